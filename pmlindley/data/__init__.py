@@ -1,0 +1,1 @@
+"""Lifetimes, covariates, file readers and data sets."""

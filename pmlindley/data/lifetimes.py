@@ -1,0 +1,407 @@
+"""A sample of lifetimes, with censoring, late entry, counts and covariates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pmlindley.data.columns import as_counts, as_entries, as_events, as_floats, require_aligned
+from pmlindley.data.rows import refuse_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import ArrayLike, DTypeLike
+
+_FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class _Contents:
+    lower: np.ndarray
+    upper: np.ndarray
+    entry: np.ndarray
+    weights: np.ndarray
+    covariates: pd.DataFrame | None
+    name: str | None
+    unit: str | None
+    source: str | None = None
+
+    def __post_init__(self) -> None:
+        for array in (self.lower, self.upper, self.entry, self.weights):
+            array.flags.writeable = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Pickle makes arrays writeable again, so go back through the constructor.
+        return _Contents, tuple(getattr(self, field.name) for field in fields(self))
+
+
+class Lifetimes:
+    """An immutable sample of exact or censored lifetimes.
+
+    Each row says that ``weights`` units, watched from age ``entry``, failed in
+    ``(lower, upper]``, or exactly at ``lower`` where the two are equal. Inputs are copied, and
+    rows keep their order. Use `from_intervals` for left- and interval-censored times.
+
+    Parameters
+    ----------
+    time : array_like
+        Positive, finite times.
+    event : array_like, optional
+        1 or True where the failure was seen, 0 or False where the unit is right censored.
+        By default every failure was seen.
+    entry : array_like or float, optional
+        The age at which a unit came under observation (left truncation); 0 for none.
+    weights : array_like, optional
+        How many units each row stands for: whole numbers, at most 100,000,000 in all.
+    covariates : DataFrame or mapping, optional
+        One row for each time. Values may be missing in columns that no formula uses.
+    name, unit : str, optional
+        Labels for tables and plots.
+
+    Raises
+    ------
+    ValueError
+        For input that is not a valid sample. The message names the cause and the rows.
+
+    Examples
+    --------
+    >>> Lifetimes([3, 5, 6], [1, 1, 0], weights=[1, 1, 8]).describe()
+    '10 units: 2 failed, 8 right censored'
+    """
+
+    __slots__ = ("__weakref__", "_contents")
+    _contents: _Contents
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        event: ArrayLike | None = None,
+        *,
+        entry: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        covariates: pd.DataFrame | Mapping[str, Any] | None = None,
+        name: str | None = None,
+        unit: str | None = None,
+    ) -> None:
+        lower = upper = _positive_times(time)
+        if event is not None:
+            upper = np.where(as_events(event, len(lower)), lower, np.inf)
+        given = {"time": time, "event": event, "entry": entry, "weights": weights}
+        self._contents = _assemble(lower, upper, given, covariates, name, unit)
+
+    @classmethod
+    def from_intervals(
+        cls,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        entry: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        covariates: pd.DataFrame | Mapping[str, Any] | None = None,
+        name: str | None = None,
+        unit: str | None = None,
+    ) -> Lifetimes:
+        """Build a sample from the interval in which each unit failed.
+
+        Parameters
+        ----------
+        lower, upper : array_like
+            The failure lies in ``(lower, upper]``. Equal ends give an exact time. NaN, 0 or
+            inf leaves an end open: ``lower`` for left censoring, ``upper`` for right censoring.
+        entry, weights, covariates, name, unit
+            As for `Lifetimes`. A left-censored row with late entry becomes ``(entry, upper]``.
+
+        Returns
+        -------
+        Lifetimes
+        """
+        given = {"lower": lower, "upper": upper, "entry": entry, "weights": weights}
+        return cls._holding(_assemble(*_interval_ends(lower, upper), given, covariates, name, unit))
+
+    @classmethod
+    def _holding(cls, contents: _Contents) -> Lifetimes:
+        data = object.__new__(cls)
+        data._contents = contents
+        return data
+
+    @property
+    def lower(self) -> np.ndarray:
+        """The last age at which each row was known to work; 0 if left censored."""
+        return self._contents.lower
+
+    @property
+    def upper(self) -> np.ndarray:
+        """The age by which each row had failed; inf if right censored."""
+        return self._contents.upper
+
+    @property
+    def entry(self) -> np.ndarray:
+        """The age at which each row came under observation; 0 without late entry."""
+        return self._contents.entry
+
+    @property
+    def weights(self) -> np.ndarray:
+        """The number of units in each row."""
+        return self._contents.weights
+
+    @property
+    def covariates(self) -> pd.DataFrame | None:
+        """A copy of the covariates, or None."""
+        frame = self._contents.covariates
+        return None if frame is None else frame.copy()
+
+    @property
+    def name(self) -> str | None:
+        """The name of the sample."""
+        return self._contents.name
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the times."""
+        return self._contents.unit
+
+    @property
+    def source(self) -> str | None:
+        """For a sample read from a file, one line that says which columns were chosen."""
+        return self._contents.source
+
+    @property
+    def n(self) -> int:
+        """The number of units: the sum of the weights."""
+        return int(self.weights.sum())
+
+    @property
+    def is_exact(self) -> np.ndarray:
+        """Which rows are exact failure times."""
+        return self.lower == self.upper
+
+    @property
+    def is_right(self) -> np.ndarray:
+        """Which rows are right censored."""
+        return self.upper == np.inf
+
+    @property
+    def is_left(self) -> np.ndarray:
+        """Which rows are left censored."""
+        return self.lower == 0
+
+    @property
+    def is_interval(self) -> np.ndarray:
+        """Which rows are interval censored."""
+        return (self.lower > 0) & (self.lower < self.upper) & (self.upper < np.inf)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every unit has an exact time and none entered late."""
+        return not self.weights[(self.lower != self.upper) | (self.entry > 0)].any()
+
+    @property
+    def time(self) -> np.ndarray:
+        """The time of each row, for exact and right-censored data."""
+        self._require_single_times()
+        return self.lower
+
+    @property
+    def event(self) -> np.ndarray:
+        """True where the failure was seen, for exact and right-censored data."""
+        self._require_single_times()
+        return self.is_exact
+
+    def _require_single_times(self) -> None:
+        refuse_rows(
+            ~(self.is_exact | self.is_right),
+            "there is no single time for the left- or interval-censored data",
+            advice="Use lower and upper.",
+        )
+
+    def describe(self) -> str:
+        """Say in one line how many units failed, were censored and entered late."""
+        kinds = {
+            "right censored": self.is_right,
+            "left censored": self.is_left,
+            "interval censored": self.is_interval,
+        }
+        parts = [f"{self.weights[self.is_exact].sum():,} failed"]
+        parts += [
+            f"{n:,} {kind}" for kind, rows in kinds.items() if (n := self.weights[rows].sum())
+        ]
+        if len(parts) == 1:
+            parts.append("none censored")
+        elif parts[0] == "0 failed" and self.weights[~self.is_right].any():
+            del parts[0]  # some did fail, though at no known time
+        late = self.weights[self.entry > 0].sum()
+        units = f"{self.n:,} unit{'' if self.n == 1 else 's'}"
+        return f"{units}: {', '.join(parts)}" + (f"; {late:,} entered late" if late else "")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the rows as a table that `read_lifetimes` reads back.
+
+        Returns
+        -------
+        DataFrame
+            ``time`` and ``event``, or ``lower`` and ``upper`` if a row is left or interval
+            censored; ``entry`` and ``count`` where they are used; then the covariates. One whose
+            name is taken gets the prefix ``covariate_``.
+        """
+        import pandas as pd
+
+        if (self.is_exact | self.is_right).all():
+            columns = {"time": self.lower, "event": self.is_exact.astype(np.int64)}
+        else:
+            columns = {"lower": self.lower, "upper": self.upper}
+        if self.entry.any():
+            columns["entry"] = self.entry
+        if (self.weights != 1).any():
+            columns["count"] = self.weights
+        if self._contents.covariates is not None:
+            for name, column in self._contents.covariates.items():
+                while name in columns:
+                    name = f"covariate_{name}"
+                columns[name] = column
+        return pd.DataFrame(columns, copy=True)
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> np.ndarray:
+        if not self.is_complete:
+            raise ValueError(
+                f"only a complete sample is a plain array of times, and this has "
+                f"{self.describe()}. Use time and event, lower and upper, or to_frame()."
+            )
+        if copy is False:
+            raise ValueError("the times of a Lifetimes cannot be had as an array without a copy.")
+        return np.repeat(self.lower, self.weights).astype(dtype or np.float64, copy=False)
+
+    def __repr__(self) -> str:
+        label = f" {self.name!r}" if self.name else ""
+        parts = [self.describe()]
+        if self.unit:
+            parts.append(f"in {self.unit}")
+        if self._contents.covariates is not None:
+            parts.append(f"covariates {', '.join(self._contents.covariates.columns)}")
+        return f"<Lifetimes{label}, {'; '.join(parts)}>"
+
+
+def _require_rows(times: np.ndarray) -> None:
+    if len(times) == 0:
+        raise ValueError("the sample is empty: there are no times.")
+
+
+def _positive_times(time: Any) -> np.ndarray:
+    times = as_floats(time, "time")
+    _require_rows(times)
+    if not (times.min() > 0 and times.max() < np.inf):
+        advice = "Times must be positive and finite."
+        refuse_rows(np.isnan(times), "time is missing (NaN)", advice=advice)
+        refuse_rows(np.isinf(times), "time is infinite", times, advice)
+        refuse_rows(times < 0, "time is negative", times, advice)
+        refuse_rows(times == 0, "time is zero", advice=advice)
+    return times
+
+
+def _interval_ends(lower: Any, upper: Any) -> tuple[np.ndarray, np.ndarray]:
+    start = as_floats(lower, "lower")
+    _require_rows(start)
+    end = as_floats(upper, "upper", rows=len(start))
+    start[~np.isfinite(start)] = 0.0
+    end[np.isnan(end) | (end == 0)] = np.inf
+    refuse_rows(start < 0, "lower is negative", start)
+    refuse_rows(end < 0, "upper is negative", end)
+    refuse_rows(start > end, "lower is above upper", start)
+    refuse_rows(
+        (start == 0) & (end == np.inf),
+        "both ends are open (zero, missing or infinite)",
+        advice="Such a row says nothing about a lifetime.",
+    )
+    return start, end
+
+
+def _assemble(
+    lower: np.ndarray,
+    upper: np.ndarray,
+    given: dict[str, Any],
+    covariates: Any,
+    name: str | None,
+    unit: str | None,
+) -> _Contents:
+    """Check what both constructors share; ``given`` holds the columns as the user passed them."""
+    rows = len(lower)
+    entry = as_entries(given["entry"], rows)
+    if given["entry"] is not None:
+        left = lower == 0
+        refuse_rows(np.where(left, entry >= upper, entry > lower), "entry is after exit", entry)
+        lower = np.where(left, entry, lower)
+    weights = as_counts(given["weights"], rows)
+    if isinstance(covariates, Mapping):
+        require_aligned(given | {f"covariate {key!r}": value for key, value in covariates.items()})
+    else:
+        require_aligned(given | {"covariates": covariates})
+    frame = None if covariates is None else _covariate_frame(covariates, rows)
+    name, unit = (None if label is None else str(label) for label in (name, unit))
+    return _Contents(lower, upper, entry, weights, frame, name, unit)
+
+
+def _covariate_frame(covariates: Any, rows: int) -> pd.DataFrame | None:
+    from pmlindley.data.covariates import as_frame
+
+    frame = as_frame(covariates)
+    if frame.columns.empty:
+        return None
+    if len(frame) != rows:
+        raise ValueError(f"covariates has {len(frame)} rows, but there are {rows} times.")
+    return frame
+
+
+def as_lifetimes(data: Lifetimes | ArrayLike) -> Lifetimes:
+    """Accept a `Lifetimes`, or any one-dimensional array of exact times."""
+    return data if isinstance(data, Lifetimes) else Lifetimes(data)
+
+
+def with_source(data: Lifetimes, source: str | None) -> Lifetimes:
+    """Return the same sample with a note of where it was read from."""
+    return Lifetimes._holding(replace(data._contents, source=source))
+
+
+def lifetimes_to_dict(data: Lifetimes) -> dict[str, Any]:
+    """Write a sample as strict JSON data, losing nothing."""
+    covariates = None
+    if (frame := data.covariates) is not None:
+        from pmlindley.data.covariates import column_to_dict
+
+        covariates = [{"name": name, **column_to_dict(column)} for name, column in frame.items()]
+    return {
+        "version": _FORMAT_VERSION,
+        "lower": data.lower.tolist(),
+        "upper": [None if end == np.inf else end for end in data.upper.tolist()],
+        "entry": data.entry.tolist() if data.entry.any() else None,
+        "weights": data.weights.tolist() if (data.weights != 1).any() else None,
+        "covariates": covariates,
+        "name": data.name,
+        "unit": data.unit,
+        "source": data.source,
+    }
+
+
+def lifetimes_from_dict(saved: Mapping[str, Any]) -> Lifetimes:
+    """Invert `lifetimes_to_dict`, checking the sample as the constructors do."""
+    try:
+        if saved["version"] > _FORMAT_VERSION:
+            raise ValueError("the data were saved by a later release of pmlindley: upgrade it.")
+        covariates = None
+        if saved["covariates"] is not None:
+            from pmlindley.data.covariates import column_from_dict
+
+            covariates = {item["name"]: column_from_dict(item) for item in saved["covariates"]}
+        data = Lifetimes.from_intervals(
+            saved["lower"],
+            np.array(saved["upper"], dtype=np.float64),
+            covariates=covariates,
+            **{key: saved[key] for key in ("entry", "weights", "name", "unit")},
+        )
+        return with_source(data, saved["source"])
+    except (KeyError, IndexError, TypeError) as error:
+        raise ValueError(f"the saved data are damaged: {error!r}.") from error
