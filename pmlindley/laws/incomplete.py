@@ -9,6 +9,7 @@ import inspect
 import sys
 from collections.abc import Callable, Sequence
 from functools import cache
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
@@ -21,6 +22,8 @@ from pytensor.tensor import TensorLike, TensorVariable
 from pytensor.tensor.elemwise import Elemwise
 
 __all__ = ["IncompleteOp", "beta_log_odds", "beta_log_slope", "gamma_log_odds", "gamma_log_slope"]
+
+_NUMBA_BACKEND = "pytensor.link.numba.dispatch"
 
 
 @cache
@@ -42,6 +45,8 @@ class IncompleteOp(ScalarOp):
     """
 
     def __init__(self, name: str, nin: int) -> None:
+        super().__init__()
+        self.output_types_preference = None  # PyTensor 2's rewrites read it from every scalar Op.
         self.name = name
         self.nin = nin
 
@@ -57,10 +62,6 @@ class IncompleteOp(ScalarOp):
 
     def make_node(self, *inputs: Any) -> Apply:
         """Apply the Op to scalars."""
-        # The Numba backend is slow to import. It builds a scalar node just before it looks up
-        # the Op, so this is early enough to register, and costs other backends nothing.
-        if "pytensor.link.numba.dispatch" in sys.modules:
-            _register_with_numba()
         return Apply(self, [ps.as_scalar(value) for value in inputs], [ps.float64()])
 
     def output_types(self, types: Sequence[Any]) -> list[Any]:
@@ -83,7 +84,6 @@ class IncompleteOp(ScalarOp):
         L_op = pullback
 
 
-@cache
 def _register_with_numba() -> None:
     from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 
@@ -93,6 +93,30 @@ def _register_with_numba() -> None:
         key = hashlib.sha256((op.name + inspect.getsource(_series())).encode()).hexdigest()
         return numba_njit(getattr(_series(), op.name)), key
 
+
+class _NumbaBackendWatcher:
+    """Import hook that registers the Ops as soon as PyTensor's Numba backend has loaded.
+
+    The backend is slow to import and has no plug-in point, and most uses never need it.
+    """
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        spec: Any = PathFinder.find_spec(name, path) if name == _NUMBA_BACKEND else None
+        if spec is not None:
+            load = spec.loader.exec_module
+
+            def load_and_register(module: ModuleType) -> None:
+                load(module)
+                _register_with_numba()
+
+            spec.loader.exec_module = load_and_register
+        return spec
+
+
+if _NUMBA_BACKEND in sys.modules:
+    _register_with_numba()
+else:
+    sys.meta_path.insert(0, _NumbaBackendWatcher())
 
 _gamma_odds = IncompleteOp("gamma_log_odds", 2)
 _gamma_odds_ds = IncompleteOp("gamma_log_odds_ds", 2)

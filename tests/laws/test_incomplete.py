@@ -194,7 +194,8 @@ def test_arguments_broadcast_and_are_cast():
 @pytest.mark.parametrize("mode", [Mode("cvm", "fast_run"), "NUMBA"], ids=["C", "Numba"])
 def test_backends_agree(mode):
     for points in [(0.2, -1), (50, 4.1), (500, 6.2)], [(0.2, 3, -1), (50, 4, 3), (500, 400, 0.2)]:
-        np.testing.assert_allclose(evaluate(points, mode), evaluate(points), rtol=1e-13)
+        with pytensor.config.change_flags(on_opt_error="raise"):
+            np.testing.assert_allclose(evaluate(points, mode), evaluate(points), rtol=1e-13)
 
 
 def test_address_is_a_c_function():
@@ -211,14 +212,14 @@ def run_python(code, stdin=b"", **environment):
 
 
 def test_numba_loads_late_and_serves_a_graph_pickled_elsewhere():
-    v = pt.dvector()
+    v = pt.dscalar()
     code = """
 import pickle, sys, warnings, pytensor
 v, odds = pickle.load(sys.stdin.buffer)
-pytensor.grad(odds.sum(), v)
+pytensor.grad(odds, v)
 assert "numba" not in sys.modules
 warnings.filterwarnings("error", "Numba will use object mode")
-print(pytensor.function([v], odds, mode="NUMBA")([0.0])[0])
+print(pytensor.function([v], odds, mode="NUMBA")(0.0))
 """
     printed = run_python(code, pickle.dumps((v, gamma_log_odds(1.0, v))))
     assert float(printed) == pytest.approx(np.log(np.e - 1))
