@@ -1,0 +1,134 @@
+"""Estimates of the survival function that assume no family."""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
+from pmlindley.data.rows import refuse_rows
+from pmlindley.data.turnbull import innermost_masses
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from numpy.typing import ArrayLike
+
+
+def product_limit(
+    data: Lifetimes | ArrayLike,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return the distinct failure times, the failures and units at risk there, and the survival.
+
+    The survival is the value just after each time. A unit is at risk on ``(entry, time]``; one
+    that fails at the instant it enters is at risk for that instant.
+    """
+    data = as_lifetimes(data)
+    used = data.weights > 0
+    refuse_rows(
+        used & (data.is_left | data.is_interval),
+        "the Kaplan-Meier estimate is not defined for the left- or interval-censored data",
+        advice="Use turnbull.",
+    )
+    exits, entries, counts = data.lower[used], data.entry[used], data.weights[used]
+    failed = data.is_exact[used]
+    times, which = np.unique(exits[failed], return_inverse=True)
+    events = np.bincount(which, counts[failed], len(times)).astype(np.int64)
+
+    def units_from(ages: np.ndarray) -> np.ndarray:
+        """Count the units whose age is at least each failure time."""
+        passed = np.bincount(np.searchsorted(times, ages, side="right"), counts, len(times) + 1)
+        return np.cumsum(passed[::-1])[::-1][1:].astype(np.int64)
+
+    at_risk = units_from(exits)
+    if entries.any():
+        at_risk -= units_from(
+            np.where(failed & (entries == exits), np.nextafter(exits, 0), entries)
+        )
+    return times, events, at_risk, np.cumprod((at_risk - events) / at_risk)
+
+
+def kaplan_meier(data: Lifetimes | ArrayLike, *, level: float = 0.95) -> pd.DataFrame:
+    """Estimate the survival function from exact and right-censored times.
+
+    Late entry and counts are respected. With late entry the estimate is conditional on
+    survival to the earliest entry.
+
+    Parameters
+    ----------
+    data : Lifetimes or array_like
+    level : float
+        The confidence level of the pointwise band.
+
+    Returns
+    -------
+    DataFrame
+        A row for each distinct failure time: ``time``, ``at_risk``, ``events``, ``survival``
+        just after that time, Greenwood's standard error ``se``, and the band ``lower`` to
+        ``upper``, formed on the log(-log) scale. The last three are NaN once survival is 0.
+
+    Warns
+    -----
+    UserWarning
+        If the estimate reaches 0 before later units enter, so that it ignores them.
+    """
+    import pandas as pd
+    from scipy.special import ndtri
+
+    if not 0 < level < 1:
+        raise ValueError(f"level must lie between 0 and 1, not {level}.")
+    times, events, at_risk, survival = product_limit(data)
+    exhausted = at_risk == events
+    if exhausted[:-1].any():
+        warnings.warn(
+            f"every unit at risk had failed by {times[exhausted.argmax()]:g}, before others "
+            "entered, so the Kaplan-Meier estimate is 0 from there on.",
+            stacklevel=2,
+        )
+    survivors = np.where(exhausted, np.nan, at_risk - events)
+    log_se = np.sqrt(np.cumsum(events / (at_risk * survivors)))
+    cumulative_hazard = np.cumsum(np.log1p(events / survivors))
+    spread = np.exp(ndtri((1 + level) / 2) * log_se / cumulative_hazard)
+    return pd.DataFrame(
+        {
+            "time": times,
+            "at_risk": at_risk,
+            "events": events,
+            "survival": survival,
+            "se": survival * log_se,
+            "lower": np.exp(-cumulative_hazard * spread),
+            "upper": np.exp(-cumulative_hazard / spread),
+        }
+    )
+
+
+def turnbull(data: Lifetimes | ArrayLike) -> pd.DataFrame:
+    """Estimate the survival function under any censoring, by maximum likelihood.
+
+    This is the estimate of Turnbull (1976), with Frydman's (1994) intervals for late entry.
+    For exact and right-censored times it equals the Kaplan-Meier estimate.
+
+    Parameters
+    ----------
+    data : Lifetimes or array_like
+
+    Returns
+    -------
+    DataFrame
+        A row for each interval ``(lower, upper]`` that carries probability, with its ``mass``.
+        The data do not say where the mass lies within the interval. Equal ends are an exact
+        time. ``survival`` is the value just after ``time``, which is ``upper``; that is inf in
+        the last row if mass lies beyond every observation.
+
+    Warns
+    -----
+    UserWarning
+        If the estimate reaches 0 before later units enter, or has not converged.
+    """
+    import pandas as pd
+
+    lower, upper, mass, survival = innermost_masses(as_lifetimes(data))
+    return pd.DataFrame(
+        {"time": upper, "survival": survival, "lower": lower, "upper": upper, "mass": mass}
+    )
