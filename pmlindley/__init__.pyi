@@ -1,0 +1,95 @@
+"""The public names. `__init__.py` reads this file, and imports each on first use."""
+
+from . import datasets as datasets, generators as generators
+from .data.lifetimes import Lifetimes as Lifetimes
+from .data.nonparametric import kaplan_meier as kaplan_meier, turnbull as turnbull
+from .data.reading import read_lifetimes as read_lifetimes
+from .distributions.catalogue.headline import (
+    EPLLogarithmic as EPLLogarithmic,
+    OLLLWeibull as OLLLWeibull,
+    WMOLindley as WMOLindley,
+    WMOPowerLindley as WMOPowerLindley,
+    WMOPowerLomax as WMOPowerLomax,
+)
+from .distributions.catalogue.index import families as families
+from .distributions.catalogue.lindley import (
+    BetaLindley as BetaLindley,
+    ExponentiatedLindley as ExponentiatedLindley,
+    ExtendedOddWeibullLindley as ExtendedOddWeibullLindley,
+    GeneralizedOddBurrIIILindley as GeneralizedOddBurrIIILindley,
+    KumaraswamyLindley as KumaraswamyLindley,
+    LehmannIILindley as LehmannIILindley,
+    LindleyGeometric as LindleyGeometric,
+    MOLindley as MOLindley,
+    OddDagumLindley as OddDagumLindley,
+    OLLLindley as OLLLindley,
+    OLLMOLindley as OLLMOLindley,
+    TransmutedLindley as TransmutedLindley,
+    TransmutedTwoParameterLindley as TransmutedTwoParameterLindley,
+    WeibullLindley as WeibullLindley,
+    WeibullXLindley as WeibullXLindley,
+)
+from .distributions.catalogue.lindley_mixtures import (
+    GammaLindley as GammaLindley,
+    Lindley as Lindley,
+    NewWeightedLindley as NewWeightedLindley,
+    QuasiLindley as QuasiLindley,
+    QuasiXGamma as QuasiXGamma,
+    QuasiXGammaGeometric as QuasiXGammaGeometric,
+    QuasiXGammaPoisson as QuasiXGammaPoisson,
+    TwoParameterLindley as TwoParameterLindley,
+    WeightedLindley as WeightedLindley,
+)
+from .distributions.catalogue.lomax import (
+    ExponentiatedPowerLomax as ExponentiatedPowerLomax,
+    KumaraswamyLomax as KumaraswamyLomax,
+    KumaraswamyPowerLomax as KumaraswamyPowerLomax,
+    Lomax as Lomax,
+    MOAlphaPowerLomax as MOAlphaPowerLomax,
+    MOGumbelLomax as MOGumbelLomax,
+    MOPowerLomax as MOPowerLomax,
+    PowerLomax as PowerLomax,
+    TypeIIToppLeonePowerLomax as TypeIIToppLeonePowerLomax,
+    WeibullXPowerLomax as WeibullXPowerLomax,
+)
+from .distributions.catalogue.power_lindley import (
+    ExponentiatedPowerLindley as ExponentiatedPowerLindley,
+    KumaraswamyPowerLindley as KumaraswamyPowerLindley,
+    LehmannIIPowerLindley as LehmannIIPowerLindley,
+    LindleyWeibull as LindleyWeibull,
+    MOPowerLindley as MOPowerLindley,
+    OLLMOPowerLindley as OLLMOPowerLindley,
+    OLLPowerLindley as OLLPowerLindley,
+    PowerLindley as PowerLindley,
+    WeibullXPowerLindley as WeibullXPowerLindley,
+)
+from .distributions.catalogue.standard import (
+    Exponential as Exponential,
+    Gamma as Gamma,
+    LogLogistic as LogLogistic,
+    LogNormal as LogNormal,
+)
+from .distributions.catalogue.weibull import (
+    AlphaLogTransformedWeibull as AlphaLogTransformedWeibull,
+    AlphaPowerInverseWeibull as AlphaPowerInverseWeibull,
+    BetaGeneralizedWeibull as BetaGeneralizedWeibull,
+    ComplementaryWeibullGeometric as ComplementaryWeibullGeometric,
+    ExponentiatedWeibull as ExponentiatedWeibull,
+    FrechetWeibull as FrechetWeibull,
+    GammaWeibull as GammaWeibull,
+    InverseWeibull as InverseWeibull,
+    ModifiedWeibull as ModifiedWeibull,
+    OLLLExponential as OLLLExponential,
+    OLLLRayleigh as OLLLRayleigh,
+    TransmutedExponentialWeibull as TransmutedExponentialWeibull,
+    TransmutedWeibull as TransmutedWeibull,
+    Weibull as Weibull,
+    WeibullPoisson as WeibullPoisson,
+)
+from .distributions.composition import compose as compose, series as series
+from .distributions.family import Family as Family
+from .distributions.frozen import FrozenDistribution as FrozenDistribution
+from .laws.domains import Domain as Domain
+from .laws.steps import Baseline as Baseline, Generator as Generator
+
+__version__: str

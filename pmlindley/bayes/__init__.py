@@ -1,0 +1,1 @@
+"""Priors, model building, sampling and posteriors."""

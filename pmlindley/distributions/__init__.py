@@ -1,0 +1,1 @@
+"""PyMC classes, the catalogue and frozen distributions."""

@@ -1,0 +1,145 @@
+"""The base class that makes a chain into a PyMC distribution."""
+
+from __future__ import annotations
+
+import copyreg
+import inspect
+from collections.abc import Mapping, Sequence
+from functools import partial
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pymc.distributions.continuous import PositiveContinuous
+from pymc.distributions.distribution import DistributionMeta
+
+from pmlindley.distributions.random_variable import FamilyRV, random_variable
+from pmlindley.laws.domains import Domain
+from pmlindley.laws.law import Law
+
+if TYPE_CHECKING:
+    from pmlindley.distributions.frozen import FrozenDistribution
+
+
+class _FamilyType(DistributionMeta):
+    def __new__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> Any:
+        family = super().__new__(cls, name, bases, namespace)
+        family.rv_op = partial(random_variable, family)
+        return family
+
+
+# A composed class is in no module, so it is pickled as the call that makes it.
+copyreg.pickle(_FamilyType, lambda family: vars(family).get("_recipe") or family.__qualname__)
+
+
+class Family(PositiveContinuous, metaclass=_FamilyType):
+    """A lifetime distribution: use a subclass as you would any PyMC distribution.
+
+    Attributes
+    ----------
+    parameters : tuple of str
+        The parameters' names, in positional order.
+    domains : mapping of str to Domain
+        Where each may lie. A joint constraint is in the class's docstring.
+    """
+
+    parameters: ClassVar[tuple[str, ...]]
+    domains: ClassVar[Mapping[str, Domain]]
+    _law: ClassVar[Law]
+    _acronyms: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        if "_law" in vars(cls):
+            cls.parameters = vars(cls).get("parameters", tuple(cls._law.domains))
+            cls.domains = MappingProxyType({x: cls._law.domains[x] for x in cls.parameters})
+
+    @classmethod
+    def dist(cls, *args: Any, **kwargs: Any) -> Any:
+        """Create an unnamed random variable, for `pm.logp`, `pm.draw` or `pm.Censored`.
+
+        Parameters
+        ----------
+        *args, **kwargs
+            The parameters, and PyMC's `shape` or `size`.
+        """
+        named = {name: kwargs.pop(name) for name in cls.parameters if name in kwargs}
+        unknown = kwargs.keys() - {"shape", "size", "rng", "dims", "initval", "return_next_rng"}
+        bound = bind(cls, args, named | {name: kwargs[name] for name in unknown})
+        return super().dist(list(bound.values()), **kwargs)
+
+    @classmethod
+    def freeze(cls, *args: ArrayLike, **kwargs: ArrayLike) -> FrozenDistribution:
+        """Fix the parameters, and get a distribution that takes and returns NumPy arrays.
+
+        Parameters
+        ----------
+        *args, **kwargs : array_like
+            The parameters. They broadcast with each other and with every method's arguments.
+
+        Raises
+        ------
+        ValueError
+            If a parameter is missing, unknown or outside its domain.
+        """
+        from pmlindley.distributions.frozen_family import FrozenFamily
+
+        return FrozenFamily(cls, validated(cls, bind(cls, args, kwargs)))
+
+
+Family.register(FamilyRV)
+
+
+class ParameterError(ValueError, TypeError):
+    """A call names the wrong parameters. PyMC raises TypeError for that, and we ValueError."""
+
+
+def bind(family: type[Family], args: Sequence[Any], kwargs: Mapping[str, Any]) -> dict[str, Any]:
+    """Match arguments to a family's parameters."""
+    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+    signature = inspect.Signature([inspect.Parameter(name, kind) for name in family.parameters])
+    require_known(family.__name__, family.parameters, kwargs)
+    try:
+        return dict(signature.bind(*args, **kwargs).arguments)
+    except TypeError as error:
+        raise ParameterError(f"{family.__name__}{signature}: {error}") from None
+
+
+def require_known(owner: str, known: Sequence[str], names: Any, option: str = "") -> None:
+    """Refuse names that are not among `known`; `option` says where they were given."""
+    if unknown := [repr(name) for name in names if name not in known]:
+        raise ParameterError(
+            f"{option and option + ': '}{owner} has no parameter {', '.join(unknown)}; "
+            f"it has {', '.join(known)}"
+        )
+
+
+def validated(family: type[Family], values: Mapping[str, Any]) -> dict[str, NDArray[np.float64]]:
+    """Copy some or all of a family's parameters into arrays, refusing invalid ones."""
+    arrays = {}
+    for name, value in values.items():
+        try:
+            arrays[name] = np.array(value, dtype=float)
+        except (TypeError, ValueError):
+            raise ValueError(f"{family.__name__}: {name} = {value!r} is not a number") from None
+        domain = family.domains[name]
+        _require(family, name, arrays[name], domain._contains(arrays[name]), str(domain))
+    try:
+        np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+        raise ValueError(f"{family.__name__}: the shapes do not broadcast: {shapes}") from None
+    for link in family._law.links:
+        if link.name in arrays and link.other in arrays:
+            with np.errstate(divide="ignore"):
+                shape = link.to_shape(arrays[link.name], arrays[link.other])
+            _require(family, link.name, arrays[link.name], shape > 0, str(link))
+    return arrays
+
+
+def _require(family: type[Family], name: str, values: Any, valid: Any, domain: str) -> None:
+    if not np.all(valid):
+        value = np.broadcast_to(values, np.shape(valid))[~valid].flat[0]
+        raise ValueError(
+            f"{family.__name__}: {name} = {value:.10g} is outside its domain, {domain}"
+        )

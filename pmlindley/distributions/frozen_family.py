@@ -1,0 +1,60 @@
+"""A family at fixed parameters, evaluated on the graph that PyMC uses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+
+from pmlindley.distributions.family import Family
+from pmlindley.distributions.frozen import FrozenDistribution, LogValues
+from pmlindley.laws.law import HAZARD_SCALE, evaluate, log_quantile
+from pmlindley.native.kernel import Floats, Kernel, elementwise
+
+
+def _inputs(family: type[Family]) -> tuple[Any, dict[str, Any]]:
+    return pt.dvector(), {name: pt.dvector(name) for name in family.parameters}
+
+
+@cache
+def _values_kernel(family: type[Family]) -> Kernel:
+    log_x, values = _inputs(family)
+    point = evaluate(family._law, log_x, values)
+    outputs = [point.log_density(), point.log_cdf(), point.log_sf(), point.log_hazard()]
+    return Kernel([], [log_x, *values.values()], [*outputs, point.on(HAZARD_SCALE).value])
+
+
+@cache
+def _quantile_kernel(family: type[Family]) -> Kernel:
+    log_odds, values = _inputs(family)
+    return Kernel([], [log_odds, *values.values()], [log_quantile(family._law, log_odds, values)])
+
+
+class FrozenFamily(FrozenDistribution):
+    """A family with its `params`, which are trusted: NaN among them gives NaN."""
+
+    def __init__(self, family: type[Family], params: Mapping[str, Any]) -> None:
+        self.family = family
+        self.params = {
+            name: np.asarray(params[name], dtype=float)[()] for name in family.parameters
+        }
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return np.broadcast_shapes(*(value.shape for value in self.params.values()))
+
+    def _at(self, log_x: Floats) -> LogValues:
+        return LogValues(*elementwise(_values_kernel(self.family), log_x, *self.params.values()))
+
+    def _log_quantile(self, log_odds: Floats) -> Floats:
+        return elementwise(_quantile_kernel(self.family), log_odds, *self.params.values())[0]
+
+    def __repr__(self) -> str:
+        listed = (
+            f"{name}={value:.6g}" if value.ndim == 0 else f"{name}=<array {value.shape}>"
+            for name, value in self.params.items()
+        )
+        return f"{self.family.__name__}.freeze({', '.join(listed)})"

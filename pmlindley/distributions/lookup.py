@@ -1,0 +1,127 @@
+"""Finds a family from a name, an acronym or a composition, which is parsed and never evaluated."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+from pmlindley import generators
+from pmlindley.distributions.catalogue.index import CLASHES, families
+from pmlindley.distributions.composition import MAX_DEPTH, compose, series
+from pmlindley.distributions.family import Family
+from pmlindley.laws.steps import Baseline, Generator, is_step
+
+_FAMILIES = {name.lower(): family for name, family in families.items()} | {
+    acronym.lower(): family for family in families.values() for acronym in family._acronyms
+}
+_GENERATORS = {name.lower(): getattr(generators, name) for name in generators.__all__} | {
+    "mo": generators.MarshallOlkin,
+    "oll": generators.OddLogLogistic,
+    "wmo": generators.WeibullMarshallOlkin,
+}
+_TOKEN = re.compile(r"\w[\w-]*|\S")
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """List the three known names that are most like `name`."""
+    by_lower = {each.lower(): each for each in known}
+    matches = difflib.get_close_matches(name.lower()[:80], by_lower, n=3, cutoff=0)
+    return ", ".join(by_lower[match] for match in matches)
+
+
+def _named(name: str) -> type[Family]:
+    if name.upper() in CLASHES:
+        raise ValueError(
+            f"the acronym {name!r} is ambiguous: the papers use it for {CLASHES[name.upper()]}"
+        )
+    if name.lower() in _FAMILIES:
+        return _FAMILIES[name.lower()]
+    if name.lower() in _GENERATORS or name.lower() == "series":
+        raise ValueError(f"{name!r} is not a family by itself; apply it, as in {name}(Weibull)")
+    raise ValueError(f"unknown family {name!r}; the nearest are {nearest(name, families)}")
+
+
+def resolve_generator(generator: Any) -> type[Generator]:
+    """Return the generator that a class or a name stands for."""
+    if is_step(generator, Generator):
+        return generator
+    if not isinstance(generator, str):
+        raise ValueError(f"{generator!r} is not a generator; a family goes last")
+    if generator.lower() not in _GENERATORS:
+        close = nearest(generator, generators.__all__)
+        raise ValueError(f"unknown generator {generator!r}; the nearest are {close}")
+    return _GENERATORS[generator.lower()]
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tokens = [(m.start(), m.group()) for m in _TOKEN.finditer(text)] + [(len(text), "")]
+        self.next = 0
+
+    def fail(self, message: str, token: int) -> NoReturn:
+        column = self.tokens[token][0]
+        if len(self.tokens) > 2:
+            start = max(column - 60, 0)
+            shown = re.sub(r"\s", " ", self.text[start : column + 15])
+            message += f", at position {column + 1}:\n  {shown}\n  {' ' * (column - start)}^"
+        raise ValueError(message) from None
+
+    def accept(self, token: str) -> bool:
+        found = self.tokens[self.next][1] == token
+        self.next += found
+        return found
+
+    def expect(self, token: str, what: str) -> None:
+        if not self.accept(token):
+            self.fail(f"expected {what}", self.next)
+
+    def family(self, depth: int) -> type[Family]:
+        place, name = self.next, self.tokens[self.next][1]
+        if not name[:1].isalnum():
+            self.fail("expected the name of a family or a generator", place)
+        self.next += 1
+        inputs = []
+        if self.accept("("):
+            if depth == MAX_DEPTH:
+                self.fail(f"a family may be nested at most {MAX_DEPTH} deep", place)
+            inputs.append(self.family(depth + 1))
+            while name.lower() == "series" and self.accept(","):
+                inputs.append(self.family(depth + 1))
+            self.expect(")", "')'")
+        try:
+            if not inputs:
+                return _named(name)
+            return series(*inputs) if name.lower() == "series" else compose(name, *inputs)
+        except ValueError as error:
+            self.fail(str(error), place)
+
+
+def resolve(family: Any) -> type[Family]:
+    """Return the class that `family` stands for."""
+    if isinstance(family, type) and family is not Family and Family in family.__mro__:
+        return family
+    if is_step(family, Baseline):
+        return compose(family)
+    if not isinstance(family, str):
+        raise ValueError(f"{family!r} is not a pmlindley family: give a class or its name")
+    if family in families:
+        return families[family]
+    parser = _Parser(family)
+    result = parser.family(0)
+    parser.expect("", "nothing more")
+    return result
+
+
+def split_list(text: str) -> list[str]:
+    """Split a list of families at the commas that lie outside parentheses."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if character == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return [part.strip() for part in parts if part.strip()]

@@ -1,0 +1,159 @@
+"""The one PyMC random variable behind every family."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pytensor.tensor as pt
+from pymc.distributions.dist_math import check_icdf_parameters, check_parameters
+from pymc.distributions.distribution import SymbolicRandomVariable, _support_point
+from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is_none
+from pymc.distributions.transforms import _default_transform, log
+from pymc.distributions.truncated import TruncatedRV, _truncated
+from pymc.logprob.abstract import _icdf, _logccdf, _logcdf, _logprob
+from pymc.pytensorf import normalize_rng_param
+from pytensor.tensor.random.utils import normalize_size_param
+
+from pmlindley.compatibility import draw_with_next_rng, resized_like_builtins
+from pmlindley.laws.law import conditions, evaluate, log_quantile
+from pmlindley.laws.likelihood import log_odds_between
+from pmlindley.laws.scales import Point
+from pmlindley.laws.stable import Tensor, real
+
+if TYPE_CHECKING:
+    from pmlindley.distributions.family import Family
+
+
+class FamilyRV(SymbolicRandomVariable):
+    """Draws from `family`, by inverting its chain at standard logistic log-odds."""
+
+    name = "lifetime"
+    family: type[Family]
+
+    def rv_op(self, *params: Any, size: Any = None, rng: Any = None) -> Tensor:
+        """Rebuild the variable, as PyMC does to resize it."""
+        return random_variable(self.family, *params, size=size, rng=rng)
+
+
+def by_name(family: type[Family], params: Sequence[Any]) -> dict[str, Tensor]:
+    """Name a family's parameters, given in its order."""
+    return dict(zip(family.parameters, map(real, params), strict=True))
+
+
+def checked(family: type[Family], result: Tensor, values: dict[str, Tensor], check: Any) -> Tensor:
+    """Guard `result` with one of PyMC's parameter checks."""
+    rules = [f"{name} in {domain}" for name, domain in family._law.domains.items()]
+    message = ", ".join(rules + [str(link) for link in family._law.links])
+    return check(result, *conditions(family._law, values), msg=message)
+
+
+def _quantile(family: type[Family], log_odds: Tensor, params: Sequence[Any]) -> Tensor:
+    values = by_name(family, params)
+    times = pt.exp(log_quantile(family._law, log_odds, values))
+    return checked(family, times, values, check_icdf_parameters)
+
+
+def standard_logistic(rng: Any, size: Any) -> tuple[Any, Tensor]:
+    """Draw the log-odds of uniform probabilities; return the next generator too."""
+    return draw_with_next_rng(pt.random.logistic, real(0.0), real(1.0), size=size, rng=rng)
+
+
+def random_variable(family: type[Family], *params: Any, size: Any = None, rng: Any = None) -> Any:
+    """Build a variable of `family`, with PyMC's conventions for `size` and `rng`."""
+    params = tuple(map(real, params))
+    rng, size = normalize_rng_param(rng), normalize_size_param(size)
+    if rv_size_is_none(size):
+        size = implicit_size_from_params(*params, ndims_params=[0] * len(params))
+    # Fresh inputs, since one variable may serve as two parameters.
+    inner = [x.type() for x in (rng, size, *params)]
+    next_rng, log_odds = standard_logistic(inner[0], inner[1])
+    draws = pt.specify_shape(_quantile(family, log_odds, inner[2:]), static_shape(size))
+    signature = f"[rng],[size]{',()' * len(params)}->[rng],()"
+    op = FamilyRV(inputs=inner, outputs=[next_rng, draws], extended_signature=signature)
+    op.family = family
+    op._print_name = (family.__name__, f"\\operatorname{{{family.__name__}}}")
+    return op(rng, size, *params)
+
+
+def static_shape(size: Tensor) -> tuple[int | None, ...]:
+    """Return the lengths in `size` that are known before the graph runs."""
+    return pt.basic.infer_static_shape(tuple(size))[1]
+
+
+def _on_support(
+    op: FamilyRV,
+    value: Tensor,
+    inputs: Sequence[Tensor],
+    inside: Callable[[Point, Tensor], Tensor],
+    at_ends: tuple[float, float],
+) -> Tensor:
+    value, values = real(value), by_name(op.family, inputs[2:])
+    below, above = value <= 0, value >= np.inf
+    log_x = pt.log(pt.switch(below | above, 1.0, value))
+    result = inside(evaluate(op.family._law, log_x, values), log_x)
+    result = pt.switch(below, at_ends[0], pt.switch(above, at_ends[1], result))
+    result = resized_like_builtins(result, inputs[1])
+    return checked(op.family, result, values, check_parameters)
+
+
+@_logprob.register(FamilyRV)
+def _family_logp(op: FamilyRV, values: Sequence[Tensor], *inputs: Tensor, **_: Any) -> Tensor:
+    def density(point: Point, log_x: Tensor) -> Tensor:
+        return point.log_density() - log_x
+
+    return _on_support(op, values[0], inputs, density, (-np.inf, -np.inf))
+
+
+@_logcdf.register(FamilyRV)
+def _family_logcdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+    return _on_support(op, value, inputs, lambda point, _: point.log_cdf(), (-np.inf, 0.0))
+
+
+@_logccdf.register(FamilyRV)
+def _family_logccdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+    return _on_support(op, value, inputs, lambda point, _: point.log_sf(), (0.0, -np.inf))
+
+
+@_icdf.register(FamilyRV)
+def _family_icdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+    value = real(value)
+    inside = (value > 0) & (value < 1)
+    p = pt.switch(inside, value, 0.5)
+    times = _quantile(op.family, pt.log(p) - pt.log1p(-p), inputs[2:])
+    ends = pt.switch(pt.eq(value, 0), 0.0, pt.switch(pt.eq(value, 1), np.inf, np.nan))
+    return resized_like_builtins(pt.switch(inside, times, ends), inputs[1])
+
+
+@_support_point.register(FamilyRV)
+def _family_median(op: FamilyRV, rv: Tensor, rng: Any, size: Tensor, *params: Tensor) -> Tensor:
+    median = pt.exp(log_quantile(op.family._law, real(0.0), by_name(op.family, params)))
+    return pt.full(size, median)
+
+
+@_default_transform.register(FamilyRV)
+def _family_transform(op: FamilyRV, rv: Tensor) -> Any:
+    return log
+
+
+@_truncated.register(FamilyRV)
+def _family_truncated(op: FamilyRV, lower: Any, upper: Any, size: Any, *inputs: Tensor) -> Tensor:
+    """Draw between two bounds in log-odds; PyMC's own way fails once F(lower) rounds to 1."""
+    bounds = [real(-np.inf if lower is None else lower), real(np.inf if upper is None else upper)]
+    if rv_size_is_none(size):
+        size = pt.broadcast_shape(op(*inputs), *bounds)
+    base = op.rv_op(*inputs[2:], size=size)
+    outer = [*base.owner.inputs, *bounds]
+    rng, inner_size, *params, low, high = inner = [x.type() for x in outer]
+    next_rng, share = standard_logistic(rng, inner_size)
+    law, values = op.family._law, by_name(op.family, params)
+    draws = _quantile(op.family, log_odds_between(law, values, low, high, share), params)
+    draws = pt.specify_shape(pt.clip(draws, low, high), base.type.shape)
+    return TruncatedRV(
+        base_rv_op=base.owner.op,
+        inputs=inner,
+        outputs=[draws, next_rng],
+        ndim_supp=0,
+        max_n_steps=1,
+    )(*outer)

@@ -1,0 +1,1 @@
+"""Point estimation: objectives, search, verdicts, uncertainty and goodness of fit."""

@@ -1,0 +1,37 @@
+"""The generators that `compose` applies to a family."""
+
+from pmlindley.laws.generators import (
+    AlphaPower,
+    Beta,
+    Exponentiated,
+    GumbelX,
+    Kumaraswamy,
+    LehmannII,
+    Logarithmic,
+    MarshallOlkin,
+    OddLindley,
+    OddLogLogistic,
+    Poisson,
+    Scaled,
+    Transmuted,
+    WeibullMarshallOlkin,
+    WeibullX,
+)
+
+__all__ = [
+    "AlphaPower",
+    "Beta",
+    "Exponentiated",
+    "GumbelX",
+    "Kumaraswamy",
+    "LehmannII",
+    "Logarithmic",
+    "MarshallOlkin",
+    "OddLindley",
+    "OddLogLogistic",
+    "Poisson",
+    "Scaled",
+    "Transmuted",
+    "WeibullMarshallOlkin",
+    "WeibullX",
+]

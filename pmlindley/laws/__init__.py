@@ -1,0 +1,1 @@
+"""The mathematics of every family, in pure PyTensor."""

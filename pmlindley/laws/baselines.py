@@ -1,0 +1,316 @@
+"""Baselines made of elementary functions."""
+
+from __future__ import annotations
+
+import math
+
+import pytensor.tensor as pt
+
+from pmlindley.laws.domains import NON_NEGATIVE, POSITIVE, REAL, Domain
+from pmlindley.laws.law import HAZARD_SCALE, Link, Values
+from pmlindley.laws.roots import solve
+from pmlindley.laws.scales import Point
+from pmlindley.laws.stable import (
+    HALF_LOG_TWO_PI,
+    Tensor,
+    at_least,
+    at_most,
+    log1p_shortfall,
+    log_or_zero,
+    magnitude,
+    real,
+)
+from pmlindley.laws.steps import Baseline
+
+
+class _Line(Baseline):
+    """A straight line in log x, on the baseline's own probability paper."""
+
+    scale = HAZARD_SCALE
+
+    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
+        """Return the slope, and the log x at which the line crosses zero."""
+        return parameters["alpha"], pt.log(parameters["beta"])
+
+    def forward(self, log_x: Tensor, **parameters: Tensor) -> Tensor:
+        slope, origin = self._line(**parameters)
+        return slope * (log_x - origin)
+
+    def log_slope(self, log_x: Tensor, **parameters: Tensor) -> Tensor:
+        return pt.log(self._line(**parameters)[0])
+
+    def inverse(self, value: Tensor, **parameters: Tensor) -> Tensor:
+        slope, origin = self._line(**parameters)
+        return origin + value / slope
+
+
+class Weibull(_Line):
+    """S = exp(-(x / beta)^alpha)."""
+
+    parameters = {"alpha": POSITIVE, "beta": POSITIVE}
+    level = "beta"
+
+    def _level_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
+        return pt.exp(log_x - value / alpha)
+
+
+class Exponential(_Line):
+    """S = exp(-lam x)."""
+
+    parameters = {"lam": POSITIVE}
+    level = "lam"
+
+    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
+        return real(1.0), -log_or_zero(parameters["lam"])
+
+    def _level_at(self, value: Tensor, log_x: Tensor) -> Tensor:
+        return pt.exp(value - log_x)
+
+
+class RateWeibull(_Line):
+    """S = exp(-(rate x)^k)."""
+
+    parameters = {"rate": POSITIVE, "k": POSITIVE}
+    level = "rate"
+
+    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
+        return parameters["k"], -pt.log(parameters["rate"])
+
+    def _level_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
+        return pt.exp(value / k - log_x)
+
+
+class HazardWeibull(_Line):
+    """S = exp(-c x^k)."""
+
+    parameters = {"c": POSITIVE, "k": POSITIVE}
+    level = "c"
+
+    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
+        return parameters["k"], -pt.log(parameters["c"]) / parameters["k"]
+
+    def _level_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
+        return pt.exp(value - k * log_x)
+
+
+class InverseWeibull(Weibull):
+    """F = exp(-(beta / x)^alpha)."""
+
+    scale = "gumbel"
+
+
+class HazardInverseWeibull(_Line):
+    """F = exp(-c x^-k)."""
+
+    parameters = {"c": POSITIVE, "k": POSITIVE}
+    level = "c"
+    scale = "gumbel"
+
+    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
+        return parameters["k"], pt.log(parameters["c"]) / parameters["k"]
+
+    def _level_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
+        return pt.exp(k * log_x - value)
+
+
+class FrechetWeibull(_Line):
+    """F = exp(-beta^alpha (lam / x)^(alpha k))."""
+
+    parameters = {"alpha": POSITIVE, "beta": POSITIVE, "lam": POSITIVE, "k": POSITIVE}
+    level = "lam"
+    scale = "gumbel"
+
+    def _line(self, **p: Tensor) -> tuple[Tensor, Tensor]:
+        return p["alpha"] * p["k"], pt.log(p["lam"]) + pt.log(p["beta"]) / p["k"]
+
+    def _level_at(self, value: Tensor, log_x: Tensor, **p: Tensor) -> Tensor:
+        return pt.exp(log_x - (value / p["alpha"] + pt.log(p["beta"])) / p["k"])
+
+
+class LogLogistic(_Line):
+    """S = 1 / (1 + (x / alpha)^beta)."""
+
+    parameters = {"alpha": POSITIVE, "beta": POSITIVE}
+    level = "alpha"
+    scale = "log_odds"
+
+    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
+        return parameters["beta"], pt.log(parameters["alpha"])
+
+    def _level_at(self, value: Tensor, log_x: Tensor, beta: Tensor) -> Tensor:
+        return pt.exp(log_x - value / beta)
+
+
+class PowerLomax(Baseline):
+    """S = (1 + x^gamma / lam)^-sigma."""
+
+    parameters = {"lam": POSITIVE, "gamma": POSITIVE, "sigma": POSITIVE}
+    level = "lam"
+    scale = HAZARD_SCALE
+    _limits = {("sigma", 1): "Weibull"}
+
+    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
+        odds = Point("log_odds", p["gamma"] * log_x - pt.log(p["lam"]), pt.log(p["gamma"]))
+        point = odds.on(HAZARD_SCALE)
+        return point.mapped(HAZARD_SCALE, point.value + pt.log(p["sigma"]))
+
+    def _log_ratio(self, value: Tensor, sigma: Tensor) -> Tensor:
+        return Point(HAZARD_SCALE, value - pt.log(sigma)).on("log_odds").value
+
+    def inverse(self, value: Tensor, lam: Tensor, gamma: Tensor, sigma: Tensor) -> Tensor:
+        return (self._log_ratio(value, sigma) + pt.log(lam)) / gamma
+
+    def _level_at(self, value: Tensor, log_x: Tensor, gamma: Tensor, sigma: Tensor) -> Tensor:
+        return pt.exp(gamma * log_x - self._log_ratio(value, sigma))
+
+
+class Lomax(PowerLomax):
+    """S = (1 + x / lam)^-sigma."""
+
+    parameters = {"lam": POSITIVE, "sigma": POSITIVE}
+    _limits = {("sigma", 1): "Exponential"}
+
+    def _arguments(self, values: Values, without: str | None = None) -> dict[str, Tensor]:
+        return super()._arguments(values, without) | {"gamma": real(1.0)}
+
+
+def _normal_log_odds(t: Tensor) -> tuple[Tensor, Tensor]:
+    """Return the log-odds of the standard normal CDF, and the log of their slope."""
+    size = magnitude(t)
+    log_ratio = pt.log(pt.erfcx(size * math.sqrt(0.5)) / 2)
+    log_small = log_ratio - size * size / 2
+    log_large = pt.log1p(-pt.exp(log_small))
+    gap = log_large - log_small
+    return pt.switch(t < 0, -gap, gap), -HALF_LOG_TWO_PI - log_ratio - log_large
+
+
+def _normal_quantile(z: Tensor) -> Tensor:
+    return solve(_normal_value, z, z / pt.sqrt(2.5 + pt.abs(z) / 2))
+
+
+def _normal_value(t: Tensor) -> Tensor:
+    return _normal_log_odds(t)[0]
+
+
+class LogNormal(Baseline):
+    """F = Phi((log x - mu) / sigma)."""
+
+    parameters = {"mu": REAL, "sigma": POSITIVE}
+    level = "mu"
+
+    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
+        t, log_sigma = (log_x - p["mu"]) / p["sigma"], pt.log(p["sigma"])
+        value, log_slope = _normal_log_odds(t)
+        density = -t * t / 2 - HALF_LOG_TWO_PI - log_sigma
+        return Point("log_odds", value, log_slope - log_sigma, known_log_density=density)
+
+    def inverse(self, value: Tensor, mu: Tensor, sigma: Tensor) -> Tensor:
+        return mu + sigma * _normal_quantile(value)
+
+    def _level_at(self, value: Tensor, log_x: Tensor, sigma: Tensor) -> Tensor:
+        return log_x - sigma * _normal_quantile(value)
+
+
+def lindley_point(log_y: Tensor, alpha: Tensor) -> Point:
+    """Evaluate S = (1 + y / (1 + alpha)) exp(-y).
+
+    With t = y / (1 + alpha), the cumulative hazard is t (alpha + 1 - log1p(t) / t).
+    """
+    log_t = log_y - pt.log1p(alpha)
+    t = pt.exp(at_most(at_least(log_t, -690.0), 60.0))
+    log_factor = pt.log(alpha + log1p_shortfall(t))
+    return Point(HAZARD_SCALE, log_t + log_factor, pt.log(alpha + t / (1 + t)) - log_factor)
+
+
+def _lindley_value(log_y: Tensor, alpha: Tensor) -> Tensor:
+    return lindley_point(log_y, alpha).value
+
+
+def _lindley_by_rate(log_theta: Tensor, log_x: Tensor) -> Tensor:
+    return lindley_point(log_theta + log_x, pt.exp(log_theta)).value
+
+
+def lindley_log_y(value: Tensor, alpha: Tensor) -> Tensor:
+    """Invert `lindley_point`. The textbook form, through Lambert's W, underflows."""
+    return solve(_lindley_value, value, value, [alpha])
+
+
+class PowerLindley(Baseline):
+    """Lindley(beta) at x^alpha."""
+
+    parameters = {"alpha": POSITIVE, "beta": POSITIVE}
+    level = "beta"
+    scale = HAZARD_SCALE
+
+    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
+        point = lindley_point(pt.log(p["beta"]) + p["alpha"] * log_x, p["beta"])
+        return point.mapped(HAZARD_SCALE, point.value, pt.log(p["alpha"]))
+
+    def inverse(self, value: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:
+        return (lindley_log_y(value, beta) - pt.log(beta)) / alpha
+
+    def _level_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
+        return pt.exp(solve(_lindley_by_rate, value, value - alpha * log_x, [alpha * log_x]))
+
+
+class Lindley(Baseline):
+    """S = (1 + theta x / (1 + theta)) exp(-theta x)."""
+
+    parameters = {"theta": POSITIVE}
+    level = "theta"
+    scale = HAZARD_SCALE
+
+    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
+        return lindley_point(pt.log(p["theta"]) + log_x, p["theta"])
+
+    def inverse(self, value: Tensor, theta: Tensor) -> Tensor:
+        return lindley_log_y(value, theta) - pt.log(theta)
+
+    def _level_at(self, value: Tensor, log_x: Tensor) -> Tensor:
+        return pt.exp(solve(_lindley_by_rate, value, value - log_x, [log_x]))
+
+
+class QuasiLindley(Baseline):
+    """S = (1 + a x / (1 + alpha)) exp(-a x)."""
+
+    parameters = {"alpha": NON_NEGATIVE, "a": POSITIVE}
+    level = "a"
+    scale = HAZARD_SCALE
+    _limits = {("alpha", 1): "Exponential", ("alpha", -1): "Gamma with shape 2"}
+
+    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
+        return lindley_point(pt.log(p["a"]) + log_x, p["alpha"])
+
+    def inverse(self, value: Tensor, alpha: Tensor, a: Tensor) -> Tensor:
+        return lindley_log_y(value, alpha) - pt.log(a)
+
+    def _level_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
+        return pt.exp(lindley_log_y(value, alpha) - log_x)
+
+
+class TwoParameterLindley(QuasiLindley):
+    """QuasiLindley(a / alpha, a)."""
+
+    parameters = {"alpha": Domain(0.0, spread=2.0), "a": POSITIVE}
+    _link = Link(
+        "alpha",
+        "a",
+        "exponential_odds",
+        to_shape=lambda alpha, a: a / alpha,
+        from_shape=lambda odds, a: a / odds,
+        constraint="{name} > 0",
+    )
+    _limits = {("alpha", -1): "Exponential", ("alpha", 1): "Gamma with shape 2"}
+
+
+class GammaLindley(TwoParameterLindley):
+    """QuasiLindley(a / (alpha (1 + a) - a), a)."""
+
+    _link = Link(
+        "alpha",
+        "a",
+        "exponential_odds",
+        to_shape=lambda beta, theta: theta / (beta * (1 + theta) - theta),
+        from_shape=lambda odds, theta: (theta + theta / odds) / (1 + theta),
+        constraint="{name} > {other} / (1 + {other})",
+    )

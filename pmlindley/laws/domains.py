@@ -1,0 +1,72 @@
+"""Where a parameter may lie, and its map onto the real line."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+
+from pmlindley.laws.stable import Tensor
+
+
+@dataclass(frozen=True)
+class Domain:
+    """An interval of valid values for a parameter.
+
+    Parameters
+    ----------
+    lower, upper : float
+        The ends, which may be infinite.
+    closed : bool, default False
+        Whether the finite ends are valid values.
+    spread : float, default 1.5
+        How far plausible values lie from zero on the unconstrained scale (the log of a positive
+        parameter). It is the standard deviation of the default prior, and spaces the search.
+    """
+
+    lower: float = -math.inf
+    upper: float = math.inf
+    closed: bool = False
+    spread: float = 1.5
+
+    def __post_init__(self) -> None:
+        if not (self.lower < self.upper and self.spread > 0):
+            raise ValueError("a domain needs lower < upper and a positive spread")
+
+    def __str__(self) -> str:
+        left = "[" if self.closed and self.lower > -math.inf else "("
+        right = "]" if self.closed and self.upper < math.inf else ")"
+        return f"{left}{self.lower:g}, {self.upper:g}{right}"
+
+    def _contains(self, x: Any) -> Any:
+        above = x >= self.lower if self.closed and self.lower > -math.inf else x > self.lower
+        below = x <= self.upper if self.closed and self.upper < math.inf else x < self.upper
+        return above & below
+
+    def _constrain(self, u: Tensor) -> Tensor:
+        if self.lower > -math.inf and self.upper < math.inf:
+            return self.lower + (self.upper - self.lower) * pt.sigmoid(u)
+        if self.lower > -math.inf:
+            return self.lower + pt.exp(u) if self.lower else pt.exp(u)
+        return self.upper - pt.exp(-u) if self.upper < math.inf else u
+
+    def _unconstrain(self, x: Any) -> Any:
+        if self.lower == -math.inf and self.upper == math.inf:
+            return x
+        with np.errstate(divide="ignore", invalid="ignore"):
+            rise = np.log(x - self.lower) if self.lower > -math.inf else 0.0
+            fall = np.log(self.upper - x) if self.upper < math.inf else 0.0
+        return rise - fall
+
+
+REAL = Domain(spread=3.0)
+POSITIVE = Domain(0.0)
+#: A positive parameter that shifts the odds, and so plausibly spans more orders of magnitude.
+ODDS = Domain(0.0, spread=3.0)
+NON_NEGATIVE = Domain(0.0, closed=True, spread=2.0)
+UNIT = Domain(0.0, 1.0, spread=3.0)
+SIGNED_UNIT = Domain(-1.0, 1.0, closed=True)
+BELOW_ONE = Domain(upper=1.0, spread=3.0)

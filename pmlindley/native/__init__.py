@@ -1,0 +1,1 @@
+"""Runs elementwise PyTensor graphs as vectorised machine code, through LLVM."""

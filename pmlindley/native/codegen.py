@@ -1,0 +1,191 @@
+"""Turns scalar expressions into one LLVM function: a loop over rows around one over observations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pmlindley.native import elementary
+from pmlindley.native.expression import Loop, Node, Stage, postorder
+from pmlindley.native.writer import LANES, Writer
+
+_ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
+_COMPARISONS = {"gt": "fcmp ogt", "ge": "fcmp oge", "eq": "fcmp oeq"}
+_INTRINSICS = {"abs": "llvm.fabs", "sqrt": "llvm.sqrt", "pow": "llvm.pow"}
+_FLAGS = {*_COMPARISONS, "and", "or", "not"}
+
+
+class _Emitter:
+    """Holds each node's register at one width; `outer` has those computed once for each row."""
+
+    def __init__(self, writer: Writer, outer: _Emitter | None = None) -> None:
+        self.w, self.outer = writer, outer
+        self.registers: dict[Node, str] = {}
+        self.results: dict[Node, list[str]] = {}
+
+    def number(self, node: Node) -> str:
+        w = self.w
+        if node.op == "constant":
+            return w.text(node.detail)
+        if self.outer is not None and node not in self.registers:
+            return w.spread(self.outer.number(node))
+        register = self.registers[node]
+        return w.select(register, 1.0, 0.0) if node.op in _FLAGS else register
+
+    def flag(self, node: Node) -> str:
+        if node.op in _FLAGS and node in self.registers:
+            return self.registers[node]
+        return self.w.binary("fcmp une", self.number(node), 0.0)
+
+    def run(self, nodes: Sequence[Node]) -> None:
+        for node in nodes:
+            if node.op == "loop":
+                self.results[node] = self._loop(node.detail, [*map(self.number, node.args)])
+            elif node.op != "constant" and node not in self.registers:
+                self.registers[node] = self._instruction(node)
+
+    def _instruction(self, node: Node) -> str:
+        w, op = self.w, node.op
+        if op == "result":
+            return self.results[node.args[0]][node.detail]
+        if op == "select":
+            return w.select(self.flag(node.args[0]), *map(self.number, node.args[1:]))
+        if op in ("and", "or"):
+            return w.emit(f"{op} {w.flag} {', '.join(map(self.flag, node.args))}")
+        if op == "not":
+            true = "true" if w.width == 1 else "splat (i1 true)"
+            return w.emit(f"xor {w.flag} {self.flag(node.args[0])}, {true}")
+        args = [self.number(arg) for arg in node.args]
+        if op == "neg":
+            return w.emit(f"fneg {w.real} {args[0]}")
+        if op == "call":
+            return self._call(*node.detail, args)
+        if op in elementary.FUNCTIONS:
+            return w.call(f"pmlindley.{op}", *args)
+        if op in _INTRINSICS:
+            return w.call(_INTRINSICS[op], *args)
+        return w.binary(_ARITHMETIC.get(op) or _COMPARISONS[op], *args)
+
+    def _call(self, address: int, is_cython: bool, args: list[str]) -> str:
+        w = self.w
+
+        def call(values: list[str]) -> str:
+            listed = [f"double {value}" for value in values] + ["i32 0"] * is_cython
+            return w.emit(f"call double inttoptr (i64 {address} to ptr)({', '.join(listed)})")
+
+        if w.width == 1:
+            return call(args)
+        cells = [w.cell(w.real) for _ in args]
+        for arg, cell in zip(args, cells, strict=True):
+            w.store(w.real, arg, cell)
+        loop = w.begin_loop()
+        pointers = [w.element(cell, loop[2]) for cell in cells]
+        w.store("double", call([w.load("double", pointer) for pointer in pointers]), pointers[0])
+        w.end_loop(loop, w.width)
+        return w.load(w.real, cells[0])
+
+    def _loop(self, spec: Loop, args: list[str]) -> list[str]:
+        w = self.w
+        cells = [w.cell(w.real) for _ in range(len(spec.updates) + 1)]
+        for cell, start in zip(cells, [*args[: len(spec.updates)], w.text(0.0)], strict=True):
+            w.store(w.real, start, cell)
+        loop = w.begin_loop()
+        state = [w.load(w.real, cell) for cell in cells]
+        body = _Emitter(w)
+        body.registers.update(zip(spec.slots, state[:-1] + args[len(spec.updates) :], strict=True))
+        body.run(postorder([*spec.updates, spec.done], lambda node: node.args))
+        # A lane that is done keeps its state, so that no result depends on its neighbours.
+        was_done = w.binary("fcmp une", state[-1], 0.0)
+        for cell, old, update in zip(cells, state, [*spec.updates, spec.done], strict=True):
+            w.store(w.real, w.select(was_done, old, body.number(update)), cell)
+        stop = w.emit(f"or {w.flag} {was_done}, {body.flag(spec.done)}")
+        if w.width > 1:
+            packed = w.emit(f"bitcast {w.flag} {stop} to i{w.width}")
+            stop = w.emit(f"icmp eq i{w.width} {packed}, -1")
+        w.end_loop(loop, spec.limit, stop=stop)
+        return [w.load(w.real, cell) for cell in cells]
+
+
+def _horizontal_sum(w: Writer, vector: str) -> str:
+    width = w.width
+    while width > 1:
+        kind, width = f"<{width} x double>", width // 2
+        halves = [
+            w.emit(
+                f"shufflevector {kind} {vector}, {kind} poison, <{width} x i32> "
+                f"<{', '.join(f'i32 {start + lane}' for lane in range(width))}>"
+            )
+            for start in (0, width)
+        ]
+        vector = w.emit(f"fadd <{width} x double> {halves[0]}, {halves[1]}")
+    return w.emit(f"extractelement <1 x double> {vector}, i32 0")
+
+
+def write_kernel(
+    name: str, sizes: tuple[int, int], totals: Sequence[Node], pointwise: Sequence[Node]
+) -> str:
+    """Return a module whose function `name` computes `totals` and `pointwise` for each row.
+
+    The function takes a block of eight integers: the count of rows and their address; the
+    count of observations, its padded value, and the address of the columns; the address of each
+    row's sample index (or 0); and the addresses for the two kinds of output. `sizes` counts the
+    scalar inputs and the columns.
+    """
+    lines = [f"define void @{name}(ptr %block) nounwind {{"]
+    w, wide = Writer(1, lines), Writer(LANES, lines)
+    kinds = ("i64", "ptr", "i64", "i64", "ptr", "ptr", "ptr", "ptr")
+    rows, inputs, count, padded, columns, samples, totals_out, pointwise_out = (
+        w.load(kind, w.element("%block", index)) for index, kind in enumerate(kinds)
+    )
+
+    def offset(pointer: str, index: str, stride: str | int) -> str:
+        return w.element(pointer, w.binary("mul", index, stride))
+
+    nodes = postorder([*totals, *pointwise], lambda node: node.args)
+    by_stage = {stage: [node for node in nodes if node.stage is stage] for stage in Stage}
+    sums = {node: wide.cell(wide.real) for node in nodes if node.op == "sum"}
+    first_sample = w.cell("i64")
+    w.store("i64", 0, first_sample)
+
+    row_loop = w.begin_loop()
+    row = row_loop[2]
+    scalar = _Emitter(w)
+    for node in by_stage[Stage.BEFORE]:
+        if node.op == "input":
+            pointer = w.element(offset(inputs, row, sizes[0]), node.detail)
+            scalar.registers[node] = w.load("double", pointer)
+    scalar.run(by_stage[Stage.BEFORE])
+
+    if sums or pointwise:
+        shared = w.emit(f"icmp eq ptr {samples}, null")
+        index = w.emit(f"select i1 {shared}, ptr {first_sample}, ptr {w.element(samples, row)}")
+        sample = offset(columns, w.load("i64", index), w.binary("mul", padded, sizes[1]))
+        row_out = offset(pointwise_out, row, w.binary("mul", padded, len(pointwise)))
+        for cell in sums.values():
+            wide.store(wide.real, 0.0, cell)
+
+        block_loop = w.begin_loop()
+        start = block_loop[2]
+        vector = _Emitter(wide, outer=scalar)
+        for node in by_stage[Stage.INSIDE]:
+            if node.op == "column":
+                pointer = w.element(offset(sample, padded, node.detail), start)
+                vector.registers[node] = wide.load(wide.real, pointer)
+        vector.run(by_stage[Stage.INSIDE])
+        for position, node in enumerate(pointwise):
+            pointer = w.element(offset(row_out, padded, position), start)
+            wide.store(wide.real, vector.number(node), pointer)
+        lanes = f"<{', '.join(f'i64 {lane}' for lane in range(LANES))}>"
+        real = wide.binary("icmp slt", lanes, wide.spread(w.binary("sub", count, start), "i64"))
+        for node, cell in sums.items():
+            term = wide.select(real, vector.number(node.args[0]), 0.0)
+            wide.store(wide.real, wide.binary("fadd", wide.load(wide.real, cell), term), cell)
+        w.end_loop(block_loop, count, step=LANES)
+
+    for node, cell in sums.items():
+        scalar.registers[node] = _horizontal_sum(wide, wide.load(wide.real, cell))
+    scalar.run(by_stage[Stage.AFTER])
+    for position, node in enumerate(totals):
+        pointer = w.element(offset(totals_out, row, len(totals)), position)
+        w.store("double", scalar.number(node), pointer)
+    w.end_loop(row_loop, rows)
+    return elementary.declarations() + "\n".join([*lines, "ret void", "}"])

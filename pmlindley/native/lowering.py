@@ -1,0 +1,236 @@
+"""Translates PyTensor graphs into scalar expressions."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+from pytensor.graph.basic import Constant, Variable
+from pytensor.raise_op import CheckAndRaise
+from pytensor.scalar import ScalarOp
+from pytensor.tensor.elemwise import Elemwise
+
+from pmlindley.native.expression import Graph, Loop, Node, Stage, UnsupportedGraph, postorder
+
+# These only reshape or broadcast their first input, which changes no element.
+_TRANSPARENT = {
+    "DimShuffle",
+    "Alloc",
+    "SpecifyShape",
+    "ViewOp",
+    "DisconnectedGrad",
+    "TensorFromScalar",
+    "ScalarFromTensor",
+}
+_PRIMITIVE = {
+    **{name: name.lower() for name in ("Sub", "Neg", "Abs", "Sqrt", "Exp", "Expm1", "Log")},
+    **{name: name.lower() for name in ("Log1p", "GT", "GE", "EQ")},
+    "TrueDiv": "div",
+    "Invert": "not",
+    "Switch": "select",
+}
+_VARIADIC = {"Add": "add", "Mul": "mul", "AND": "and", "OR": "or"}
+
+
+def _decay(g: Graph, x: Node) -> Node:
+    return g("exp", g("neg", g("abs", x)))
+
+
+def _softplus(g: Graph, x: Node) -> Node:
+    return g("add", g("select", g("gt", x, 0), x, 0), g("log1p", _decay(g, x)))
+
+
+def _sigmoid(g: Graph, x: Node) -> Node:
+    larger = g("div", 1, g("add", 1, _decay(g, x)))
+    return g("select", g("gt", x, 0), larger, g("mul", _decay(g, x), larger))
+
+
+def _log1mexp(g: Graph, x: Node) -> Node:
+    far, near = g("log1p", g("neg", g("exp", x))), g("log", g("neg", g("expm1", x)))
+    return g("select", g("gt", -math.log(2), x), far, near)
+
+
+def _maximum(g: Graph, x: Node, y: Node) -> Node:
+    return g("select", g("gt", y, x), y, x)
+
+
+def _minimum(g: Graph, x: Node, y: Node) -> Node:
+    return g("select", g("gt", x, y), y, x)
+
+
+_COMPOUND: dict[str, Callable[..., Node]] = {
+    "Softplus": _softplus,
+    "Sigmoid": _sigmoid,
+    "Log1mexp": _log1mexp,
+    "Maximum": _maximum,
+    "ScalarMaximum": _maximum,
+    "Minimum": _minimum,
+    "ScalarMinimum": _minimum,
+    "Clip": lambda g, x, low, high: _minimum(g, _maximum(g, x, low), high),
+    "LT": lambda g, x, y: g("gt", y, x),
+    "LE": lambda g, x, y: g("ge", y, x),
+    "NEQ": lambda g, x, y: g("not", g("eq", x, y)),
+    "IsNan": lambda g, x: g("not", g("eq", x, x)),
+    "IsInf": lambda g, x: g("eq", g("abs", x), math.inf),
+    "Sign": lambda g, x: g("sub", g("gt", x, 0), g("gt", 0, x)),
+    "Sqr": lambda g, x: g("mul", x, x),
+    "Reciprocal": lambda g, x: g("div", 1, x),
+    "Identity": lambda g, x: x,
+    "Second": lambda g, x: x,
+    "Held": lambda g, x: x,
+}
+_SCIPY_NAMES = {
+    "GammaLn": "gammaln",
+    "Psi": "__pyx_fuse_1psi",
+    "Erf": "__pyx_fuse_1erf",
+    "Erfc": "__pyx_fuse_1erfc",
+    "Erfcx": "__pyx_fuse_1erfcx",
+}
+_WITH_FLAG = b"double (double, int __pyx_skip_dispatch)"
+
+
+@cache
+def _scipy_address(name: str) -> int | None:
+    from scipy.special import cython_special
+
+    capsule = cython_special.__pyx_capi__.get(name)
+    api, obj, text = ctypes.pythonapi, ctypes.py_object, ctypes.c_char_p
+    if capsule is None or ctypes.PYFUNCTYPE(text, obj)(("PyCapsule_GetName", api))(capsule) != (
+        _WITH_FLAG
+    ):
+        return None
+    get_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, obj, text)(("PyCapsule_GetPointer", api))
+    return int(get_pointer(capsule, _WITH_FLAG))
+
+
+@cache
+def _python_callback(op: Any, arity: int) -> Any:
+    def call(*values: float) -> float:
+        try:
+            with np.errstate(all="ignore"):
+                return float(op.impl(*map(np.float64, values)))
+        except (ArithmeticError, ValueError):  # outside the domain, where C gives NaN
+            return math.nan
+
+    return ctypes.CFUNCTYPE(*[ctypes.c_double] * (arity + 1))(call)
+
+
+def _external(g: Graph, op: Any, args: tuple[Node, ...]) -> Node:
+    """Call a function that has no vector form, one value at a time."""
+    if hasattr(op, "address"):
+        return g.node("call", args, (op.address(), False))
+    name = _SCIPY_NAMES.get(type(op).__name__)
+    if name and (address := _scipy_address(name)):
+        return g.node("call", args, (address, True))
+    callback = _python_callback(op, len(args))
+    return g.node("call", args, (ctypes.cast(callback, ctypes.c_void_p).value, False))
+
+
+def _power(g: Graph, base: Node, exponent: Node) -> Node:
+    if exponent.op == "constant" and exponent.detail in range(-4, 9):
+        product = reduce(lambda x, _: g("mul", x, base), range(abs(int(exponent.detail))), g.one)
+        return product if exponent.detail >= 0 else g("div", 1, product)
+    return g.node("pow", (base, exponent))
+
+
+def _scalar_op(apply: Any) -> Any:
+    if isinstance(apply.op, Elemwise):
+        return apply.op.scalar_op
+    return apply.op if isinstance(apply.op, ScalarOp) else None
+
+
+def _is_single(variable: Variable) -> bool:
+    return all(length == 1 for length in getattr(variable.type, "shape", ()))
+
+
+class _Lowering:
+    def __init__(self, graph: Graph, known: Mapping[Variable, Node]) -> None:
+        self.g = graph
+        self.known = dict(known)
+
+    def lower(self, outputs: Sequence[Variable]) -> list[Node]:
+        for variable in postorder(outputs, self._operands):
+            if variable not in self.known:
+                self._visit(variable)
+        return [self.known[output] for output in outputs]
+
+    def _operands(self, variable: Variable) -> Sequence[Variable]:
+        apply = variable.owner
+        if apply is None or variable in self.known:
+            return ()
+        name = type(_scalar_op(apply) or apply.op).__name__
+        if name in _TRANSPARENT:
+            return apply.inputs[:1]
+        if name == "Second":
+            return apply.inputs[1:]
+        source = apply.inputs[0].owner if name in ("Sum", "All") else None
+        if source is not None and type(source.op).__name__ == "MakeVector":
+            return source.inputs
+        return apply.inputs
+
+    def _visit(self, variable: Variable) -> None:
+        g, apply = self.g, variable.owner
+        if apply is None:
+            if not isinstance(variable, Constant) or np.size(variable.data) != 1:
+                raise UnsupportedGraph(f"{variable} is neither an input nor a number")
+            self.known[variable] = g.constant(float(np.ravel(variable.data)[0]))
+            return
+        operands = self._operands(variable)
+        args = tuple(self.known[operand] for operand in operands)
+        op, name = _scalar_op(apply), type(apply.op).__name__
+        if op is not None:
+            self.known.update(zip(apply.outputs, self._scalar(op, args, variable), strict=True))
+        elif name in _TRANSPARENT:
+            self.known[variable] = args[0]
+        elif name in ("Sum", "All") and all(map(_is_single, operands)):
+            self.known[variable] = self._fold("add" if name == "Sum" else "and", args)
+        elif name == "Sum" and operands[0].type.shape == (None,):
+            total = args[0] is not g.zero and g.node("sum", args, stage=Stage.AFTER)
+            self.known[variable] = total or g.zero
+        elif isinstance(apply.op, CheckAndRaise):
+            # As in a compiled PyMC model, a failed check means zero probability.
+            self.known[variable] = g("select", self._fold("and", args[1:]), args[0], -math.inf)
+        else:
+            raise UnsupportedGraph(f"{apply.op} is not an elementwise operation")
+
+    def _fold(self, op: str, args: Sequence[Node]) -> Node:
+        if not args:
+            return self.g.one if op == "and" else self.g.zero
+        return reduce(lambda x, y: self.g(op, x, y), args)
+
+    def _scalar(self, op: Any, args: tuple[Node, ...], output: Variable) -> list[Node]:
+        g, name = self.g, type(op).__name__
+        if name in _PRIMITIVE:
+            return [g(_PRIMITIVE[name], *args)]
+        if name in _VARIADIC:
+            return [self._fold(_VARIADIC[name], args)]
+        if name in _COMPOUND:
+            return [_COMPOUND[name](g, *args)]
+        if name == "Pow":
+            return [_power(g, *args)]
+        if name == "Cast" and output.dtype == "bool":
+            return [g("not", g("eq", args[0], 0))]
+        if name == "Cast" and np.can_cast(output.owner.inputs[0].dtype, output.dtype, "same_kind"):
+            return [args[0]]
+        if name == "ScalarLoop" and op.is_while and args[0].op == "constant":
+            return self._loop(op, int(args[0].detail), args[1:])
+        if op.nout != 1:
+            raise UnsupportedGraph(f"{op} has several outputs")
+        return [_external(g, op, args)]
+
+    def _loop(self, op: Any, limit: int, args: tuple[Node, ...]) -> list[Node]:
+        body = Graph()
+        slots = [body.node("slot", (), index) for index in range(len(args))]
+        inputs = dict(zip(op.fgraph.inputs, slots, strict=True))
+        *updates, done = lower(body, inputs, op.fgraph.outputs)
+        loop = self.g.node("loop", args, Loop(slots, updates, done, limit))
+        return [self.g.node("result", (loop,), index) for index in range(len(updates) + 1)]
+
+
+def lower(graph: Graph, inputs: Mapping[Variable, Node], outputs: Sequence[Variable]) -> list[Node]:
+    """Express `outputs` in `graph`, given the nodes that stand for their inputs."""
+    return _Lowering(graph, inputs).lower(outputs)

@@ -1,0 +1,1 @@
+"""Comparison, simulation and reproduction of the papers."""
