@@ -1,0 +1,1 @@
+"""The steps of `read_lifetimes`: bytes, cells, layout, roles and values."""

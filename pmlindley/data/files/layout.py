@@ -1,0 +1,226 @@
+"""Find the title, the header and the body, and tell a table from a list of times."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from pmlindley.data.files import headers
+from pmlindley.data.files.grid import Grid
+from pmlindley.data.files.lists import list_cells, reads_as_list
+from pmlindley.data.files.numerals import is_number, is_value
+from pmlindley.data.files.options import option
+from pmlindley.data.files.separators import SPACE
+from pmlindley.data.rows import RowError, refuse_rows, show
+
+_SAMPLE_ROWS = 200
+_SENTENCE = {"of", "the", "in", "for", "from", "and", "at", "on", "with"}
+
+
+@dataclass
+class Table:
+    """Named columns of text.
+
+    Attributes
+    ----------
+    names : list of str
+        From the header, or ``column_1`` and so on.
+    columns : list of ndarray
+    lines : ndarray
+        The line of each row.
+    headed : bool
+        Whether the names come from the file.
+    listed : bool
+        Whether the one column was gathered from several values a line.
+    """
+
+    names: list[str]
+    columns: list[np.ndarray]
+    lines: np.ndarray
+    headed: bool
+    listed: bool = False
+
+
+def is_serial(cells: np.ndarray) -> bool:
+    """Whether a column numbers the rows, from 0 or from 1."""
+    if len(cells) < 3 or cells[0] not in ("0", "1"):
+        return False
+    return all(cell == str(i) for i, cell in enumerate(cells, start=int(cells[0])))
+
+
+def find_table(grid: Grid, header: int | None, layout: str | None, notes: list[str]) -> Table:
+    """Cut the table out of the grid. Lines skipped above it are added to ``notes``."""
+    if not len(grid):
+        raise ValueError("the file is empty.")
+    rows = [grid.row(i) for i in range(min(len(grid), _SAMPLE_ROWS))]
+    if header is None:
+        at = _find_header(rows, grid)
+    elif header and header not in grid.lines:
+        raise ValueError(f"{option('header', header)} names a line that is empty or missing.")
+    else:
+        at = int(np.searchsorted(grid.lines, header)) if header else -1
+    names = grid.row(at) if at >= 0 else []
+    first = at + 1
+    if names and first < len(rows) and _is_unit_row(rows[first]):
+        for i, unit in enumerate(rows[first][: len(names)]):
+            names[i] += f" ({unit.strip('()[]')})" if unit.strip("-()[]") else ""
+        first += 1
+    body = grid.after(first)
+    if not len(body):
+        raise ValueError("the sample is empty: there are no rows of numbers.")
+
+    try:
+        cells = body.rectangle()
+        filled = cells != ""
+        if layout == "list" or (not header and _is_title(names, filled, grid.separator)):
+            at, names = first, []
+        if at > 0:
+            notes.append(f"{at} title line{'s' * (at > 1)} skipped")
+        may_be_list = not names and layout != "table" and filled.any(axis=0).sum() > 1
+        if may_be_list and (layout == "list" or reads_as_list(cells, filled)):
+            values, lines = list_cells(cells, filled, body.lines)
+            return Table(["column_1"], [values], lines, headed=False, listed=True)
+        names = _align(names, cells, filled, body)
+    except RowError as error:
+        raise ValueError(error.located("line", body.lines[error.rows])) from None
+
+    if empty := int(body.lines[-1] - body.lines[0]) + 1 - len(body):
+        notes.append(f"{empty:,} line{'s' * (empty > 1)} without data skipped")
+    headed = any(names)
+    names += [""] * (cells.shape[1] - len(names))
+    kept = [j for j in range(len(names)) if names[j] or filled[:, j].any()]
+    blank = np.full(len(body), "", dtype=object)
+    columns = [cells[:, j] if j < cells.shape[1] else blank for j in kept]
+    return Table(_distinct([names[j] for j in kept]), columns, body.lines, headed)
+
+
+def _find_header(rows: list[list[str]], grid: Grid) -> int:
+    """Return the position of the last row above the data that names columns, or -1."""
+    with_numbers = [row for row in rows if any(map(is_number, row))]
+    if not with_numbers:
+        if len(rows) > 1 and any(map(headers.is_known, rows[0])):
+            return 0
+        if len(rows) == 1 and not any(map(is_value, rows[0])):
+            return 0
+        raise ValueError(
+            f"there are no numbers in the file; line {grid.lines[-1 if len(rows) < 2 else 1]} "
+            f"starts with {show(rows[min(1, len(rows) - 1)][0])}. Times must be plain numbers. If "
+            f"the cells were split wrongly, set {option('separator')}."
+        )
+    width = min(max(map(len, with_numbers)), 100)
+    numeric = [
+        j
+        for j in range(width)
+        if 2 * sum(j < len(row) and is_number(row[j]) for row in with_numbers) > len(with_numbers)
+    ] or list(range(width))
+
+    def is_data(row: list[str]) -> bool:
+        judged = [row[j] for j in numeric if j < len(row) and row[j]]
+        return bool(judged) and all(map(is_value, judged)) and not _is_unit_row(row)
+
+    first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows))
+    # "Temperature, 150" above the header is a note, though it looks like a row of data.
+    for i, row in enumerate(rows[:30]):
+        if (
+            i > first
+            and _weight(row) > 1
+            and sum(map(bool, row)) > 1
+            and not any(map(is_value, row))
+        ):
+            return i
+        if is_value(row[0]) or _weight(row) > 2 or (is_data(row) and sum(map(bool, row)) > 2):
+            break
+
+    best = -1
+    for i, row in enumerate(rows[:first]):
+        values, filled = sum(map(is_value, row)), sum(map(bool, row))
+        # A row with a damaged value stays in the body, to be refused there.
+        damaged = any(j < len(row) and is_number(row[j]) for j in numeric) and _weight(row) < 2
+        title = grid.separator == SPACE and filled > 2 * values and best < 0
+        if values == filled or (damaged and not title):
+            continue
+        if best >= 0 and not _is_prose(rows[best], grid):
+            # A later row wins, unless it is stray text under a row that surely names columns.
+            apart = width == 1 and grid.lines[i] > grid.lines[i - 1] + 1
+            wider = filled > sum(map(bool, rows[best]))
+            weaker = _weight(row) < _weight(rows[best]) and not (wider or apart)
+            if weaker or (_is_unit_row(row) and _weight(rows[best])):
+                continue
+        best = i
+    return best
+
+
+def _weight(row: list[str]) -> int:
+    """Score a row as a header. A status counts for less, as "failed" is also a value."""
+    roles = {headers.role_of(cell) for cell in row if not is_value(cell)} - {None}
+    return 2 * len(roles) - ("event" in roles)
+
+
+def _is_prose(row: list[str], grid: Grid) -> bool:
+    return grid.separator == SPACE and bool(_SENTENCE & {cell.lower() for cell in row})
+
+
+def _is_unit_row(row: list[str]) -> bool:
+    """Whether a row gives units, as ``h, -`` and ``(h), (°C)`` do."""
+    cells = [cell for cell in row if cell.strip("-")]
+    bracketed = all(re.fullmatch(r"[(\[]\D*[)\]]", cell) for cell in cells)
+    bare = len(cells) < len(row) and all(cell.lower() in headers.UNITS for cell in cells)
+    return bool(cells) and (bracketed or bare)
+
+
+def _is_title(names: list[str], filled: np.ndarray, separator: str | None) -> bool:
+    """Whether the text above the numbers is a title rather than a name for each column."""
+    count, width = sum(map(bool, names)), int(filled.any(axis=0).sum())
+    if count == 1:
+        position = next(j for j, name in enumerate(names) if name)
+        # pandas writes ",time" above a column of row numbers.
+        indexed = position == 1 and width == 2
+        # A note beside one value does not turn the header into a title.
+        return width > 1 and not indexed and 2 * (filled.sum(axis=1) > 1).sum() >= len(filled)
+    if separator == SPACE and _SENTENCE & {name.lower() for name in names}:
+        return True
+    roles = {headers.role_of(name) for name in names} - {None}
+    if separator == SPACE:
+        # "Failure times" is one phrase, and "time failure" is two names.
+        phrase = (
+            headers.role_of(" ".join(names)) == "time" and headers.role_of(names[-1]) != "event"
+        )
+        return count != width and (len(roles) < 2 or phrase or "to" in names)
+    return count < width and not roles and all(names[:count])
+
+
+def _align(names: list[str], cells: np.ndarray, filled: np.ndarray, body: Grid) -> list[str]:
+    """Check that each cell lies under its own name."""
+    if body.separator is None:
+        return names
+    # R's write.table gives the column of row names no header.
+    one_wider = len(names) > 1 and (body.widths == len(names) + 1).all() and filled[:, -1].any()
+    if one_wider and body.separator != "," and is_serial(cells[:, 0]):
+        return ["", *names]
+    if names:
+        named = max(j for j, name in enumerate(names) if name) + 1
+        refuse_rows(
+            filled[:, named:].any(axis=1) & (body.widths > len(names)),
+            "there are more cells than the header has names",
+            advice="Put quotes around a value that holds the separator, such as a number with a "
+            f"comma. If it was split wrongly, set {option('separator')} or {option('header')}.",
+        )
+    if body.separator == SPACE:
+        refuse_rows(
+            body.widths < (len(names) or cells.shape[1]),
+            "a cell is missing",
+            advice="With spaces between cells there is no telling which: write NA in the gap.",
+        )
+    return names
+
+
+def _distinct(names: list[str]) -> list[str]:
+    result: dict[str, None] = {}
+    for j, name in enumerate(names, start=1):
+        name = " ".join(name.split()) or f"column_{j}"
+        while name in result:
+            name = f"{name}_{j}"
+        result[name] = None
+    return list(result)
