@@ -41,7 +41,11 @@ def _new_family(name: str, law: Law, order: list[str], recipe: tuple[Any, ...]) 
         "_recipe": recipe,
         "_depth": depth,
     }
-    return _FamilyType(name, (Family,), namespace)
+    family = _FamilyType(name, (Family,), namespace)
+    # cloudpickle copies a class that it cannot find in its module, and ignores the recipe.
+    while globals().setdefault(family.__qualname__, family) is not family:
+        family.__qualname__ += "'"
+    return family
 
 
 @cache

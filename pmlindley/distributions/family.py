@@ -13,8 +13,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pymc.distributions.continuous import PositiveContinuous
 from pymc.distributions.distribution import DistributionMeta
+from pymc.distributions.truncated import _truncated
 
 from pmlindley.distributions.random_variable import FamilyRV, random_variable
+from pmlindley.distributions.truncated import truncate
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import Law
 
@@ -26,6 +28,7 @@ class _FamilyType(DistributionMeta):
     def __new__(cls, name: str, bases: tuple[type, ...], namespace: dict[str, Any]) -> Any:
         family = super().__new__(cls, name, bases, namespace)
         family.rv_op = partial(random_variable, family)
+        family.rv_op.ndim_supp = 0  # or PyMC builds every variable twice, to find out
         return family
 
 
@@ -88,6 +91,7 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
 
 
 Family.register(FamilyRV)
+_truncated.register(FamilyRV, truncate)
 
 
 class ParameterError(ValueError, TypeError):

@@ -11,14 +11,12 @@ from pymc.distributions.dist_math import check_icdf_parameters, check_parameters
 from pymc.distributions.distribution import SymbolicRandomVariable, _support_point
 from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is_none
 from pymc.distributions.transforms import _default_transform, log
-from pymc.distributions.truncated import TruncatedRV, _truncated
 from pymc.logprob.abstract import _icdf, _logccdf, _logcdf, _logprob
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
 from pmlindley.compatibility import draw_with_next_rng, resized_like_builtins
 from pmlindley.laws.law import conditions, evaluate, log_quantile
-from pmlindley.laws.likelihood import log_odds_between
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor, real
 
@@ -49,7 +47,8 @@ def checked(family: type[Family], result: Tensor, values: dict[str, Tensor], che
     return check(result, *conditions(family._law, values), msg=message)
 
 
-def _quantile(family: type[Family], log_odds: Tensor, params: Sequence[Any]) -> Tensor:
+def quantile(family: type[Family], log_odds: Tensor, params: Sequence[Any]) -> Tensor:
+    """Return the time at which the CDF has these finite log-odds."""
     values = by_name(family, params)
     times = pt.exp(log_quantile(family._law, log_odds, values))
     return checked(family, times, values, check_icdf_parameters)
@@ -69,7 +68,7 @@ def random_variable(family: type[Family], *params: Any, size: Any = None, rng: A
     # Fresh inputs, since one variable may serve as two parameters.
     inner = [x.type() for x in (rng, size, *params)]
     next_rng, log_odds = standard_logistic(inner[0], inner[1])
-    draws = pt.specify_shape(_quantile(family, log_odds, inner[2:]), static_shape(size))
+    draws = pt.specify_shape(quantile(family, log_odds, inner[2:]), static_shape(size))
     signature = f"[rng],[size]{',()' * len(params)}->[rng],()"
     op = FamilyRV(inputs=inner, outputs=[next_rng, draws], extended_signature=signature)
     op.family = family
@@ -121,7 +120,7 @@ def _family_icdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tens
     value = real(value)
     inside = (value > 0) & (value < 1)
     p = pt.switch(inside, value, 0.5)
-    times = _quantile(op.family, pt.log(p) - pt.log1p(-p), inputs[2:])
+    times = quantile(op.family, pt.log(p) - pt.log1p(-p), inputs[2:])
     ends = pt.switch(pt.eq(value, 0), 0.0, pt.switch(pt.eq(value, 1), np.inf, np.nan))
     return resized_like_builtins(pt.switch(inside, times, ends), inputs[1])
 
@@ -135,25 +134,3 @@ def _family_median(op: FamilyRV, rv: Tensor, rng: Any, size: Tensor, *params: Te
 @_default_transform.register(FamilyRV)
 def _family_transform(op: FamilyRV, rv: Tensor) -> Any:
     return log
-
-
-@_truncated.register(FamilyRV)
-def _family_truncated(op: FamilyRV, lower: Any, upper: Any, size: Any, *inputs: Tensor) -> Tensor:
-    """Draw between two bounds in log-odds; PyMC's own way fails once F(lower) rounds to 1."""
-    bounds = [real(-np.inf if lower is None else lower), real(np.inf if upper is None else upper)]
-    if rv_size_is_none(size):
-        size = pt.broadcast_shape(op(*inputs), *bounds)
-    base = op.rv_op(*inputs[2:], size=size)
-    outer = [*base.owner.inputs, *bounds]
-    rng, inner_size, *params, low, high = inner = [x.type() for x in outer]
-    next_rng, share = standard_logistic(rng, inner_size)
-    law, values = op.family._law, by_name(op.family, params)
-    draws = _quantile(op.family, log_odds_between(law, values, low, high, share), params)
-    draws = pt.specify_shape(pt.clip(draws, low, high), base.type.shape)
-    return TruncatedRV(
-        base_rv_op=base.owner.op,
-        inputs=inner,
-        outputs=[draws, next_rng],
-        ndim_supp=0,
-        max_n_steps=1,
-    )(*outer)

@@ -17,6 +17,7 @@ from pmlindley.laws.stable import (
     Tensor,
     at_least,
     at_most,
+    exp_or_inf,
     log_add,
     log_erlang_cdf,
     log_or_zero,
@@ -34,7 +35,10 @@ def _split(log_y: Tensor) -> tuple[Tensor, Tensor]:
 def _gamma_log_density(s: Tensor, log_y: Tensor) -> Tensor:
     """Return the log density of log y, in a form that does not cancel for large s."""
     gap = log_y - pt.log(s)
-    return s * (gap - pt.expm1(gap)) + pt.log(s) / 2 - HALF_LOG_TWO_PI - stirling_remainder(s)
+    # Far out the exponential is all that counts, and is kept from overflowing by itself.
+    far = gap > 50
+    rise = pt.switch(far, exp_or_inf(log_y), s * pt.expm1(pt.switch(far, 0.0, gap)))
+    return s * gap - rise + pt.log(s) / 2 - HALF_LOG_TWO_PI - stirling_remainder(s)
 
 
 def _gamma_point(s: Tensor, log_y: Tensor, log_power: Tensor = 0.0) -> Point:

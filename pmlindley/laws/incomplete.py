@@ -15,6 +15,7 @@ from typing import Any
 
 import pytensor.scalar as ps
 import pytensor.tensor as pt
+from pytensor import config
 from pytensor.gradient import grad_not_implemented
 from pytensor.graph.basic import Apply, Variable
 from pytensor.scalar.basic import ScalarOp
@@ -24,6 +25,19 @@ from pytensor.tensor.elemwise import Elemwise
 __all__ = ["IncompleteOp", "beta_log_odds", "beta_log_slope", "gamma_log_odds", "gamma_log_slope"]
 
 _NUMBA_BACKEND = "pytensor.link.numba.dispatch"
+_C_LOOKUP = """
+#ifndef PMLINDLEY_ENTRY
+#define PMLINDLEY_ENTRY
+static void *pmlindley_entry(const char *name) {
+    PyObject *module = PyImport_ImportModule("pmlindley.laws.incomplete");
+    PyObject *address = module ? PyObject_CallMethod(module, "_address", "s", name) : NULL;
+    void *entry = address ? PyLong_AsVoidPtr(address) : NULL;
+    Py_XDECREF(module);
+    Py_XDECREF(address);
+    return entry;
+}
+#endif
+"""
 
 
 @cache
@@ -31,6 +45,10 @@ def _series() -> ModuleType:
     from pmlindley.laws import incomplete_series
 
     return incomplete_series
+
+
+def _address(name: str) -> int:
+    return _series().c_function(name).address
 
 
 class IncompleteOp(ScalarOp):
@@ -58,7 +76,7 @@ class IncompleteOp(ScalarOp):
 
     def address(self) -> int:
         """Return a C pointer to ``double f(double, ...)``, valid for the life of the process."""
-        return _series().c_function(self.name).address
+        return _address(self.name)
 
     def make_node(self, *inputs: Any) -> Apply:
         """Apply the Op to scalars."""
@@ -71,6 +89,25 @@ class IncompleteOp(ScalarOp):
     def impl(self, *inputs: float) -> float:
         """Evaluate at one point."""
         return _series().c_function(self.name).ctypes(*inputs)
+
+    def c_support_code(self, **kwargs: Any) -> str:
+        """Return C that asks for an entry point's address, which differs in every process."""
+        return _C_LOOKUP
+
+    def c_code(self, node: Any, name: str, inputs: Any, outputs: Any, sub: Any) -> str:
+        """Call the entry point from C."""
+        if config.openmp:  # its threads cannot call into Python for the address
+            raise NotImplementedError
+        return f"""{{
+            static void *entry = NULL;
+            if (!entry && !(entry = pmlindley_entry("{self.name}"))) {{ {sub["fail"]} }}
+            {outputs[0]} = ((double (*)({", ".join(["double"] * self.nin)})) entry)(
+                {", ".join(inputs)});
+        }}"""
+
+    def c_code_cache_version(self) -> tuple[int, ...]:
+        """Let PyTensor cache the C code."""
+        return (1,)
 
     def pullback(
         self, inputs: Sequence[Variable], outputs: Sequence[Variable], seeds: Sequence[Variable]

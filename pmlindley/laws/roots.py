@@ -68,6 +68,19 @@ class Held(ScalarOp):
 _held = Elemwise(Held())
 
 
+class _Loop(ScalarLoop):
+    """PyTensor 2 compares loops by their C code, which a user's function need not have."""
+
+    def __eq__(self, other: object) -> bool:
+        try:
+            return bool(super().__eq__(other))
+        except NotImplementedError:
+            return self is other
+
+    def __hash__(self) -> int:
+        return hash((_Loop, self.nin, len(self.fgraph.apply_nodes)))
+
+
 def _as_scalars(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> tuple[list[Any], list[Any]]:
     """Restate a graph of zero-dimensional tensors in the scalar types that a loop needs."""
     known = {x: ps.float64() for x in inputs}
@@ -105,7 +118,7 @@ def _newton_loop(function: Callable[..., Tensor], arity: int) -> Any:
     step = pt.switch(safe | settled, newton, fallback)
     done = settled | pt.eq(x + step, x) | pt.isnan(target)
     state, results = _as_scalars(inputs, [x + step, new_low, new_high, step, new_slope, done])
-    return Elemwise(ScalarLoop(state[:5], results[:5], state[5:], until=results[5], name="root"))
+    return Elemwise(_Loop(state[:5], results[:5], state[5:], until=results[5], name="root"))
 
 
 def solve(

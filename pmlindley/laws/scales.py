@@ -10,7 +10,15 @@ from typing import Literal, TypeAlias
 
 import pytensor.tensor as pt
 
-from pmlindley.laws.stable import LOG_HUGE, Tensor, at_least, at_most, log_sigmoid
+from pmlindley.laws.stable import (
+    LOG_HUGE,
+    LOG_MAX,
+    Tensor,
+    at_least,
+    at_most,
+    exp_or_inf,
+    log_sigmoid,
+)
 
 #: log(G / S), log(-log S), and its mirror image -log(-log G).
 Scale: TypeAlias = Literal["log_odds", "log_cumulative_hazard", "gumbel"]
@@ -73,16 +81,16 @@ class Point:
     def log_cdf(self) -> Tensor:
         """Return log G."""
         if self.scale == "gumbel":
-            return -pt.exp(-self.value)
+            return -exp_or_inf(-self.value)
         return log_sigmoid(self.on("log_odds").value)
 
     def log_sf(self) -> Tensor:
         """Return log S."""
         if self.scale == "log_cumulative_hazard":
-            return -pt.exp(self.value)
+            return -exp_or_inf(self.value)
         odds = self.on("log_odds")
         log_sf = log_sigmoid(-odds.value)
-        return log_sf if odds.excess is None else log_sf * pt.exp(odds.excess)
+        return log_sf if odds.excess is None else log_sf * pt.exp(at_most(odds.excess, LOG_MAX))
 
     def log_hazard(self) -> Tensor:
         """Return the log hazard of log x."""

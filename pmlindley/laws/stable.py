@@ -20,6 +20,8 @@ Tensor: TypeAlias = Any
 LOG_ZERO = np.float64(-1e300)
 #: The largest exponent whose exponential still leaves room for arithmetic.
 LOG_HUGE = 690.0
+#: The largest exponent whose exponential is finite.
+LOG_MAX = np.float64(709.78)
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
@@ -43,6 +45,15 @@ def at_most(x: Tensor, ceiling: Any) -> Tensor:
 def magnitude(x: Tensor) -> Tensor:
     """Return abs(x), with the right-hand derivative at zero."""
     return pt.switch(x < 0, -x, x)
+
+
+def exp_or_inf(x: Tensor) -> Tensor:
+    """Return exp(x), with a zero gradient where it overflows.
+
+    A term that a `switch` discards still multiplies its gradient by zero, and 0 inf is NaN.
+    """
+    overflows = x > LOG_MAX
+    return pt.switch(overflows, np.inf, pt.exp(pt.switch(overflows, 0.0, x)))
 
 
 def polynomial(x: Tensor, coefficients: Sequence[float]) -> Tensor:

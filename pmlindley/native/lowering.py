@@ -12,6 +12,7 @@ import numpy as np
 from pytensor.graph.basic import Constant, Variable
 from pytensor.raise_op import CheckAndRaise
 from pytensor.scalar import ScalarOp
+from pytensor.scalar.loop import ScalarLoop
 from pytensor.tensor.elemwise import Elemwise
 
 from pmlindley.native.expression import Graph, Loop, Node, Stage, UnsupportedGraph, postorder
@@ -216,7 +217,7 @@ class _Lowering:
             return [g("not", g("eq", args[0], 0))]
         if name == "Cast" and np.can_cast(output.owner.inputs[0].dtype, output.dtype, "same_kind"):
             return [args[0]]
-        if name == "ScalarLoop" and op.is_while and args[0].op == "constant":
+        if isinstance(op, ScalarLoop) and op.is_while and args[0].op == "constant":
             return self._loop(op, int(args[0].detail), args[1:])
         if op.nout != 1:
             raise UnsupportedGraph(f"{op} has several outputs")
