@@ -89,6 +89,7 @@ from .distributions.catalogue.weibull import (
 from .distributions.composition import compose as compose, series as series
 from .distributions.family import Family as Family
 from .distributions.frozen import FrozenDistribution as FrozenDistribution
+from .distributions.properties.stress_strength import stress_strength as stress_strength
 from .laws.domains import Domain as Domain
 from .laws.steps import Baseline as Baseline, Generator as Generator
 

@@ -3,12 +3,25 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pmlindley.distributions.properties import entropy, moments, shapes, transforms
+from pmlindley.distributions.properties.arguments import (
+    numbers,
+    probabilities,
+    require,
+    whole_numbers,
+)
+from pmlindley.distributions.properties.quadrature import quietly
 from pmlindley.native.kernel import Floats
+from pmlindley.presentation import presenter
+
+# Each central moment needs all those below it.
+_HIGHEST_ORDER = 100
 
 
 class LogValues(NamedTuple):
@@ -19,6 +32,13 @@ class LogValues(NamedTuple):
     sf: Floats
     hazard: Floats
     cumulative_hazard: Floats
+
+    def ended(self, beyond: Any) -> LogValues:
+        """Overwrite the values `beyond` the end of a bounded support."""
+        if not np.any(beyond):
+            return self
+        ends = (-np.inf, 0.0, -np.inf, np.inf, np.inf)
+        return LogValues(*(np.where(beyond, *pair) for pair in zip(ends, self, strict=True)))
 
 
 class FrozenDistribution(ABC):
@@ -40,6 +60,26 @@ class FrozenDistribution(ABC):
     @abstractmethod
     def _log_quantile(self, log_odds: Floats) -> Floats:
         """Return the log time at which the CDF has these finite log-odds."""
+
+    @abstractmethod
+    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+        """Return the law with a function, such as an indexing, applied to each parameter."""
+
+    @property
+    def _upper_end(self) -> Any:
+        """Return the upper end of the support."""
+        return np.inf
+
+    @quietly
+    def _hazards(self, log_x: Floats, side: int) -> tuple[Floats, Floats]:
+        """Return the logs of the hazard and of -log S, or on side -1 those of f / F and -log F."""
+        at = self._at(log_x)
+        if side > 0:
+            return at.hazard, at.cumulative_hazard
+        return at.density - at.cdf, np.where(at.sf < -37, at.sf, np.log(-at.cdf))
+
+    def _standardised(self, highest: int) -> moments.Standardised:
+        return moments.standardised(self, highest)
 
     def _on_support(self, x: ArrayLike, field: str, below: float, above: float) -> Any:
         x = np.asarray(x, dtype=float)
@@ -95,7 +135,7 @@ class FrozenDistribution(ABC):
     def _quantile(self, log_odds: Floats) -> Any:
         finite = np.isfinite(log_odds)
         log_x = self._log_quantile(np.where(finite, log_odds, 0.0))
-        return _exp(np.where(finite, log_x, log_odds))[()]
+        return np.minimum(_exp(np.where(finite, log_x, log_odds)), self._upper_end)[()]
 
     def ppf(self, q: ArrayLike) -> Any:
         """Return the time by which a share `q` has failed; NaN outside [0, 1]."""
@@ -134,6 +174,192 @@ class FrozenDistribution(ABC):
             raise ValueError(f"size {shape} cannot hold parameters of shape {self._shape}")
         rng = np.random.default_rng(seed if random_state is None else random_state)
         return self._quantile(np.asarray(rng.logistic(size=shape)))
+
+    def support(self) -> tuple[Any, Any]:
+        """Return the two ends of the support."""
+        return self.ppf(0.0), self.ppf(1.0)
+
+    def interval(self, confidence: ArrayLike) -> tuple[Any, Any]:
+        """Return the ends of the interval with equal tails that holds a share `confidence`."""
+        tail = (1 - probabilities("confidence", confidence)) / 2
+        return self.ppf(tail), self.isf(tail)
+
+    def mean(self) -> Any:
+        """Return the mean, or inf if it diverges."""
+        return self.moment(1)
+
+    def var(self) -> Any:
+        """Return the variance, or inf if it diverges."""
+        return _exp(2 * self._standardised(2).log_sd)
+
+    def std(self) -> Any:
+        """Return the standard deviation, or inf if it diverges."""
+        return _exp(self._standardised(2).log_sd)
+
+    def stats(self, moments: str = "mv") -> Any:
+        """Return some of the mean, variance, skewness and excess kurtosis, in that order.
+
+        Parameters
+        ----------
+        moments : str, default "mv"
+            Letters among "mvsk". One letter gives one value, and several a tuple. A skewness or
+            kurtosis is NaN if the moment that it is built on diverges.
+        """
+        if not isinstance(moments, str) or not moments or set(moments) - set("mvsk"):
+            raise ValueError(f"moments must be letters among 'mvsk', not {moments!r}")
+        found = [self.mean()] if "m" in moments else []
+        if orders := [order for order, letter in enumerate("vsk", 2) if letter in moments]:
+            log_sd, values, exists = self._standardised(orders[-1])
+            for k in orders:
+                shape = np.where(exists[k], values[k] - 3 * (k == 4), np.nan)[()]
+                found.append(_exp(2 * log_sd) if k == 2 else shape)
+        return found[0] if len(found) == 1 else tuple(found)
+
+    def moment(self, order: ArrayLike) -> Any:
+        """Return E[X^order] for any real order, or inf if it diverges."""
+        return _exp(moments.log_moment(self, numbers("order", order, finite=True)))
+
+    def central_moment(self, order: ArrayLike) -> Any:
+        """Return E[(X - mean)^order] for a whole order, or inf if it diverges."""
+        order = whole_numbers("order", order, 0, _HIGHEST_ORDER)
+        return moments.in_time_units(self._standardised(int(order.max(initial=2))), order)[()]
+
+    def cumulant(self, order: ArrayLike) -> Any:
+        """Return the cumulant of a whole order from 1, or inf if that moment diverges."""
+        order = whole_numbers("order", order, 1, _HIGHEST_ORDER)
+        found = moments.cumulants(self._standardised(int(order.max(initial=2))))
+        mean = _exp(moments.log_moment(self, 1.0, where=order == 1))
+        return np.where(order == 1, mean, moments.in_time_units(found, order))[()]
+
+    @quietly
+    def incomplete_moment(self, order: ArrayLike, t: ArrayLike) -> Any:
+        """Return the integral of x^order times the density over (0, t]."""
+        order, log_t = numbers("order", order, finite=True), np.log(numbers("t", t).clip(0))
+        return _exp(moments.log_moment(self, order, log_end=log_t))
+
+    @quietly
+    def conditional_moment(self, order: ArrayLike, t: ArrayLike) -> Any:
+        """Return E[X^order | X > t]; NaN if nothing survives t."""
+        order, t = numbers("order", order, finite=True), numbers("t", t).clip(0)
+        return _exp(moments.log_moment(self._after(t), order, log_shift=np.log(t)))
+
+    def mean_deviation(self, about: str = "mean") -> Any:
+        """Return the mean absolute deviation about the "mean" or the "median"."""
+        if not isinstance(about, str) or about not in ("mean", "median"):
+            raise ValueError(f"about must be 'mean' or 'median', not {about!r}")
+        return moments.mean_deviation(self, about)[()]
+
+    def mgf(self, t: ArrayLike) -> Any:
+        """Return the moment generating function E[exp(t X)], or inf where it diverges."""
+        return transforms.mgf(self, numbers("t", t))[()]
+
+    def cf(self, t: ArrayLike) -> Any:
+        """Return the characteristic function, E[exp(i t X)]."""
+        return transforms.cf(self, numbers("t", t))[()]
+
+    @quietly
+    def mean_residual_life(self, t: ArrayLike) -> Any:
+        """Return E[X - t | X > t], also where the survival underflows; NaN if it is zero."""
+        t = numbers("t", t)
+        return self._after(t.clip(0)).mean() - t.clip(max=0)
+
+    @quietly
+    def mean_inactivity_time(self, t: ArrayLike) -> Any:
+        """Return E[t - X | X <= t], which is 0 at t = 0 and NaN before it."""
+        t = numbers("t", t)
+        end = np.minimum(t, self._upper_end)
+        mean = self._before(end).mean() + (t - end)
+        return np.where((t == 0) | (t == np.inf), t + moments.missing(self), mean)[()]
+
+    def restricted_mean(self, t: ArrayLike) -> Any:
+        """Return E[min(X, t)], the area under the survival function up to t."""
+        return moments.restricted_mean(self, numbers("t", t))[()]
+
+    def lorenz(self, p: ArrayLike) -> Any:
+        """Return the share of the mean due to the lowest share `p`; NaN if the mean diverges."""
+        return _exp(moments.log_lorenz(self, _log_odds(probabilities("p", p))))
+
+    @quietly
+    def bonferroni(self, p: ArrayLike) -> Any:
+        """Return ``lorenz(p) / p``: the mean of the lowest share `p`, over the whole mean."""
+        p = probabilities("p", p)
+        return _exp(moments.log_lorenz(self, _log_odds(p)) - np.log(np.where(p == 0, 1.0, p)))
+
+    def entropy(self) -> Any:
+        """Return Shannon's differential entropy, in nats."""
+        return self.renyi_entropy(1.0)
+
+    def renyi_entropy(self, order: ArrayLike) -> Any:
+        """Return log(integral of pdf^order) / (1 - order), for a positive order.
+
+        Order 1 is Shannon's entropy. Where the integral diverges, the result is inf below order 1
+        and -inf above it.
+        """
+        return entropy.entropy(self, numbers("order", order, finite=True, positive=True))[()]
+
+    def mode(self) -> Any:
+        """Return the time at which the density is highest; 0 if it has a pole there."""
+        return shapes.mode(self)
+
+    def bowley_skewness(self) -> Any:
+        """Return (Q3 - 2 Q2 + Q1) / (Q3 - Q1) of the quartiles, which every law has."""
+        return shapes.bowley_skewness(self)
+
+    def moors_kurtosis(self) -> Any:
+        """Return (E7 - E5 + E3 - E1) / (E6 - E2) of the octiles, which every law has."""
+        return shapes.moors_kurtosis(self)
+
+    def hazard_shape(self) -> Any:
+        """Name the shape of the hazard.
+
+        Returns
+        -------
+        str, or an object array of them for arrays of parameters
+            "constant", "increasing", "decreasing", "bathtub", "upside-down", or the runs of a more
+            complex hazard, such as "increasing-decreasing-increasing". Its `turning_points`
+            attribute holds the times of the peaks and troughs.
+        """
+        return shapes.hazard_shape(self)
+
+    def _after(self, t: Floats) -> FrozenDistribution:
+        from pmlindley.distributions.properties.conditional import ResidualLife
+
+        return ResidualLife(self, np.where(t < self._upper_end, t, np.nan))
+
+    def _before(self, t: Floats) -> FrozenDistribution:
+        from pmlindley.distributions.properties.conditional import ReversedResidualLife
+
+        return ReversedResidualLife(self, np.where((t > 0) & (t < np.inf), t, np.nan))
+
+    def residual_life(self, t: ArrayLike) -> FrozenDistribution:
+        """Return the distribution of X - t given X > t: the life left at age t."""
+        t = numbers("t", t, finite=True)
+        require("t", t, ~((t < 0) | (t >= self._upper_end)), "from 0 to before the support ends")
+        return self._after(t)
+
+    def reversed_residual_life(self, t: ArrayLike) -> FrozenDistribution:
+        """Return the distribution of t - X given X <= t: the time since a failure found at t."""
+        t = numbers("t", t, finite=True, positive=True)
+        require("t", t, ~(t > self._upper_end), "within the support")
+        return self._before(t)
+
+    def order_statistic(self, i: ArrayLike, n: ArrayLike) -> FrozenDistribution:
+        """Return the distribution of the i-th smallest of n lifetimes, counting from 1."""
+        from pmlindley.distributions.properties.order_statistic import OrderStatistic
+
+        i, n = whole_numbers("i", i, 1), whole_numbers("n", n, 1)
+        require("i", i, i <= n, "at most n")
+        np.broadcast_shapes(self._shape, i.shape, n.shape)
+        return OrderStatistic(self, i, n)
+
+    def plot(self, kind: str = "pdf", *, ax: Any = None, **options: Any) -> Any:
+        """Draw one of the distribution's curves, on the matplotlib axes `ax` if given."""
+        return presenter("plots.distribution:plot_distribution")(self, kind, ax=ax, **options)
+
+
+def describe(value: Any) -> str:
+    """Spell a parameter for a repr."""
+    return f"{value:.6g}" if value.ndim == 0 else f"<array {value.shape}>"
 
 
 def _exp(x: Any) -> Any:

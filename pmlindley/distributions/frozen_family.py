@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
-from pmlindley.distributions.frozen import FrozenDistribution, LogValues
+from pmlindley.distributions.frozen import FrozenDistribution, LogValues, describe
 from pmlindley.laws.law import HAZARD_SCALE, evaluate, log_quantile
+from pmlindley.laws.scales import Point
+from pmlindley.laws.stable import Tensor
 from pmlindley.native.kernel import Floats, Kernel, elementwise
 
 
@@ -19,12 +21,23 @@ def _inputs(family: type[Family]) -> tuple[Any, dict[str, Any]]:
     return pt.dvector(), {name: pt.dvector(name) for name in family.parameters}
 
 
+def log_values(point: Point) -> list[Tensor]:
+    """Return the graphs of the fields of `LogValues`."""
+    tails = [point.log_cdf(), point.log_sf()]
+    return [point.log_density(), *tails, point.log_hazard(), point.on(HAZARD_SCALE).value]
+
+
 @cache
 def _values_kernel(family: type[Family]) -> Kernel:
     log_x, values = _inputs(family)
-    point = evaluate(family._law, log_x, values)
-    outputs = [point.log_density(), point.log_cdf(), point.log_sf(), point.log_hazard()]
-    return Kernel([], [log_x, *values.values()], [*outputs, point.on(HAZARD_SCALE).value])
+    return Kernel([], [log_x, *values.values()], log_values(evaluate(family._law, log_x, values)))
+
+
+@cache
+def _reversed_kernel(family: type[Family]) -> Kernel:
+    log_x, values = _inputs(family)
+    point = evaluate(family._law, log_x, values).on("gumbel")
+    return Kernel([], [log_x, *values.values()], [point.log_slope - point.value, -point.value])
 
 
 @cache
@@ -52,9 +65,16 @@ class FrozenFamily(FrozenDistribution):
     def _log_quantile(self, log_odds: Floats) -> Floats:
         return elementwise(_quantile_kernel(self.family), log_odds, *self.params.values())[0]
 
+    def _hazards(self, log_x: Floats, side: int) -> tuple[Floats, Floats]:
+        if side > 0:
+            return super()._hazards(log_x, side)
+        # The density over the CDF would cancel where both are far below the range of doubles.
+        hazard, total = elementwise(_reversed_kernel(self.family), log_x, *self.params.values())
+        return hazard, total
+
+    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+        return type(self)(self.family, {name: function(x) for name, x in self.params.items()})
+
     def __repr__(self) -> str:
-        listed = (
-            f"{name}={value:.6g}" if value.ndim == 0 else f"{name}=<array {value.shape}>"
-            for name, value in self.params.items()
-        )
+        listed = (f"{name}={describe(value)}" for name, value in self.params.items())
         return f"{self.family.__name__}.freeze({', '.join(listed)})"

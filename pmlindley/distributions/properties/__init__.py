@@ -1,0 +1,1 @@
+"""What follows from a frozen law: moments, transforms, shapes and derived laws."""

@@ -1,0 +1,56 @@
+"""The probability that one lifetime exceeds another."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy.special import log_expit
+
+from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.distributions.properties.quadrature import (
+    LANDMARK_ODDS,
+    by_rows,
+    log_integral_of_rows,
+    quietly,
+)
+from pmlindley.native.kernel import Floats
+
+
+def _log_survives(z: Floats, strength: FrozenDistribution, stress: FrozenDistribution) -> Floats:
+    # Over the stress's log-odds z, its density is logistic however narrow the law is.
+    return strength._at(stress._log_quantile(z)).sf + log_expit(z) + log_expit(-z)
+
+
+def _log_reliability(strength: FrozenDistribution, stress: FrozenDistribution) -> Floats:
+    whole_line = np.full(strength._shape, np.inf)
+    landmarks = np.tile(LANDMARK_ODDS, strength._shape)
+    return log_integral_of_rows(_log_survives, landmarks, -whole_line, whole_line, strength, stress)
+
+
+@quietly
+def stress_strength(strength: FrozenDistribution, stress: FrozenDistribution) -> Any:
+    """Return the reliability P(strength > stress) of two independent variables.
+
+    Parameters
+    ----------
+    strength, stress : FrozenDistribution
+        They may be of different families. Their parameters broadcast.
+
+    Returns
+    -------
+    float or ndarray
+        A small probability keeps its relative accuracy, so swap the arguments to get a small
+        probability of failure.
+
+    Examples
+    --------
+    >>> round(pml.stress_strength(pml.Exponential.freeze(1), pml.Exponential.freeze(3)), 6)
+    np.float64(0.75)
+    """
+    for name, law in (("strength", strength), ("stress", stress)):
+        if not isinstance(law, FrozenDistribution):
+            raise ValueError(
+                f"{name} must be a frozen distribution, such as Weibull.freeze(2, 1), not {law!r}"
+            )
+    return np.exp(np.minimum(by_rows(_log_reliability, strength, stress), 0.0))

@@ -1,0 +1,118 @@
+"""Decides from a law's tails whether an integral exists, and takes it if so.
+
+A tail's rate is read far beyond the range of x. A user's law may overflow there, so each rate
+is taken along a ladder of log times, and the farthest finite rungs decide.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pmlindley.distributions.properties.quadrature import LogIntegrand, by_rows, log_integral
+from pmlindley.native.kernel import Floats
+
+if TYPE_CHECKING:
+    from pmlindley.distributions.frozen import FrozenDistribution
+
+#: How a weight's growth compares with a tail's decay.
+SLOWER, LEVEL, FASTER = -1.0, 0.0, 1.0
+
+_POWER_RUNGS = np.array([*2.0 ** np.arange(1, 10), 1e4, 1e6, 1e10, 1e20, 1e50, 1e100, 1e200])
+_EXPONENTIAL_RUNGS = 2.0 ** np.arange(1, 36)
+# No law has a finite rate this large; the chain's own caps on overflow do.
+_LOG_UNBOUNDED = 1e3
+# Out to these log-odds, a weight and a tail that cancel still leave six digits.
+_LEVEL_ODDS = np.array([1e7, 1e8])
+_SLOWEST_DECAY = 1e-3
+
+
+def _compare(log_growth: Floats, log_rates: Floats, noise: Floats) -> Floats:
+    """Compare a growth with the limit of each row of rates, which have some rounding noise."""
+    steps, rows = np.diff(log_rates), np.arange(len(log_rates))
+    noise = np.broadcast_to(noise, log_rates.shape)[:, 1:]
+    known = np.logical_and.accumulate(np.isfinite(steps), axis=1)
+    last = np.maximum(known.sum(axis=1) - 1, 0)
+    moving = known & (np.abs(steps) > noise)
+    # The first rung after the last move holds the limit with the least noise.
+    settled = np.minimum((moving * np.arange(1, steps.shape[1] + 1)).max(axis=1), last)
+    limit = np.where(moving[rows, last], np.inf * steps[rows, last], log_rates[rows, settled + 1])
+    limit = np.where(~known[:, 0] | (log_rates[rows, last + 1] > _LOG_UNBOUNDED), np.inf, limit)
+    gap = log_growth[:, 0] - limit
+    return np.where(np.abs(gap) <= noise[rows, settled], LEVEL, np.sign(gap))
+
+
+def _against_power(law: FrozenDistribution, order: Floats) -> Floats:
+    side = np.sign(order)
+    log_x = law._log_quantile(np.zeros(1)) + side * _POWER_RUNGS
+    value = law._at(log_x).cumulative_hazard
+    # The log of -log S on the right, and of about -log F on the left, where a cap is overflow.
+    depth = np.where(side > 0, value, np.log(np.where(value < -1e280, np.inf, -value)))
+    log_rates = depth[:, 1:] + np.log(-np.expm1(-np.diff(depth)) / np.diff(_POWER_RUNGS))
+    return _compare(np.log(np.abs(order)), log_rates, 1e-13 + 4e-15 * np.abs(depth[:, 1:]))
+
+
+def _against_exponential(law: FrozenDistribution, t: Floats) -> Floats:
+    log_x = law._log_quantile(np.zeros(1)) + _EXPONENTIAL_RUNGS
+    return _compare(np.log(t), law._at(log_x).hazard - log_x, 1e-13 + 4e-15 * np.abs(log_x))
+
+
+def power_growth(law: FrozenDistribution, order: Floats, where: Any = True) -> Floats:
+    """Compare x^order with the tail in which it grows."""
+    grows = where & ((order < 0) | ((order > 0) & (law._upper_end == np.inf)))
+    return by_rows(_against_power, law, order, where=grows, fill=SLOWER)
+
+
+def exponential_growth(law: FrozenDistribution, t: Floats) -> Floats:
+    """Compare exp(t x) with the right tail."""
+    grows = (t > 0) & (law._upper_end == np.inf)
+    return by_rows(_against_exponential, law, t, where=grows, fill=SLOWER)
+
+
+def _log_level_integral(
+    integrand: LogIntegrand,
+    side: Floats,
+    lower: Floats,
+    upper: Floats,
+    law: FrozenDistribution,
+    *args: Any,
+) -> Floats:
+    """Integrate where only the tail's slowly varying factor is left to decide.
+
+    That factor is taken as a power of the log-odds, which also gives the remainder.
+    """
+    step = 1e-3
+    before, log_x, after = (
+        law._log_quantile(side * _LEVEL_ODDS * np.exp(shift)) for shift in (-step, 0.0, step)
+    )
+    heights = integrand(log_x, law, *args) + np.log(np.abs(after - before) / (2 * step))
+    decay = -np.diff(heights) / np.diff(np.log(_LEVEL_ODDS))
+    end, exists = log_x[:, 1:], decay > _SLOWEST_DECAY
+    lower, upper = np.where(side < 0, end, lower), np.where(side < 0, upper, end)
+    body = log_integral(integrand, law, *args, lower=lower, upper=upper, where=exists)
+    return np.where(exists, np.logaddexp(body, heights[:, 1:] - np.log(decay)), np.inf)
+
+
+def log_improper_integral(
+    integrand: LogIntegrand,
+    law: FrozenDistribution,
+    *args: Any,
+    growth: Floats,
+    side: Floats,
+    lower: ArrayLike = -np.inf,
+    upper: ArrayLike = np.inf,
+    where: Any = True,
+) -> Floats:
+    """Return `log_integral`, or inf where the `growth` on the given side makes it diverge."""
+    slower, level = where & (growth == SLOWER), where & (growth == LEVEL)
+    unbounded = np.where(growth == FASTER, np.inf, np.nan)
+    result = log_integral(
+        integrand, law, *args, lower=lower, upper=upper, where=slower, fill=unbounded
+    )
+    if not level.any():
+        return result
+    at_level = partial(_log_level_integral, integrand)
+    return by_rows(at_level, side, lower, upper, law, *args, where=level, fill=result)
