@@ -78,6 +78,7 @@ CLEAR = [
     ("Rig,4\nLoad,150\n\nunit,hours\nA,5\nB,7\nC,9", "5 7 9"),
     ("Report,,\n,,\n TIME , Event ,\n5,1,\n,,\n7,0,\n", "5 7+"),
     ("time,event\nh,-\n5,1\n7,0", "5 7+"),
+    ("```csv\ntime\n５．５\n7\n```", "5.5 7"),
     ("sep=;\ntime;event\n5;1\n7;0", "5 7+"),
     ("# rig 4\n# time event\n5 1\n# paused\n7 0", "5 7+"),
     ("| time | event |\n|---|---|\n| 5 | 1 |\n| 7 | 0 |", "5 7+"),
@@ -101,6 +102,7 @@ AMBIGUOUS = [
     ("# time censored\n5 0\n7 1", "--failure", {"failure": 0}, "5 7+"),
     ("time,status (0=failed)\n5,0\n7,1", "--failure", {"failure": 0}, "5 7+"),
     ("time,status\n5,worn\n7,fine", "lines 2.*--failure", {"failure": "Worn"}, "5 7+"),
+    ("5;worn\n7;fine", "--event 2", {"event": 2, "failure": "worn"}, "5 7+"),
     ("time,kaputt\n5,1\n7,0", "--event kaputt", {"event": "kaputt"}, "5 7+"),
     ("time,coated\n5,yes\n7,no", "--event none", {"event": "none"}, "5 7"),
     ("time,smoking status\n5,1\n7,0", "--event", {"covariates": "smoking status"}, "5 7"),
@@ -203,6 +205,15 @@ def test_standard_input_text_files_and_missing_files(monkeypatch, tmp_path):
         read_lifetimes(tmp_path / "absent.csv")
     with pytest.raises(ValueError, match="cannot read"):
         read_lifetimes(tmp_path)
+
+
+def test_encodings_that_cannot_be_known():
+    with pytest.raises(ValueError, match=r"line 3 is not valid utf-8.*--encoding"):
+        read_lifetimes(io.BytesIO("time,site\n5,Élysée Köln\n7,".encode() + b"\xff"))
+    content = "time,site\n5,Москва\n7,Казань".encode("cp1251")
+    with pytest.warns(UserWarning, match="--encoding"):
+        assert written(read_lifetimes(io.BytesIO(content))) == "5 7"
+    assert read_lifetimes(io.BytesIO(content), encoding="cp1251").covariates.site[0] == "Москва"
 
 
 def test_workbooks():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 
 from pmlindley.data.files.numerals import NumberReader, is_number, is_numeric, split_censoring
 from pmlindley.data.files.options import option
@@ -68,12 +69,15 @@ def _sign_of_table(cells: np.ndarray, filled: np.ndarray) -> str | None:
 
 def _columns_differ(values: np.ndarray, known: np.ndarray) -> bool:
     """Whether the columns are unlikely to be draws from one distribution (Kruskal-Wallis)."""
-    from scipy.stats import kruskal
+    # Importing scipy.stats for this would take longer than reading the file.
+    from scipy.special import chdtrc
 
-    columns = [column[rows] for column, rows in zip(values.T, known.T, strict=True) if rows.any()]
+    ranks = pd.Series(values[known]).rank()
+    columns = ranks.groupby(np.nonzero(known)[1])
+    statistic = ((columns.transform("mean") - ranks.mean()) ** 2).sum() / ranks.var()
     # Few rows give the test little power, even where no two columns overlap.
     level = 0.05 if len(values) < 5 and known.all() else 0.002
-    return len(columns) > 1 and kruskal(*columns).pvalue < level
+    return bool(chdtrc(columns.ngroups - 1, statistic) < level)
 
 
 def list_cells(

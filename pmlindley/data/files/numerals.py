@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -24,7 +25,7 @@ def _numeral(mark: str, other: str) -> re.Pattern[str]:
     grouped = rf"[1-9]\d{{0,2}}([{other}{_GROUPERS}])\d{{3}}(?:\1\d{{3}})*"
     if other == ",":
         grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"
-    fraction = r"[.·]" if mark == "." else ","
+    fraction = r"[.·．]" if mark == "." else ","
     # A comma at either end is a stray separator, not a decimal mark.
     bare = r"|\d+\.|\.\d+" if mark == "." else ""
     return re.compile(rf"[-+−]?(?:(?:\d+|{grouped})(?:{fraction}\d+)?{bare})(?:[eE][-+−]?\d+)?")
@@ -32,10 +33,10 @@ def _numeral(mark: str, other: str) -> re.Pattern[str]:
 
 _NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
 _TO_PLAIN = {
-    ".": str.maketrans("·−", ".-", "," + _GROUPERS),
+    ".": str.maketrans("·．−", "..-", "," + _GROUPERS),
     ",": str.maketrans(",−", ".-", "." + _GROUPERS),
 }
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\-]")
+_NOT_PLAIN = re.compile(r"[^0-9.,eE+\- ]")
 _DAMAGED = re.compile(r"[<>≤≥~≈(\-+−.,$€£ ]*\d[\W\d]*(?:[^\W\d][\W\d]*){0,3}|#[A-Z/0]+[!?]?")
 
 
@@ -72,13 +73,21 @@ def is_numeric(cells: np.ndarray) -> bool:
 
 def _under(mark: str, cells: Sequence[str]) -> np.ndarray:
     """Convert cells with one decimal mark; NaN where that gives no number."""
-    if mark == "." and not _NOT_PLAIN.search("".join(cells)):
-        try:
-            return np.array([cell or "nan" for cell in cells], dtype=np.float64)
-        except ValueError:
-            pass  # a cell such as "1.2.3": judge them one by one
+    other, joined = ",."[mark == ","], " ".join(cells)
+    if other not in joined and not _NOT_PLAIN.search(joined):
+        texts = joined.replace(mark, ".").split(" ")
+        stray = mark == "," and (" ," in f" {joined}" or ", " in f"{joined} ")
+        if len(texts) == len(cells) and not stray:
+            # A cell such as "1.2.3" fails here, and is found below.
+            with contextlib.suppress(ValueError):
+                return np.array([text or "nan" for text in texts], dtype=np.float64)
     matches, plain = _NUMERAL[mark].fullmatch, _TO_PLAIN[mark]
-    values = (float(cell.translate(plain)) if matches(cell) else np.nan for cell in cells)
+    values = (
+        float(cell.translate(plain))
+        if (other not in cell or cell[-4:-3] == other or mark in cell) and matches(cell)
+        else np.nan
+        for cell in cells
+    )
     return np.fromiter(values, np.float64, len(cells))
 
 

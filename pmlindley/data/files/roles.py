@@ -193,4 +193,6 @@ class Roles:
             if (headers.may_be("event", names[j]) or headers.is_weak_status(names[j]))
             and len(set(columns[j][:1000])) <= 10
         ]
+        if not self._table.headed:
+            hinted = [j for j in free if not is_numeric(columns[j]) and len(set(columns[j])) == 2]
         self._doubt("event", alike + hinted, "a status that marks censored units")

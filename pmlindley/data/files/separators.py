@@ -20,7 +20,7 @@ COMMA_SPACE = ", "
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
 # A cell keeps the unit or the "+" that follows it, and no-break spaces between thousands.
 _SPACED_CELL = re.compile(
-    r'"([^"]*)"|((?:\S|(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d)))+'
+    r'"([^"]*)"(?!\S)|((?:\S|(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d)))+'
     r"(?:(?<!\d) (?:\([^()]*\)|\[[^][]*\])| \+(?!\S))?)"
 )
 
@@ -55,6 +55,11 @@ def detect_separator(lines: list[str], decimal: str | None, several_columns: boo
     first = next((i for i in numbered if not re.search(r"[^\W\deE]{2}", lines[i])), numbered[0])
     if 2 * sum(i >= first for i in numbered) < len(numbered) - 1:
         first = numbered[0]
+    # Or start under a header, where a title with a number stands above it.
+    for i in range(first + 1, min(numbered[-1], first + 4)):
+        if i not in numbered and any(map(headers.is_known, re.split(r"[\t,;|]", lines[i]))):
+            first = min(j for j in numbered if j > i)
+            break
     data = [lines[i] for i in numbered if i >= first]
     above = lines[first - 1] if first else ""
 

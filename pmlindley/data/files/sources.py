@@ -6,6 +6,7 @@ import codecs
 import os
 import re
 import sys
+import warnings
 from pathlib import Path
 from typing import IO, Any
 
@@ -104,6 +105,11 @@ def _detect(content: bytes, notes: list[str]) -> str:
             return encoding
     if _decodes(content, "utf-8"):
         return "utf-8"
+    # UTF-8 with a stray byte is refused at that byte: a code page would garble all its accents.
+    lenient = content.decode("utf-8", "replace")
+    faults = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) - faults > 2 * faults:
+        return "utf-8"
     # Detectors confuse the Latin code pages on a few accents, so they only get other scripts.
     encoding = "cp1252"
     if re.search(rb"[\x80-\xff]{4}", content) or not _decodes(content, encoding):
@@ -114,6 +120,11 @@ def _detect(content: bytes, notes: list[str]) -> str:
             b" ".join(words) or content, cp_exclusion=["utf_16_le", "utf_16_be"]
         ).best()
         encoding = best.encoding if best else encoding
+        warnings.warn(
+            f"the encoding was guessed to be {encoding}. The numbers do not depend on it; "
+            f"if names or labels look wrong, set {option('encoding')}.",
+            stacklevel=4,
+        )
     notes.append(f"encoding taken as {encoding}")
     return encoding
 

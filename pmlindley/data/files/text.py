@@ -23,8 +23,8 @@ _SAMPLE_CHARACTERS = 2000
 _BLOCK = 1 << 20
 # "#N/A" and "#12" are values, so a comment needs a space after its mark.
 _COMMENT = re.compile(r"^#+(?: .*)?$", re.MULTILINE)
-# The line under the header of a Markdown or SQL table.
-_RULE = re.compile(r"^(?=.*(?:---|===))[-=+|: \t]+$", re.MULTILINE)
+# The line under the header of a Markdown or SQL table, and a Markdown fence.
+_RULE = re.compile(r"^(?:(?=.*(?:---|===))[-=+|: \t]+|```\w*)$", re.MULTILINE)
 
 
 def read_text(
@@ -34,7 +34,7 @@ def read_text(
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator, text = separator or declared[1], text[declared.end() - 1 :]
     text = _without_brackets(_without_comments(text, notes))
-    if "---" in text or "===" in text:
+    if "---" in text or "===" in text or "```" in text:
         text = _RULE.sub("", text)
     if separator is None:
         filled = (line for line in _lines(text) if line.strip(' \t\n,;|"'))
