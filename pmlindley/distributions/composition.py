@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-import keyword
 from functools import cache
 from typing import Any
 
+from pmlindley.distributions.definitions import check_definition
 from pmlindley.distributions.family import Family, _FamilyType
 from pmlindley.laws.law import Law, Series, distinct_names
 from pmlindley.laws.steps import Baseline, Generator, chain, is_step
 
 MAX_DEPTH = 16
-
-# PyMC takes these as keywords of every distribution; the medians are variables of every model.
-_RESERVED = {
-    *("name", "shape", "size", "dims", "rng", "initval", "observed", "transform", "total_size"),
-    *("default_transform", "cls", "median", "baseline_median", "lifetime"),
-}
 
 
 def _family(part: Any) -> type[Family]:
@@ -26,9 +20,6 @@ def _family(part: Any) -> type[Family]:
 
 
 def _new_family(name: str, law: Law, order: list[str], recipe: tuple[Any, ...]) -> type[Family]:
-    for parameter in order:
-        if parameter in _RESERVED or keyword.iskeyword(parameter) or not parameter.isidentifier():
-            raise ValueError(f"{name}: a parameter cannot be called {parameter!r}")
     depth = 1 + max((getattr(part, "_depth", 0) for part in recipe[1]), default=0)
     if depth > MAX_DEPTH:
         raise ValueError(f"a family may be nested at most {MAX_DEPTH} deep")
@@ -50,12 +41,14 @@ def _new_family(name: str, law: Law, order: list[str], recipe: tuple[Any, ...]) 
 
 @cache
 def _from_baseline(baseline: type[Baseline]) -> type[Family]:
+    check_definition(baseline)
     law = baseline()
     return _new_family(baseline.__name__, law, list(law.domains), (compose, (baseline,)))
 
 
 @cache
 def _generated(generator: type[Generator], inner: type[Family]) -> type[Family]:
+    check_definition(generator)
     law = chain(generator(), inner._law)
     order = [name for name in law.domains if name not in inner.parameters] + [*inner.parameters]
     name = f"{generator.__name__}({inner.__name__})"

@@ -107,8 +107,8 @@ def resolve(family: Any) -> type[Family]:
         return compose(family)
     if not isinstance(family, str):
         raise ValueError(f"{family!r} is not a pmlindley family: give a class or its name")
-    if family in families:
-        return families[family]
+    if named := _FAMILIES.get(" ".join(family.lower().split())):
+        return named
     parser = _Parser(family)
     result = parser.family(0)
     parser.expect("", "nothing more")

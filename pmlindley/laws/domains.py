@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
+from scipy.special import expit
 
 from pmlindley.laws.stable import Tensor
 
@@ -46,12 +47,13 @@ class Domain:
         below = x <= self.upper if self.closed and self.upper < math.inf else x < self.upper
         return above & below
 
-    def _constrain(self, u: Tensor) -> Tensor:
+    def _constrain(self, u: Tensor, numeric: bool = False) -> Tensor:
+        exp, sigmoid = (np.exp, expit) if numeric else (pt.exp, pt.sigmoid)
         if self.lower > -math.inf and self.upper < math.inf:
-            return self.lower + (self.upper - self.lower) * pt.sigmoid(u)
+            return self.lower + (self.upper - self.lower) * sigmoid(u)
         if self.lower > -math.inf:
-            return self.lower + pt.exp(u) if self.lower else pt.exp(u)
-        return self.upper - pt.exp(-u) if self.upper < math.inf else u
+            return self.lower + exp(u) if self.lower else exp(u)
+        return self.upper - exp(-u) if self.upper < math.inf else u
 
     def _unconstrain(self, x: Any) -> Any:
         if self.lower == -math.inf and self.upper == math.inf:

@@ -125,7 +125,7 @@ def distinct_names(taken: Iterable[str], names: Iterable[str]) -> dict[str, str]
     """Map each of `names` that is `taken` to the first free one of name_2, name_3, and so on."""
     taken, names = set(taken), list(names)
     used, renamed = taken | set(names), {}
-    for name in (name for name in names if name in taken):
+    for name in sorted(taken.intersection(names), key=lambda name: (len(name), name)):
         stem, _, suffix = name.rpartition("_")
         stem = stem if stem and suffix.isdigit() else name
         renamed[name] = next(

@@ -78,7 +78,10 @@ class _Loop(ScalarLoop):
             return self is other
 
     def __hash__(self) -> int:
-        return hash((_Loop, self.nin, len(self.fgraph.apply_nodes)))
+        try:
+            return int(super().__hash__())
+        except NotImplementedError:
+            return 0
 
 
 def _as_scalars(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> tuple[list[Any], list[Any]]:

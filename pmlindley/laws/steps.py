@@ -71,8 +71,6 @@ class _Step:
         return type(self)(**self._bindings | moved)
 
     def _map(self, x: Tensor, arguments: Values, *, slope: bool) -> tuple[Tensor, Tensor | None]:
-        if not hasattr(self, "forward"):
-            raise ValueError(f"{type(self).__name__} must define forward")
         if not slope or hasattr(self, "log_slope"):
             return self.forward(x, **arguments), self.log_slope(x, **arguments) if slope else None
         x = pt.broadcast_arrays(x, *arguments.values())[0].copy()

@@ -89,7 +89,10 @@ def test_draws_follow_the_law(name):
 
 @pytest.mark.parametrize(("name", "params", "other", "other_params"), reference.SPECIAL_CASES)
 def test_special_cases(name, params, other, other_params):
-    general, special = pml.families[name].freeze(**params), pml.families[other].freeze(**other_params)
+    general, special = (
+        pml.families[name].freeze(**params),
+        pml.families[other].freeze(**other_params),
+    )
     x = times_in_both_tails(special)
     np.testing.assert_allclose(general.logcdf(x), special.logcdf(x), rtol=1e-9)
     np.testing.assert_allclose(general.logsf(x), special.logsf(x), rtol=1e-9)

@@ -164,6 +164,7 @@ class LehmannIILindley(Family):
 
     parameters = ("b", "theta")
     _law = chain(g.LehmannII(), b.Lindley())
+    _acronyms = ("LTII Lindley",)
 
 
 class OLLLindley(Family):
