@@ -94,3 +94,6 @@ from .laws.domains import Domain as Domain
 from .laws.steps import Baseline as Baseline, Generator as Generator
 
 __version__: str
+from .estimation.fitting import fit as fit
+from .estimation.nesting import likelihood_ratio_test as likelihood_ratio_test
+from .estimation.result import Fit as Fit

@@ -16,6 +16,8 @@ EXACT, RIGHT, LEFT, INTERVAL = range(4)
 
 # An interval with less than this share of its tail is integrated, not differenced.
 _NARROW = 1e-5
+# Below this log survival at entry, the conditional likelihood would be rounding error.
+_HOPELESS = -1e8
 
 
 class Kinds(NamedTuple):
@@ -88,7 +90,8 @@ def log_likelihood(
     for kind, term in terms.items():
         total = pt.switch(pt.eq(columns["kind"], kind), term, total)
     if kinds.entry:
-        total = total - pt.switch(columns["is_late"] > 0, at("log_entry").log_sf(), 0.0)
+        survived = pt.switch(columns["is_late"] > 0, at("log_entry").log_sf(), 0.0)
+        total = pt.switch(survived < _HOPELESS, -np.inf, total - survived)
     return total
 
 

@@ -1,0 +1,142 @@
+"""A trust-region Newton method in a box, which advances many starts together."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pmlindley.estimation.objective import Objective
+from pmlindley.native.kernel import Floats
+
+_MAX_RADIUS = 16.0
+
+
+class Effort(NamedTuple):
+    """Stop when a step promises less than `tolerance`; `central` buys a finer Hessian."""
+
+    tolerance: float
+    steps: int
+    central: bool = False
+
+
+class _Model(NamedTuple):
+    """A quadratic model in its own eigenbasis."""
+
+    curvatures: Floats
+    axes: Floats
+
+    def along_axes(self, vector: Floats) -> Floats:
+        return np.einsum("bi,bij->bj", vector, self.axes)
+
+    def step(self, gradient: Floats, radius: Floats, least: Any = None) -> Floats:
+        """Take Newton's step along each axis, downhill whatever the curvature, up to `radius`."""
+        slope, curvature = self.along_axes(gradient), np.abs(self.curvatures)
+        moves = -slope / np.maximum(curvature + 1e-12, np.abs(slope) / radius[:, None])
+        if least is not None:
+            moves *= curvature > least[:, None]
+        return np.einsum("bij,bj->bi", self.axes, moves)
+
+    def gain(self, gradient: Floats, step: Floats) -> Floats:
+        curved = (self.curvatures * self.along_axes(step) ** 2).sum(axis=1)
+        return -(gradient * step).sum(axis=1) - curved / 2
+
+
+def restricted_eigen(hessian: Floats, blocked: Any) -> tuple[Floats, Floats]:
+    """Diagonalise Hessians, with each blocked coordinate cut off and given unit curvature."""
+    if blocked.any():
+        cut = blocked[:, :, None] | blocked[:, None, :]
+        hessian = np.where(cut, np.eye(hessian.shape[-1]), hessian)
+    return np.linalg.eigh(hessian)
+
+
+def _propose(
+    hessian: Floats, gradient: Floats, radius: Floats, at_low: Any, at_high: Any
+) -> tuple[_Model, Floats, Any]:
+    blocked = (at_low & (gradient >= 0)) | (at_high & (gradient <= 0))
+    for _ in range(2):
+        model = _Model(*restricted_eigen(hessian, blocked))
+        step = np.where(blocked, 0.0, model.step(np.where(blocked, 0.0, gradient), radius))
+        outward = (at_low & (step < 0)) | (at_high & (step > 0))
+        if not outward.any():
+            break
+        blocked = blocked | outward
+    return model, np.where(blocked, 0.0, step), blocked
+
+
+def descend(
+    objective: Objective,
+    starts: Floats,
+    samples: Any,
+    effort: Effort,
+    pinned: Any = None,
+    trail: list[Floats] | None = None,
+) -> tuple[Floats, Floats]:
+    """Minimise from each start on its own sample, and return the points and their values.
+
+    `pinned` marks coordinates that keep their starting values. `trail` collects every iterate.
+    """
+    chart = objective.chart
+    lower, upper = chart.lower, chart.upper
+    points = np.clip(starts, lower, upper)
+    with np.errstate(all="ignore"):
+        values, gradients = objective(points, samples)
+        rows = np.flatnonzero(np.isfinite(values) & (len(chart.free) > 0))
+        u, f, g = points[rows], values[rows], gradients[rows]
+        radius, boost = np.ones(len(rows)), np.full(len(rows), 2.0)
+        hessian, moved = np.empty((len(rows), chart.size, chart.size)), np.ones(len(rows), bool)
+        for _ in range(effort.steps):
+            if trail is not None:
+                trail.append(points.copy())
+            own = samples[rows]
+            if moved.any():
+                known = None if effort.central else g[moved]
+                hessian[moved] = objective.hessian(u[moved], own[moved], known)
+            held = False if pinned is None else pinned[rows]
+            at_low, at_high = (u <= lower) | held, (u >= upper) | held
+            model, step, blocked = _propose(hessian, g, radius, at_low, at_high)
+            # Rounding hides any gain below a few units in the last place of the sum.
+            going = model.gain(g, step) > np.maximum(effort.tolerance, 2e-16 * np.abs(f))
+            length = np.abs(model.along_axes(step)).max(axis=1)
+            room = np.where(step > 0, upper - u, u - lower) / np.abs(step)
+            step *= np.fmin(np.fmin.reduce(room, axis=1) * (1 + 1e-9), 1.0)[:, None]
+            promised = model.gain(g, step)
+            trial = np.clip(u + step, lower, upper)
+            new_f, new_g = objective(trial, own)
+            ratio = (f - new_f) / promised
+
+            # A second trial either strides on down a flattening slope, or falls back to the
+            # floor of a curved valley.
+            stride = (ratio > 1.15) & (length < radius * 0.99)
+            again = np.flatnonzero(going & (stride | ((ratio < 0.7) & np.isfinite(new_f))))
+            if len(again):
+                pull = np.where(blocked, 0.0, new_g)
+                back = np.where(blocked, 0.0, model.step(pull, length, 4 * promised / length**2))
+                reach = np.minimum(boost, _MAX_RADIUS / 4 / length)[:, None]
+                second = trial + np.where(stride[:, None], step * reach, back)
+                second = np.clip(second[again], lower, upper)
+                second_f, second_g = objective(second, own[again])
+                won = second_f < new_f[again]
+                boost[again] = np.where(won & stride[again], boost[again] * 2, 2.0)
+                chosen = again[won]
+                trial[chosen], new_f[chosen], new_g[chosen] = (
+                    x[won] for x in (second, second_f, second_g)
+                )
+                ratio = (f - new_f) / promised
+
+            moved = new_f < f
+            u[moved], f[moved], g[moved] = trial[moved], new_f[moved], new_g[moved]
+            points[rows], values[rows] = u, f
+            wider = np.minimum(np.maximum(radius, 2.5 * length), _MAX_RADIUS)
+            radius = np.where(ratio > 0.6, wider, np.where(ratio > 0.2, radius, 0.3 * length))
+            # A small gain under a small radius is no sign of an optimum, while steps succeed.
+            going |= (
+                moved & (ratio > 0.6) & (radius < 1) & (radius > 2 * length) & (radius < 3 * length)
+            )
+            if not going.all():
+                rows, u, f, g, radius, boost, hessian, moved = (
+                    x[going] for x in (rows, u, f, g, radius, boost, hessian, moved)
+                )
+            if not len(rows):
+                break
+    return points, values

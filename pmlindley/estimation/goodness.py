@@ -1,0 +1,108 @@
+"""Distances between a fitted law and the Kaplan-Meier estimate."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import kolmogorov, log_ndtr, ndtri_exp
+
+from pmlindley.data.nonparametric import product_limit
+from pmlindley.estimation import bootstrap
+from pmlindley.estimation.records import Records
+from pmlindley.estimation.specification import Specification
+from pmlindley.native.kernel import Floats
+
+if TYPE_CHECKING:
+    from pmlindley.estimation.result import Fit
+
+_LABELS = {
+    "ks": "Kolmogorov-Smirnov D",
+    "ks_p": "its asymptotic p-value, which ignores that the parameters were estimated",
+    "cvm": "Cramér-von Mises W²",
+    "ad": "Anderson-Darling A²",
+    "cvm_star": "Chen and Balakrishnan's W*",
+    "ad_star": "Chen and Balakrishnan's A*",
+}
+_TESTED = ("ks", "cvm", "ad")
+
+
+class GoodnessOfFit(dict[str, float]):
+    """Statistics by name. One that is not defined is NaN, and `reasons` says why."""
+
+    def __init__(self, values: dict[str, float], reasons: dict[str, str]) -> None:
+        super().__init__(values)
+        self.reasons = reasons
+
+    def __repr__(self) -> str:
+        labels = _LABELS | {f"{x}_p_bootstrap": f"p-value of {x}, from refits" for x in _TESTED}
+        return "\n".join(
+            f"{name:<16}{value:<11.5g}{self.reasons.get(name, labels[name])}"
+            for name, value in self.items()
+        )
+
+
+def _distances(n: int, steps: Floats, log_cdf: Floats, log_sf: Floats) -> Floats:
+    """Compare a step function with a CDF, from time zero to the last of the given times.
+
+    `steps` has the function's value after each time but the last, which only ends the range.
+    """
+    cdf, level = np.r_[0.0, np.exp(log_cdf)], np.r_[0.0, steps]
+    start, end = cdf[:-1] - level, cdf[1:] - level
+    with np.errstate(invalid="ignore"):
+        lower = np.where(level > 0, level**2 * np.diff(log_cdf, prepend=-np.inf), 0.0)
+        upper = np.where(level < 1, (1 - level) ** 2 * np.diff(log_sf, prepend=0.0), 0.0)
+    ks = max(np.abs(start).max(), np.abs(end).max())
+    return np.array([ks, n * (end**3 - start**3).sum() / 3, n * ((lower - upper).sum() - cdf[-1])])
+
+
+def statistics(spec: Specification, records: Records, values: Floats) -> Floats:
+    """Return KS, CvM and AD; in a regression, of the times divided by their acceleration."""
+    data, law = records.lifetimes(spec.shifts(values, records.covariates)), spec.frozen(values)
+    times, _, _, survival = product_limit(data)
+    times = np.r_[times, data.lower.max() if survival[-1] > 0 else np.inf]
+    log_cdf, log_sf = law.logcdf(times), law.logsf(times)
+    if origin := data.entry.min():
+        log_sf = log_sf - law.logsf(origin)
+        with np.errstate(divide="ignore"):
+            log_cdf = np.log(-np.expm1(log_sf))
+    return _distances(records.n, 1 - survival, log_cdf, log_sf)
+
+
+def _starred(fit: Fit) -> Floats:
+    """Standardise the normal scores first, and correct for the sample's size."""
+    records, n = fit._records, fit.n
+    times = records.lower * np.exp(-fit._spec.shifts(fit._values, records.covariates))
+    order = np.argsort(times)
+    log_cdf, log_sf = fit.distribution.logcdf(times[order]), fit.distribution.logsf(times[order])
+    scores = np.where(log_cdf < log_sf, ndtri_exp(log_cdf), -ndtri_exp(log_sf))
+    counts = records.counts[order]
+    scores = scores - counts @ scores / n
+    with np.errstate(all="ignore"):
+        scores = np.r_[scores / np.sqrt(counts @ scores**2 / (n - 1)), np.inf]
+    _, cvm, ad = _distances(n, np.cumsum(counts) / n, log_ndtr(scores), log_ndtr(-scores))
+    return np.array([cvm * (1 + 0.5 / n), ad * (1 + 0.75 / n + 2.25 / n**2)])
+
+
+def assess(fit: Fit, replicates: int, seed: Any, n_jobs: int, client: Any) -> GoodnessOfFit:
+    """Compute every statistic that is defined for a fit's data."""
+    p_values = [f"{name}_p_bootstrap" for name in _TESTED] if replicates else []
+    values = dict.fromkeys([*_LABELS, *p_values], math.nan)
+    reason = "not defined for left- or interval-censored times"
+    if not np.isfinite(fit.objective):
+        reason = "the fit has no estimate"
+    elif not fit._records.has_intervals:
+        observed = statistics(fit._spec, fit._records, fit._values)
+        values.update(zip(_TESTED, observed.tolist(), strict=True))
+        reason = "defined only without censoring or late entry; the bootstrap gives p-values"
+        if fit.data.is_complete:
+            values["ks_p"] = float(kolmogorov(math.sqrt(fit.n) * values["ks"]))
+            values["cvm_star"], values["ad_star"] = _starred(fit).tolist()
+        if replicates:
+            statistic = partial(statistics, fit._spec)
+            draws = bootstrap.estimates(fit, replicates, seed, n_jobs, client, statistic).values
+            shares = (1 + (draws >= observed).sum(axis=0)) / (1 + len(draws))
+            values.update(zip(p_values, shares.tolist(), strict=True))
+    return GoodnessOfFit(values, {name: reason for name in values if math.isnan(values[name])})

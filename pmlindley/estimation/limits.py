@@ -1,0 +1,54 @@
+"""Names the simpler law that a fit tends to."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import gammaincinv, ndtri_exp
+
+from pmlindley.distributions.frozen import LogValues
+from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.laws.law import Runaway
+from pmlindley.native.kernel import Floats
+
+# Each law is a straight line in log x on its own probability paper, some with a known slope.
+_PAPERS: list[tuple[str, Callable[[LogValues], Floats], float | None]] = [
+    ("Exponential", lambda at: at.cumulative_hazard, 1.0),
+    ("Weibull", lambda at: at.cumulative_hazard, None),
+    ("Gamma with shape 2", lambda at: np.log(gammaincinv(2, np.exp(at.cdf))), 1.0),
+    ("LogLogistic", lambda at: at.cdf - at.sf, None),
+    ("InverseWeibull", lambda at: -np.log(-at.cdf), None),
+    ("LogNormal", lambda at: ndtri_exp(at.cdf), None),
+    ("a power law with a hard upper end", lambda at: at.cdf, None),
+    ("a Pareto law with a hard lower end", lambda at: -at.sf, None),
+]
+
+
+def limiting_law(fitted: FrozenFamily, runaway: Runaway) -> str | None:
+    """Recognise the fitted law from its shape, or else from which parameters run away."""
+    log_x = fitted._log_quantile(np.linspace(-5, 5, 15))
+    at = fitted._at(log_x)
+    line = np.c_[np.ones(len(log_x)), log_x - log_x.mean()]
+    for name, paper, known_slope in _PAPERS:
+        with np.errstate(all="ignore"):
+            height = paper(at)
+        if np.isfinite(height).all() and np.isfinite(line).all():
+            solution = np.linalg.lstsq(line, height)[0]
+            straight = np.abs(height - line @ solution).max() < 1e-4 * np.ptp(height)
+            if straight and (known_slope is None or abs(solution[1] - known_slope) < 1e-3):
+                return None if name == fitted.family.__name__ else name
+    law = fitted.family._law
+    if (limit := law._describe(runaway)) == law._describe({}):
+        return None
+    return re.sub(r"\b(Hazard|Rate)(?=Weibull|Inverse)", "", limit)
+
+
+def is_abrupt(fitted: FrozenFamily) -> bool:
+    """Tell whether the density has all but a corner or a hard end, which defeats curvature."""
+    low, first, third, high = fitted._log_quantile(np.array([-9, -1.1, 1.1, 7]))
+    log_x = np.linspace(low, high, 4000)
+    bend = np.diff(fitted._at(log_x).density, 2) * ((third - first) / (log_x[1] - log_x[0])) ** 2
+    # A Weibull density reaches 17.
+    return not np.abs(bend).max() < 300

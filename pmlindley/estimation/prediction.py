@@ -1,0 +1,102 @@
+"""Features of a law, for many parameter sets at once; fits and posteriors share it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pmlindley.estimation.records import Records
+from pmlindley.estimation.specification import Specification
+from pmlindley.native.kernel import Floats
+
+QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life")
+
+_VALUES_AT_ONCE = 500_000
+
+
+def _places(records: Records, quantity: str, at: Any) -> Floats:
+    if quantity == "mean":
+        if at is not None:
+            raise ValueError("the mean is not evaluated at a time; leave out `at`")
+        return np.zeros(1)
+    if at is None and quantity == "quantile":
+        return np.array([0.01, 0.1, 0.5, 0.9])
+    if at is None:
+        return np.linspace(0, np.exp(records.log_times.max()), 21)[1:]
+    try:
+        places = np.array(at, dtype=float).ravel()
+    except (TypeError, ValueError):
+        raise ValueError(f"at must hold numbers, and {at!r} does not") from None
+    if quantity == "quantile" and not ((places > 0) & (places < 1)).all():
+        raise ValueError("at must hold shares between 0 and 1 for a quantile: 0.1 is the B10 life")
+    if not ((places >= 0) & (places < np.inf)).all():
+        raise ValueError("at must hold times that are finite and not negative")
+    return places
+
+
+def _as_frame(covariates: Any) -> pd.DataFrame:
+    if isinstance(covariates, pd.DataFrame):
+        return covariates
+    scalars = all(np.ndim(value) == 0 for value in dict(covariates).values())
+    return pd.DataFrame(dict(covariates), index=[0] if scalars else None)
+
+
+class Request:
+    """One quantity, at some times or probabilities, for some units."""
+
+    def __init__(
+        self, spec: Specification, records: Records, quantity: str, at: Any, covariates: Any
+    ) -> None:
+        if not isinstance(quantity, str) or quantity not in QUANTITIES:
+            raise ValueError(
+                f"unknown quantity {quantity!r}; choose from {', '.join(QUANTITIES)}, "
+                'as in predict("survival", [100, 200])'
+            )
+        self._spec, self._quantity, self._at = spec, quantity, _places(records, quantity, at)
+        if covariates is None:
+            self._matrix, self._units = records.outline.means[None], pd.DataFrame(index=[0])
+        elif spec.design is None:
+            raise ValueError("covariates were given, but the model has no formula")
+        else:
+            self._matrix = spec.design.matrix(covariates)
+            self._units = _as_frame(covariates)[list(spec.design.columns)]
+
+    def on_link_scale(self, values: Floats) -> Floats:
+        """Evaluate for each row of parameters, on an increasing scale that has no ends."""
+        rows = max(_VALUES_AT_ONCE // max(len(self._matrix) * len(self._at), 1), 1)
+        with np.errstate(all="ignore"):
+            parts = [self._evaluate(values[i : i + rows]) for i in range(0, len(values), rows)]
+        return np.concatenate(parts).reshape(len(values), -1)
+
+    def _evaluate(self, values: Floats) -> Floats:
+        law = self._spec.frozen(values[:, None, None])
+        shift = self._spec.shifts(values, self._matrix)[..., None]
+        times = self._at * np.exp(-shift)
+        if self._quantity == "survival":
+            return -np.log(law.cumulative_hazard(times))
+        if self._quantity == "hazard":
+            return np.log(law.hazard(times)) - shift
+        if self._quantity == "quantile":
+            return np.log(law.ppf(self._at)) + shift
+        return (
+            np.log(law.mean() if self._quantity == "mean" else law.mean_residual_life(times))
+            + shift
+        )
+
+    def natural(self, linked: Floats) -> Floats:
+        """Undo the scale of `on_link_scale`."""
+        with np.errstate(over="ignore"):
+            return np.exp(-np.exp(-linked) if self._quantity == "survival" else linked)
+
+    def table(self, estimate: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
+        """Lay out results that are on the link scale, a row for each unit and place."""
+        own = {"estimate": estimate, "lower": lower, "upper": upper}
+        own = {name: self.natural(column) for name, column in own.items()}
+        if self._quantity != "mean":
+            label = "probability" if self._quantity == "quantile" else "time"
+            own = {label: np.tile(self._at, len(self._matrix))} | own
+        units = self._units.iloc[np.arange(len(self._matrix)).repeat(len(self._at))]
+        units = units.rename(columns={name: f"covariate_{name}" for name in own})
+        return pd.concat([units.reset_index(drop=True), pd.DataFrame(own)], axis=1)

@@ -1,0 +1,149 @@
+"""A sample as the estimators see it: sorted, with equal rows merged into counts."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.native.kernel import Floats
+
+
+@dataclass(frozen=True)
+class Records:
+    """Distinct rows in a fixed order, so that no result depends on the order of the data."""
+
+    lower: Floats
+    upper: Floats
+    entry: Floats
+    counts: Floats
+    covariates: Floats
+
+    @classmethod
+    def of(cls, data: Lifetimes, covariates: Floats | None = None) -> Records:
+        """Merge a sample's rows; `covariates` is its design matrix."""
+        lower, upper, entry, counts = data.lower, data.upper, data.entry, data.weights
+        censored = upper == np.inf
+        plain = covariates is None and not entry.any() and (counts == 1).all()
+        if plain and (censored | (lower == upper)).all():
+            return cls.of_times(lower, censored)
+        if covariates is None:
+            covariates = np.empty((len(lower), 0))
+        keys = np.vstack([upper > lower, censored, lower, upper, entry, covariates.T])[
+            :, counts > 0
+        ]
+        order = np.lexsort([key for key in keys[::-1] if key.min() < key.max()] or keys[:1])
+        keys = keys[:, order]
+        starts = np.flatnonzero(np.r_[True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)])
+        merged = np.add.reduceat(counts[counts > 0][order], starts).astype(float)
+        keys = keys[:, starts]
+        return cls(keys[2], keys[3], keys[4], merged, keys[5:].T)
+
+    @classmethod
+    def of_times(cls, times: Floats, censored: Any) -> Records:
+        """Merge exact and right-censored times."""
+        failures = len(times) - np.count_nonzero(censored)
+        times = np.concatenate([np.sort(times[~censored]), np.sort(times[censored])])
+        new = np.ones(len(times) + 1, dtype=bool)
+        np.not_equal(times[1:], times[:-1], out=new[1:-1])
+        new[failures] = True
+        edges = np.flatnonzero(new)
+        lower, counts = times[edges[:-1]], (edges[1:] - edges[:-1]).astype(float)
+        upper = np.where(edges[:-1] < failures, lower, np.inf)
+        return cls(lower, upper, np.zeros(len(lower)), counts, np.empty((len(lower), 0)))
+
+    @cached_property
+    def n(self) -> int:
+        """Count the units."""
+        return int(self.counts.sum())
+
+    @cached_property
+    def is_exact(self) -> Any:
+        """Mark the exact times."""
+        return self.lower == self.upper
+
+    @cached_property
+    def is_right(self) -> Any:
+        """Mark the right-censored times."""
+        return self.upper == np.inf
+
+    @property
+    def has_intervals(self) -> bool:
+        """Tell whether any time is left or interval censored."""
+        return not (self.is_exact | self.is_right).all()
+
+    @cached_property
+    def log_times(self) -> Floats:
+        """Give one typical log time for each row."""
+        if not self.has_intervals:
+            return np.log(self.lower)
+        return np.log(np.where(self.is_right, self.lower, self.lower / 2 + self.upper / 2))
+
+    def lifetimes(self, shift: Any = 0.0) -> Lifetimes:
+        """Return the sample with its times divided by exp(shift)."""
+        lower, upper, entry = (x * np.exp(-shift) for x in (self.lower, self.upper, self.entry))
+        return Lifetimes.from_intervals(lower, upper, entry=entry, weights=self.counts)
+
+    @cached_property
+    def outline(self) -> Outline:
+        """Roughly locate the sample, to start searches and to centre priors."""
+        share, log_times = self.counts / self.n, self.log_times
+        means, slopes = share @ self.covariates, np.zeros(self.covariates.shape[1])
+        covariance = np.zeros((0, 0))
+        if len(means):
+            centred = self.covariates - means
+            covariance = (centred.T * share) @ centred
+            scale = np.sqrt(np.diag(covariance))
+            moments = (share * log_times) @ centred / scale
+            slopes = np.linalg.solve(covariance / np.outer(scale, scale), moments) / scale
+            log_times = log_times - centred @ slopes
+        failed = np.where(self.is_right, 0.0, share)
+        spread = _deviation(log_times, failed) or _deviation(log_times, share) or 1.0
+        if (failed_share := failed.sum()) > 0.8:
+            order = np.argsort(log_times, kind="stable")
+            centre = log_times[order[np.searchsorted(np.cumsum(share[order]), 0.5 - 1e-12)]]
+        else:
+            # The median of the best Weibull law with the shape that the spread suggests.
+            spread = max(spread, _deviation(log_times, share))
+            top = log_times.max()
+            exposure = share @ np.exp((log_times - top) / spread)
+            centre = top + spread * math.log(math.log(2) * exposure / failed_share)
+        return Outline(float(centre), spread, means, covariance, slopes)
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A guess at the log median and the spread of log time; the covariates' moments and slopes."""
+
+    centre: float
+    spread: float
+    means: Floats
+    covariance: Floats
+    slopes: Floats
+
+
+def _deviation(values: Floats, weights: Floats) -> float:
+    weights = weights / weights.sum()
+    deviation = math.sqrt(weights @ (values - weights @ values) ** 2)
+    return deviation if deviation > 1e-13 else 0.0
+
+
+def require_information(records: Records, owner: str, parameters: int) -> None:
+    """Refuse a sample that cannot determine that many parameters."""
+    n = records.n
+    if records.is_right.all():
+        raise ValueError(f"there are no events: all {n} units are right censored")
+    if not records.lower.any():
+        raise ValueError(f"all {n} units are left censored, so nothing bounds a lifetime below")
+    if parameters and n == 1:
+        raise ValueError("too few values: the sample has only one value")
+    if n < parameters:
+        raise ValueError(
+            f"too few values: {owner} has {parameters} parameters to fit, from {n} values"
+        )
+    if parameters and records.is_exact.all() and records.lower.min() == records.lower.max():
+        raise ValueError(f"all {n} values are equal ({records.lower[0]:g}), so they have no spread")

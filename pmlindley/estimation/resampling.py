@@ -1,0 +1,54 @@
+"""New samples like a given one, censored and entering late as it does."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.data.nonparametric import product_limit
+from pmlindley.estimation.records import Records
+from pmlindley.estimation.specification import Specification
+from pmlindley.native.kernel import Floats
+
+
+class Resampler:
+    """Draws failures from a law, and censors them as the sample's units were or might have been.
+
+    A censored unit keeps its censoring time. A failed one draws a later one from the
+    Kaplan-Meier estimate of the censoring (the conditional bootstrap). With left- or
+    interval-censored times the inspections are unknown, so whole units are resampled instead.
+    """
+
+    def __init__(self, spec: Specification, records: Records) -> None:
+        self._spec, self._records = spec, records
+        if not records.has_intervals:
+            self._units = np.arange(len(records.counts)).repeat(records.counts.astype(int))
+            reverse = Lifetimes(
+                records.lower, records.is_right, entry=records.entry, weights=records.counts
+            )
+            times, events, at_risk, _ = product_limit(reverse)
+            self._censoring_times = np.r_[times, np.inf]
+            # Hazards, unlike the survival, still mean something after a risk set has emptied.
+            self._hazard = np.r_[0.0, np.cumsum(-np.log(np.maximum(1 - events / at_risk, 1e-30)))]
+
+    def draw(self, values: Floats, rng: Any) -> Records:
+        """Return one sample at the parameters `values`."""
+        records = self._records
+        if records.has_intervals:
+            counts = rng.multinomial(records.n, records.counts / records.n).astype(float)
+            parts = (records.lower, records.upper, records.entry, counts, records.covariates)
+            return Records(*(part[counts > 0] for part in parts))
+        time, entry = records.lower[self._units], records.entry[self._units]
+        covariates = records.covariates[self._units]
+        law, factor = self._spec.frozen(values), np.exp(self._spec.shifts(values, covariates))
+        log_sf = (law.logsf(entry / factor) if entry.any() else 0.0) - rng.exponential(
+            size=len(time)
+        )
+        failure = np.clip(law.ilogsf(log_sf) * factor, np.maximum(entry, 1e-300), 1e300)
+        passed = self._hazard[np.searchsorted(self._censoring_times, time)]
+        later = np.searchsorted(self._hazard[1:], passed + rng.exponential(size=len(time)))
+        limit = np.where(records.is_right[self._units], time, self._censoring_times[later])
+        data = Lifetimes(np.minimum(failure, limit), failure <= limit, entry=entry)
+        return Records.of(data, covariates if covariates.shape[1] else None)

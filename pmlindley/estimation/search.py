@@ -1,0 +1,134 @@
+"""The global search: many starts, then ever finer work on the few that matter."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pmlindley.estimation.descent import Effort, descend
+from pmlindley.estimation.objective import Objective
+from pmlindley.estimation.problem import Problem
+from pmlindley.estimation.starts import hops, origins, spread_out
+from pmlindley.native.kernel import Floats
+
+_COARSE = Effort(1e-3, 40)
+_CAREFUL = Effort(1e-7, 150)
+_KEPT = 6
+# Objectives closer than this, in log-likelihood, are taken for one optimum.
+SAME = 1e-4
+
+
+class Found(NamedTuple):
+    """Each sample's distinct end points that are no spikes, best first, padded with `inf`.
+
+    Where `only_spikes`, there is one point: the best that the search passed on its way to one.
+    """
+
+    points: Floats
+    values: Floats
+    only_spikes: Any
+
+
+def _run(
+    problem: Problem, objective: Objective, starts: Floats, effort: Effort, live: Any = None
+) -> tuple[Floats, Floats]:
+    """Descend from the `live` starts, shaped (samples, starts, coordinates); spikes get `inf`."""
+    live = np.ones(starts.shape[:2], dtype=bool) if live is None else live
+    points, values = starts.copy(), np.full(live.shape, np.inf)
+    samples = np.nonzero(live)[0]
+    ends, reached = descend(objective, starts[live], samples, effort)
+    finite = np.flatnonzero(np.isfinite(reached))
+    reached[finite[problem.is_spike(ends[finite], samples[finite])]] = np.inf
+    points[live], values[live] = ends, reached
+    return points, values
+
+
+def _distinct(points: Floats, values: Floats, same: float) -> tuple[Floats, Floats]:
+    """Sort each sample's points and drop repeats; along a ridge, keep the most moderate."""
+    order = np.argsort(values + 1e-9 * np.abs(points).sum(axis=2), axis=1, kind="stable")
+    rows = np.arange(len(points))[:, None]
+    points, values = points[rows, order], values[rows, order]
+    with np.errstate(invalid="ignore"):
+        repeat = np.diff(values, axis=1, prepend=-np.inf) < same
+    values = np.where(repeat, np.inf, values)
+    order = np.argsort(values, axis=1, kind="stable")
+    return points[rows, order], values[rows, order]
+
+
+def _explore(
+    problem: Problem, objective: Objective, starts: Floats, kept: int
+) -> tuple[Floats, Floats]:
+    """Descend roughly from every start, and carefully from the most promising."""
+    points, values = _distinct(*_run(problem, objective, starts, _COARSE), same=3e-3)
+    ends, reached = points[:, :0], values[:, :0]
+    for first in range(0, starts.shape[1], kept):
+        part = slice(first, first + kept)
+        # Go further down the list only where those above it all turned into spikes.
+        wanted = values[:, part] < reached.min(axis=1, initial=np.inf)[:, None]
+        if first and not wanted.any():
+            break
+        more = _run(problem, objective, points[:, part], _CAREFUL, wanted)
+        ends, reached = (
+            np.concatenate(pair, axis=1) for pair in zip((ends, reached), more, strict=True)
+        )
+    return ends, reached
+
+
+def _before_the_spike(problem: Problem, starts: Floats, sample: int) -> tuple[Floats, float]:
+    trail: list[Floats] = []
+    descend(problem.objective, starts, np.full(len(starts), sample), _CAREFUL, trail=trail)
+    points = np.unique(np.concatenate(trail), axis=0)
+    owner = np.full(len(points), sample)
+    with np.errstate(all="ignore"):
+        values = problem.objective(points, owner)[0]
+    best = np.lexsort([values, problem.is_spike(points, owner) | np.isinf(values)])[0]
+    return points[best], values[best]
+
+
+def _finish(problem: Problem, starts: Floats, points: Floats, values: Floats) -> Found:
+    points, values = _distinct(points, values, SAME)
+    lost = np.isinf(values[:, 0])
+    for sample in np.flatnonzero(lost):
+        points[sample, 0], values[sample, 0] = _before_the_spike(
+            problem, starts[sample, :8], sample
+        )
+    return Found(points[:, :_KEPT], values[:, :_KEPT], lost & np.isfinite(values[:, 0]))
+
+
+def search_from(problem: Problem, starts: Floats) -> Found:
+    """Search locally from the given starts, shaped (samples, starts, coordinates)."""
+    return _finish(problem, starts, *_run(problem, problem.objective, starts, _CAREFUL))
+
+
+def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Found:
+    """Search globally, from the `extra` starts too. `size` multiplies the work."""
+    chart, centres, rough = problem.chart, origins(problem), problem.objective.summary()
+    given = np.empty((0, chart.size)) if extra is None else extra
+    given = np.broadcast_to(given, (len(centres), *given.shape))
+    if problem.has_one_optimum and size == 1:
+        samples = np.arange(len(centres))
+        if rough is not problem.objective:
+            centres = descend(rough, centres, samples, _COARSE)[0]
+        points, values = descend(problem.objective, centres, samples, _CAREFUL)
+        if np.isfinite(values).all() and np.abs(points).max() < 10:
+            return Found(points[:, None], values[:, None], np.zeros(len(centres), dtype=bool))
+    count = (
+        size * (3, 8, 20, 36, 56)[min(max(len(chart.free[chart.free < chart.law_size]) - 1, 0), 4)]
+    )
+    starts = np.concatenate([given, spread_out(rough, centres, count)], axis=1)
+    points, values = _explore(problem, rough, starts, _KEPT * size)
+    improved = np.ones(len(centres), dtype=bool)
+    for _ in range(3):
+        points, values = _distinct(points, values, SAME)
+        restarts = hops(chart, points[:, 0])
+        if not restarts.size or not improved.any():
+            break
+        restarts[~improved] = np.nan
+        ends, reached = _explore(problem, rough, restarts, _KEPT // 2)
+        improved = reached.min(axis=1) < values[:, 0] - 10 * SAME
+        points, values = np.concatenate([points, ends], 1), np.concatenate([values, reached], 1)
+    if rough is not problem.objective:
+        points, values = (part[:, : _KEPT * size] for part in _distinct(points, values, SAME))
+        points, values = _run(problem, problem.objective, points, _CAREFUL, np.isfinite(values))
+    return _finish(problem, starts, points, values)

@@ -1,0 +1,90 @@
+"""Recognises a density that has piled up on one observation, which is never an answer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+
+from pmlindley.distributions.family import Family
+from pmlindley.estimation.records import Records
+from pmlindley.estimation.specification import Specification
+from pmlindley.laws.law import evaluate
+from pmlindley.native.kernel import Columns, Floats, Kernel
+
+#: The density at a value may be at most this many times its mean over the value's cell.
+MAX_RATIO = 3.0
+# Narrower cells, as between two roundings of one number, have masses that are rounding error.
+_SAME_VALUE = 1e-9
+_VALUES_AT_ONCE = 1_000_000
+
+
+@cache
+def _kernel(family: type[Family], names: tuple[str, ...]) -> Kernel:
+    values, log_x = {name: pt.dscalar() for name in names}, pt.dvector()
+    point = evaluate(family._law, log_x, values)
+    return Kernel(
+        [*values.values()], [log_x], [point.log_density(), point.log_cdf(), point.log_sf()]
+    )
+
+
+def _cells(records: Records, shift: Any) -> tuple[Floats, Floats]:
+    """Return each distinct exact log time, and half of the way to its nearest neighbour."""
+    log_times = records.log_times - shift
+    everything = np.sort(log_times)
+    everything = everything[np.r_[True, np.diff(everything) > _SAME_VALUE]]
+    exact = np.sort(log_times[records.is_exact])
+    # A regression can bring one residual for each coefficient as close to another as it likes.
+    skip = 1 + records.covariates.shape[1]
+    padded = np.r_[np.full(skip, -np.inf), everything, np.full(skip, np.inf)]
+    place = np.searchsorted(everything, exact, side="right") - 1
+    gap = np.minimum(exact - padded[place], padded[place + 2 * skip] - exact)
+    return exact, np.where(np.isfinite(gap), gap, 1.0) / 2
+
+
+class SpikeTest:
+    """Compares the density at each value with its mean over a cell around it, on the log scale."""
+
+    def __init__(self, spec: Specification, samples: Sequence[Records]) -> None:
+        self._spec, self._samples = spec, samples
+        self._kernel = _kernel(spec.baseline, spec.law_names)
+        self._length = max(int(records.is_exact.sum()) for records in samples)
+        self._is_regression = len(spec.names) > len(spec.law_names)
+        if self._length and not self._is_regression:
+            self._layout = self._lay_out([_cells(records, 0.0) for records in samples])
+
+    def _lay_out(self, cells: Sequence[tuple[Floats, Floats]]) -> tuple[Columns, Floats]:
+        centres, halves = np.full((2, len(cells), self._length), np.nan)
+        for index, (centre, half) in enumerate(cells):
+            centres[index, : len(centre)], halves[index, : len(half)] = centre, half
+        times = np.concatenate([centres - halves, centres, centres + halves], axis=1)
+        return Columns(np.nan_to_num(times)[None]), np.log(2 * halves)
+
+    def __call__(self, values: Floats, samples: Any) -> Any:
+        """Mark the rows of parameters that are spikes on their samples."""
+        found = np.zeros(len(values), dtype=bool)
+        if self._length:
+            rows = max(_VALUES_AT_ONCE // (3 * self._length), 1)
+            with np.errstate(all="ignore"):
+                for start in range(0, len(values), rows):
+                    part = slice(start, start + rows)
+                    found[part] = self._test(values[part], samples[part])
+        return found
+
+    def _test(self, values: Floats, samples: Any) -> Any:
+        if self._is_regression:
+            own = [self._samples[index] for index in samples]
+            shifts = map(self._spec.shifts, values, (records.covariates for records in own))
+            columns, log_widths = self._lay_out(list(map(_cells, own, shifts)))
+            samples = np.arange(len(values))
+        else:
+            columns, log_widths = self._layout
+        out = self._kernel(values[:, : len(self._spec.law_names)], columns, samples)
+        density, log_cdf, log_sf = out.reshape(len(values), 3, 3, -1).transpose(1, 2, 0, 3)
+        gap = (log_cdf[2] - log_sf[2]) - (log_cdf[0] - log_sf[0])
+        log_mass = log_cdf[2] + log_sf[0] + np.log(-np.expm1(-gap))
+        excess = density[1] + log_widths[samples] - log_mass
+        return ((excess > np.log(MAX_RATIO)) & (gap > 1e-10)).any(axis=1)

@@ -1,0 +1,152 @@
+"""Each estimator's objective, as a weighted sum of terms of one of two forms.
+
+Maximum likelihood and maximum spacing are both log-likelihoods: a spacing is the mass of an
+interval. The five distances are all sums of ``w (F - p)^2 + a log F + b log S + c F + d``.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pmlindley.data.nonparametric import product_limit
+from pmlindley.estimation.records import Records
+from pmlindley.laws.likelihood import Kinds, encode
+from pmlindley.native.kernel import Floats
+
+METHODS = {
+    "mle": "maximum likelihood",
+    "mps": "maximum product of spacings",
+    "ls": "least squares",
+    "wls": "weighted least squares",
+    "cvm": "Cramér-von Mises distance",
+    "ad": "Anderson-Darling distance",
+    "rtad": "right-tail Anderson-Darling distance",
+}
+LIKELIHOODS = ("mle", "mps")
+DISTANCE_COLUMNS = ("log_time", "w", "p", "a", "b", "c", "d")
+
+_MAX_RANKED_UNITS = 10_000_000
+_ROWS_IN_SUMMARY = 256
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The columns of a sum, which behaves like a -log L; times `unit`, it is the objective.
+
+    `kinds` is None for a distance.
+    """
+
+    kinds: Kinds | None
+    columns: dict[str, Any]
+    unit: float = 1.0
+
+    def __len__(self) -> int:
+        return len(self.columns["weight"])
+
+    def summary(self) -> Terms:
+        """Stand a few hundred weighted rows in for a large sample, keeping its extremes."""
+        budget = _ROWS_IN_SUMMARY * (1 + sum(name.startswith("x") for name in self.columns))
+        if len(self) <= 2 * budget:
+            return self
+        weights, kind = self.columns["weight"], self.columns["kind"]
+        order = np.argsort(kind, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(kind[order])) + 1)
+        rows, totals = [], []
+        for group in groups:
+            # Bins shrink towards both ends, where single observations decide the tails.
+            size, bins = len(group), budget // len(groups)
+            ends = np.geomspace(1, max(size / bins, 1) * 2, 12).astype(int)
+            even = np.linspace(0, size, bins).astype(int)
+            edges = np.unique(np.clip(np.concatenate([even, ends, size - ends]), 0, size))
+            rows.append(group[(edges[:-1] + edges[1:] - 1) // 2])
+            totals.append(np.add.reduceat(weights[group], edges[:-1]))
+        kept = np.concatenate(rows)
+        columns = {name: column[kept] for name, column in self.columns.items()}
+        return replace(self, columns=columns | {"weight": np.concatenate(totals)})
+
+
+def require_method(method: Any) -> str:
+    """Return a method's name in lower case, or refuse it."""
+    if not isinstance(method, str) or method.lower() not in METHODS:
+        raise ValueError(f"unknown method {method!r}; choose from {', '.join(METHODS)}")
+    return method.lower()
+
+
+def usable_methods(records: Records) -> tuple[tuple[str, ...], str]:
+    """List the methods that are defined for a sample, and name what rules out the others."""
+    if records.covariates.shape[1]:
+        return ("mle",), "a regression"
+    if records.has_intervals:
+        return ("mle",), "left- or interval-censored times"
+    return (LIKELIHOODS, "late entry") if records.entry.any() else (tuple(METHODS), "")
+
+
+def terms_of(records: Records, method: str) -> Terms:
+    """Write a method's objective for a sample."""
+    usable, obstacle = usable_methods(records)
+    if method not in usable:
+        raise ValueError(
+            f"method {method!r} is not defined for {obstacle}; use {' or '.join(usable)}"
+        )
+    if method == "mle":
+        kinds, columns = encode(records.lower, records.upper, records.entry)
+        covariates = {f"x{j}": column for j, column in enumerate(records.covariates.T)}
+        return Terms(kinds, columns | covariates | {"weight": records.counts})
+    return _spacings(records) if method == "mps" else _distance(records, method)
+
+
+def _spacings(records: Records) -> Terms:
+    """Replace the first failure at each time by its spacing, and add the last spacing."""
+    failures = np.flatnonzero(records.is_exact)
+    first = failures[np.r_[True, np.diff(records.lower[failures]) > 0]]
+    times, origin = records.lower[first], records.entry.min()
+    counts = records.counts.copy()
+    counts[first] -= 1
+    lower = np.concatenate([records.lower, [origin], times])
+    upper = np.concatenate([records.upper, times, [np.inf]])
+    entry = np.concatenate([records.entry, records.entry[first], [origin]])
+    weight = np.concatenate([counts, np.ones(len(first) + 1)])
+    used = weight > 0
+    kinds, columns = encode(lower[used], upper[used], entry[used])
+    # One graph then serves samples with and without ties.
+    kinds = kinds._replace(exact=True)
+    return Terms(kinds, columns | {"weight": weight[used]}, 1 / (records.n + 1))
+
+
+def _distance(records: Records, method: str) -> Terms:
+    """Write a distance from the Kaplan-Meier estimate, which tied units descend one by one."""
+    n = records.n
+    times, events, _, survival = product_limit(records.lifetimes())
+    if events.sum() > _MAX_RANKED_UNITS:
+        raise ValueError(f"{method!r} ranks at most {_MAX_RANKED_UNITS:,} failures; use mle or mps")
+    after, before = 1 - survival, 1 - np.r_[1.0, survival[:-1]]
+    jump, zero = after - before, np.zeros(len(times))
+    columns = dict.fromkeys("wpabcd", zero)
+    if method in ("ad", "rtad"):
+        # Each term is least where F is the middle of the estimate's jump.
+        columns["b"] = -n * jump * (2 - after - before)
+        columns |= {"a": -n * jump * (after + before)} if method == "ad" else {"c": -2 * n * jump}
+    else:
+        columns["w"], columns["p"], columns["d"] = _squares(method, n, events, before, jump)
+    constant = {"cvm": 1 / (12 * n), "ad": -n, "rtad": n / 2}.get(method, 0.0)
+    columns["d"] = columns["d"] + constant / len(times)
+    unit = {"ls": 0.1, "cvm": 0.1, "wls": n / 2}.get(method, 1.0)
+    rest = {"log_time": np.log(times), "kind": zero, "weight": zero + 1 / unit}
+    return Terms(None, columns | rest, unit)
+
+
+def _squares(method: str, n: int, events: Any, before: Floats, jump: Floats) -> tuple[Floats, ...]:
+    """Merge each time's squared residuals into a weight, a target and a remainder."""
+    group = np.repeat(np.arange(len(events)), events)
+    mass = (n * jump / events)[group]
+    within = np.arange(1, len(group) + 1) - (np.cumsum(events) - events)[group]
+    rank = n * before[group] + within * mass
+    target = (rank - mass / 2) / n if method == "cvm" else rank / (n + 1)
+    if method == "wls":
+        mass = mass * (n + 1.0) ** 2 * (n + 2) / (rank * (n - rank + 1))
+    weight = np.bincount(group, mass)
+    mean = np.bincount(group, mass * target) / weight
+    return weight, mean, np.bincount(group, mass * (target - mean[group]) ** 2)

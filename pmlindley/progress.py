@@ -1,0 +1,43 @@
+"""Shows the progress of long work on standard error."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from rich import progress as bars
+from rich.console import Console
+
+_SECONDS_BETWEEN_LINES = 3.0
+
+#: Takes the amount of work just finished, and a note on it.
+Advance = Callable[[int, str], None]
+
+
+@contextmanager
+def show_progress(title: str, total: int, *, enabled: bool = True) -> Iterator[Advance]:
+    """Give a function to call as work finishes: it draws a bar, or now and then logs a line."""
+    console = Console(stderr=True)
+    if enabled and console.is_terminal:
+        columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(20)
+        left = bars.MofNCompleteColumn(), bars.TimeRemainingColumn(), bars.TextColumn("left")
+        with bars.Progress(*columns, *left, console=console, transient=True) as bar:
+            task = bar.add_task(title, total=total)
+            yield lambda amount, note: bar.update(
+                task, advance=amount, description=f"{title} {note}"
+            )
+        return
+    start = last = time.monotonic()
+    done = 0
+
+    def log(amount: int, note: str) -> None:
+        nonlocal done, last
+        done, now = done + amount, time.monotonic()
+        if enabled and done and now - last > _SECONDS_BETWEEN_LINES:
+            last, left = now, timedelta(seconds=round((now - start) * (total - done) / done))
+            print(f"{title} {done}/{total} {note}".rstrip() + f", {left} left", file=sys.stderr)
+
+    yield log
