@@ -329,7 +329,8 @@ class FrozenDistribution(ABC):
     def _before(self, t: Floats) -> FrozenDistribution:
         from pmlindley.distributions.properties.conditional import ReversedResidualLife
 
-        return ReversedResidualLife(self, np.where((t > 0) & (t < np.inf), t, np.nan))
+        t = np.where((t > 0) & (t < np.inf), t, np.nan)
+        return ReversedResidualLife(self, t + moments.missing(self))
 
     def residual_life(self, t: ArrayLike) -> FrozenDistribution:
         """Return the distribution of X - t given X > t: the life left at age t."""

@@ -41,7 +41,7 @@ def entropy(law: FrozenDistribution, order: Floats) -> Floats:
     gap = 1 - order
     # The integrand is (x^(gap / order) f)^order, with f the density of log x.
     growth = power_growth(law, gap / order)
-    near = (np.abs(gap) < _NEAR_SHANNON) & (growth == SLOWER)
+    near = (np.abs(gap) < _NEAR_SHANNON) & (growth <= SLOWER)
     log_norm = log_improper_integral(
         _log_power, law, order, growth=growth, side=np.sign(gap), where=~near
     )

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
+from scipy.special import roots_jacobi
 
 from pmlindley.native.kernel import Floats
 
@@ -29,7 +30,7 @@ LANDMARK_ODDS = np.array([-25.0, -10.0, -3.0, 0.0, 3.0, 10.0, 25.0])
 
 DEGREE = 20
 # Lobatto's nodes include the ends, so no cliff can hide between two panels.
-_NODES = np.concatenate([[-1.0], legendre.Legendre.basis(DEGREE).deriv().roots(), [1.0]])
+_NODES = np.concatenate([[-1.0], roots_jacobi(DEGREE - 1, 1, 1)[0], [1.0]])
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, DEGREE))
 
 # The error is judged by the interpolant's last terms, so a smooth integral is far better than this.

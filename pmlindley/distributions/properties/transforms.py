@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from pmlindley.distributions.frozen import FrozenDistribution
 
 # Values of log(t x). Below them the wave is 1; above them it averages the density away.
-_LOG_PHASES = np.linspace(-37.0, 37.0, 110)
+_LOG_PHASES = np.arange(-37.0, 46.0, 0.68)
 _WAVE_ODDS = np.array([-60.0, *LANDMARK_ODDS, 60.0])
 _ORDERS = np.arange(DEGREE + 1)
 
