@@ -94,6 +94,17 @@ from .laws.domains import Domain as Domain
 from .laws.steps import Baseline as Baseline, Generator as Generator
 
 __version__: str
+from .bayes.health import SamplingWarning as SamplingWarning
+from .bayes.medians import parameters_from_median as parameters_from_median
+from .bayes.model import build_model as build_model, prior_predictive as prior_predictive
+from .bayes.observed import observe as observe
+from .bayes.posterior import Posterior as Posterior
+from .bayes.sampling import sample as sample
 from .estimation.fitting import fit as fit
 from .estimation.nesting import likelihood_ratio_test as likelihood_ratio_test
 from .estimation.result import Fit as Fit
+from .reporting.saving.files import load as load
+from .studies.comparison import compare as compare
+from .studies.comparison_result import Comparison as Comparison
+from .studies.simulation.running import simulate as simulate
+from .studies.simulation.study import Study as Study

@@ -2,9 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Mapping
 from typing import Any
 
+import lazy_loader
+import numpy as np
 import pymc as pm
+import xarray as xr
+from scipy.special import rel_entr
+
+# PyMC 6 does not import ArviZ, which takes seconds; a fit without a posterior never needs it.
+az = lazy_loader.load("arviz")
 
 PYMC_6 = int(pm.__version__.split(".")[0]) >= 6
 
@@ -20,3 +29,72 @@ def resized_like_builtins(result: Any, size: Any) -> Any:
     """Broadcast a log-probability to its variable's size, where PyMC's own distributions do."""
     resize = getattr(pm.distributions.shape_utils, "maybe_resize", None)
     return result if resize is None else resize(result, size)
+
+
+def as_inference_data(groups: Mapping[str, xr.Dataset]) -> Any:
+    """Put groups of draws in the container that this ArviZ uses."""
+    return xr.DataTree.from_dict(dict(groups)) if PYMC_6 else az.InferenceData(**groups)
+
+
+def groups_of(idata: Any) -> dict[str, xr.Dataset]:
+    """Take the groups out of ArviZ's container."""
+    if isinstance(idata, xr.DataTree):
+        return {str(name): node.to_dataset() for name, node in idata.children.items()}
+    return {name: idata[name] for name in idata.groups()}
+
+
+def pointwise_loo(idata: Any, relative_efficiency: float) -> Any:
+    """Run ArviZ's PSIS-LOO; the result's fields answer to their names in either generation."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        # Callers report a high Pareto k themselves.
+        warnings.filterwarnings("ignore", "Estimated shape parameter of Pareto")
+        loo = az.loo(idata, pointwise=True, reff=relative_efficiency)
+    for old, new in [("elpd_loo", "elpd"), ("p_loo", "p"), ("loo_i", "elpd_i")]:
+        missing, present = (old, new) if PYMC_6 else (new, old)
+        object.__setattr__(loo, missing, getattr(loo, present))
+    return loo
+
+
+def stacking_weights(loos: Mapping[str, Any]) -> dict[str, float]:
+    """Return ArviZ's stacking weight for each LOO result."""
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        # Its cautions on close and on many models are ours to give, alike in both generations.
+        warnings.simplefilter("ignore", UserWarning)
+        table = az.compare(
+            dict(loos), method="stacking", **({"round_to": "none"} if PYMC_6 else {})
+        )
+    return {name: float(table.loc[name, "weight"]) for name in loos}
+
+
+def power_sensitivity(draws: xr.Dataset, log_density: xr.DataArray) -> dict[str, float]:
+    """Measure how far each variable moves when one part of the density is raised to a power.
+
+    This is the cumulative Jensen-Shannon diagnostic of Kallioinen et al. (2023). ArviZ 1 has it.
+    """
+    if PYMC_6:
+        idata = as_inference_data(
+            {"posterior": draws, "log_prior": log_density.to_dataset(name="x")}
+        )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "DataTree.ds is deprecated")  # in ArviZ's own code
+            found = az.psense(idata, group="prior")
+        return {str(name): float(x) for name, x in found.data_vars.items()}
+    flat = log_density.values.ravel()
+    weights = [np.exp(az.psislw((power - 1) * flat)[0]) for power in (0.99, 1.01)]
+    return {
+        str(name): sum(
+            max(_cumulative_distance(sign * x.values.ravel(), w) for sign in (1, -1))
+            for w in weights
+        )
+        / (2 * np.log2(1.01))
+        for name, x in draws.items()
+    }
+
+
+def _cumulative_distance(draws: Any, weights: Any) -> float:
+    order = np.argsort(draws)
+    widths = np.diff(draws[order])
+    plain, tilted = np.arange(1, len(draws)) / len(draws), np.cumsum(weights[order])[:-1]
+    middle = (plain + tilted) / 2
+    divergence = widths @ (rel_entr(plain, middle) + rel_entr(tilted, middle)) / np.log(2)
+    return float(np.sqrt(max(divergence, 0.0) / (2 * widths @ middle)))

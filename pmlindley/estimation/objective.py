@@ -29,12 +29,17 @@ def column_names(kinds: Kinds | None, covariates: int) -> list[str]:
     return [*own, *(f"x{j}" for j in range(covariates)), "weight"]
 
 
+def linear_predictor(coefficients: Sequence[Tensor], columns: Values) -> Tensor | None:
+    """Return the log acceleration factor, or None without covariates."""
+    terms = [coefficient * columns[f"x{j}"] for j, coefficient in enumerate(coefficients)]
+    return sum(terms[1:], terms[0]) if terms else None
+
+
 def summed_log_likelihood(
     law: Law, values: Values, coefficients: Sequence[Tensor], kinds: Kinds, columns: Values
 ) -> Tensor:
     """Add up the log-likelihood over the columns that `column_names` lists."""
-    terms = [coefficient * columns[f"x{j}"] for j, coefficient in enumerate(coefficients)]
-    shift = sum(terms[1:], terms[0]) if terms else None
+    shift = linear_predictor(coefficients, columns)
     return (columns["weight"] * log_likelihood(law, values, kinds, columns, shift)).sum()
 
 

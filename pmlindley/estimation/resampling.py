@@ -13,6 +13,17 @@ from pmlindley.estimation.specification import Specification
 from pmlindley.native.kernel import Floats
 
 
+def draw_failures(
+    spec: Specification, values: Floats, entry: Floats, covariates: Floats, rng: Any
+) -> Floats:
+    """Draw each unit's lifetime, given survival to its entry, for each row of parameters."""
+    law, factor = spec.frozen(values[:, None]), np.exp(spec.shifts(values, covariates))
+    log_sf = (law.logsf(entry / factor) if entry.any() else 0.0) - rng.exponential(
+        size=factor.shape
+    )
+    return np.clip(law.ilogsf(log_sf) * factor, np.maximum(entry, 1e-300), 1e300)
+
+
 class Resampler:
     """Draws failures from a law, and censors them as the sample's units were or might have been.
 
@@ -42,11 +53,7 @@ class Resampler:
             return Records(*(part[counts > 0] for part in parts))
         time, entry = records.lower[self._units], records.entry[self._units]
         covariates = records.covariates[self._units]
-        law, factor = self._spec.frozen(values), np.exp(self._spec.shifts(values, covariates))
-        log_sf = (law.logsf(entry / factor) if entry.any() else 0.0) - rng.exponential(
-            size=len(time)
-        )
-        failure = np.clip(law.ilogsf(log_sf) * factor, np.maximum(entry, 1e-300), 1e300)
+        failure = draw_failures(self._spec, values[None], entry, covariates, rng)[0]
         passed = self._hazard[np.searchsorted(self._censoring_times, time)]
         later = np.searchsorted(self._hazard[1:], passed + rng.exponential(size=len(time)))
         limit = np.where(records.is_right[self._units], time, self._censoring_times[later])

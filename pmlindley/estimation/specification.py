@@ -24,6 +24,11 @@ if TYPE_CHECKING:
     from pmlindley.data.design import Design
 
 
+def variable_name(name: str) -> str:
+    """Name a parameter's PyMC variable. Neither xarray's trees nor NetCDF allow a slash."""
+    return name.replace("/", "\N{DIVISION SLASH}").replace("::", ": :")
+
+
 @dataclass(frozen=True)
 class Specification:
     """An accelerated-failure-time model: time is exp(x . coefficients) times a draw of `baseline`.
@@ -44,6 +49,7 @@ class Specification:
         from pmlindley.data.design import Design
 
         reserved = [*family.parameters, "Intercept", "median", "baseline_median", "lifetime"]
+        reserved += ["unit", "chain", "draw"]
         design = Design.from_formula(
             formula, data.covariates, reserved=reserved, weights=data.weights
         )
@@ -93,9 +99,13 @@ class Specification:
         """Return the log acceleration factor of each row of a design matrix."""
         return values[..., len(self.law_names) :] @ matrix.T
 
-    def vector(self, params: Mapping[str, Any]) -> Floats:
-        """Put named values in order, on the last axis."""
-        return np.stack([np.asarray(params[name], dtype=float) for name in self.names], axis=-1)
+    def vector(self, draws: Mapping[Any, Any]) -> Floats:
+        """Put the values of a model's variables in order, on the last axis."""
+        return np.stack([np.asarray(draws[variable_name(x)], float) for x in self.names], axis=-1)
+
+    def coefficients(self, variables: Any) -> list[Any]:
+        """Pick the coefficients out of a model's variables."""
+        return [variables[variable_name(name)] for name in self.names[len(self.law_names) :]]
 
     def unconstrained(self, values: Floats) -> tuple[Floats, Floats]:
         """Put parameters on their unconstrained scales; also return d parameter / d that."""

@@ -1,0 +1,158 @@
+"""Checks of a posterior: against the MLE, against the data, and against its own priors."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import pytensor.tensor as pt
+import xarray as xr
+from scipy.special import ndtri
+
+from pmlindley.bayes.model import OBSERVED
+from pmlindley.compatibility import power_sensitivity
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.data.nonparametric import product_limit, turnbull
+from pmlindley.estimation.prediction import Request
+from pmlindley.estimation.resampling import Resampler
+from pmlindley.estimation.result import Fit
+from pmlindley.estimation.specification import variable_name
+from pmlindley.native.kernel import Floats
+
+if TYPE_CHECKING:
+    from pmlindley.bayes.posterior import Posterior
+
+_LIVES = {
+    "median life": ("quantile", 0.5),
+    "B10 life": ("quantile", 0.1),
+    "mean life": ("mean", None),
+}
+_SENSITIVE = 0.05
+_NOTES = {
+    "boundary": "The MLE runs to a limit; the prior keeps the posterior finite.",
+    "unidentified": "The data leave this on a flat ridge; the prior decides it.",
+    "failed": "The search found no MLE.",
+}
+
+
+def central_interval(draws: Floats, level: float) -> Floats:
+    """Return the lower end, the median and the upper end along the first axis."""
+    shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
+    # Interpolating between infinite draws would give NaN.
+    method: Any = "linear" if np.isfinite(draws).all() else "nearest"
+    return np.quantile(draws, shares, axis=0, method=method)
+
+
+def describe(draws: Floats, level: float) -> dict[str, float]:
+    """Summarise one quantity's draws."""
+    lower, median, upper = central_interval(draws, level)
+    size = np.abs(draws).max() or 1.0
+    with np.errstate(invalid="ignore"):
+        sd = size * np.std(draws / size, ddof=1)
+    return {"mean": draws.mean(), "median": median, "sd": sd, "lower": lower, "upper": upper}
+
+
+def versus_mle(post: Posterior, fit: Fit, level: float) -> pd.DataFrame:
+    """Put each parameter's and each life's MLE beside its posterior."""
+    rows, ends, root = {}, fit.confint(level=level), ndtri((1 + level) / 2)
+    for index, name in enumerate(post._spec.names):
+        mle = (fit.params[name], fit.se[name], *ends.loc[name])
+        note = _NOTES.get(fit.status, "") if np.isnan(fit.se[name]) else ""
+        fixed = name in fit._constraints.fixed
+        rows[name] = _row(mle, post._draws[:, index], level, "Fixed." if fixed else note)
+    for label, (quantity, at) in _LIVES.items():
+        value, lower, upper = fit.predict(quantity, at, level=level).iloc[0, -3:]
+        request = Request(post._spec, fit._records, quantity, at, None)
+        draws = request.natural(request.on_link_scale(post._thinned(4000)))[:, 0]
+        share = np.isinf(draws).mean()
+        note = f"Infinite in {share:.1%} of the draws; read the median." if share else ""
+        with np.errstate(all="ignore"):
+            se = value * np.log(upper / lower) / (2 * root)
+        rows[label] = _row((value, se, lower, upper), draws, level, note)
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+    frame.attrs = {"level": level, "status": fit.status, "message": fit.message}
+    return frame
+
+
+def _row(mle: tuple[float, ...], draws: Floats, level: float, note: str) -> dict[str, Any]:
+    (value, _, low, high), posterior = mle, describe(draws, level)
+    outside = value < posterior["lower"] or value > posterior["upper"]
+    disagree = bool(outside or posterior["median"] < low or posterior["median"] > high)
+    if disagree and not note:
+        note = "One estimate lies outside the other's interval."
+    own = dict(zip(("mle", "se", "mle_lower", "mle_upper"), mle, strict=True))
+    return own | posterior | {"disagree": disagree, "note": note}
+
+
+def _step(times: Floats, survival: Floats, at: Floats) -> Floats:
+    return np.r_[1.0, survival][np.searchsorted(times, at, side="right")]
+
+
+def predictive_check(post: Posterior, level: float, draws: int, rng: Any) -> pd.DataFrame:
+    """Compare the sample's survival estimate with those of samples drawn from the posterior."""
+    records = post._spec.records(post.data)
+    if records.has_intervals:
+        estimate = turnbull(post.data)
+        times, observed = estimate.loc[np.isfinite(estimate["time"]), ["time", "survival"]].values.T
+        replicates = [
+            _reinspected(post.data, each) for each in post.posterior_predictive(draws, seed=rng)
+        ]
+        curves = [
+            _step(*turnbull(each)[["time", "survival"]].values.T, times) for each in replicates
+        ]
+    else:
+        times, _, _, observed = product_limit(post.data)
+        resampler = Resampler(post._spec, records)
+        samples = (resampler.draw(values, rng).lifetimes() for values in post._thinned(draws))
+        curves = [_step(*product_limit(each)[::3], times) for each in samples]
+    lower, median, upper = central_interval(np.array(curves), level)
+    columns = {
+        "time": times,
+        "observed": observed,
+        "lower": lower,
+        "median": median,
+        "upper": upper,
+    }
+    # The estimate drops at each of its own times, so any part of the drop may meet the band.
+    before = np.r_[1.0, observed[:-1]]
+    return pd.DataFrame(
+        columns | {"inside": (before >= lower - 1e-12) & (observed <= upper + 1e-12)}
+    )
+
+
+def _reinspected(data: Lifetimes, failures: Floats) -> Lifetimes:
+    """Record new failure times at the inspections that each unit is known to have had."""
+    lower, upper, entry = (x.repeat(data.weights) for x in (data.lower, data.upper, data.entry))
+    exact, looks = lower == upper, np.array([entry, lower, upper])
+    start = np.where(looks <= failures, looks, 0.0).max(axis=0)
+    end = np.where(looks > failures, looks, np.inf).min(axis=0)
+    start, end = np.where(exact, failures, start), np.where(exact, failures, end)
+    return Lifetimes.from_intervals(start, end, entry=entry)
+
+
+def sensitivity(post: Posterior) -> pd.DataFrame:
+    """Power-scale the prior and the likelihood, on the scale that the sampler moves on."""
+    model, posterior = post._blueprint().model, post._group("posterior")
+    log_prior, free = 0.0, {}
+    for variable in model.free_RVs:
+        value, transform = pt.dmatrix(), model.rvs_to_transforms[variable]
+        density = pm.logp(variable, value)
+        if transform is not None:
+            inputs = variable.owner.inputs
+            density += transform.log_jac_det(transform.forward(value, *inputs), *inputs)
+        draws = posterior[variable.name]
+        log_prior += draws.copy(data=density.eval({value: draws.values}, mode="FAST_COMPILE"))
+    raw = post._spec.unconstrained(post._spec.vector(posterior))[0]
+    scaled = dict(zip(post._spec.names, np.moveaxis(raw, -1, 0), strict=True))
+    for name, draws in (scaled | {"median": np.log(posterior["median"].values)}).items():
+        if draws.min() < draws.max():
+            free[variable_name(name)] = (("chain", "draw"), draws)
+    dataset = xr.Dataset(free, posterior.coords)
+    parts = {"prior": log_prior, "likelihood": post._group("log_likelihood")[OBSERVED].sum("unit")}
+    frame = pd.DataFrame({key: power_sensitivity(dataset, part) for key, part in parts.items()})
+    sensitive = frame["prior"] >= _SENSITIVE
+    decided = sensitive & (frame["prior"] > frame["likelihood"])
+    frame["decided_by"] = np.select([decided, sensitive], ["prior", "both"], "data")
+    return frame.rename(index={variable_name(x): x for x in scaled}).rename_axis("parameter")

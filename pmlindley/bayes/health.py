@@ -1,0 +1,74 @@
+"""Whether a run can be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pmlindley.compatibility import az
+
+MAX_DIVERGENT_SHARE = 0.001
+MAX_RHAT = 1.01
+MIN_ESS = 400
+
+
+class SamplingWarning(UserWarning):
+    """A run missed the marks for divergences, R-hat or effective sample size."""
+
+
+def mixing(posterior: xr.Dataset) -> dict[str, tuple[float, float]]:
+    """Return the R-hat and the bulk ESS of every variable that is not constant."""
+    arrays = {str(name): x.values for name, x in posterior.items() if x.ndim == 2}
+    with np.errstate(all="ignore"):
+        return {
+            name: (float(az.rhat(x)) if len(x) > 1 else np.nan, float(az.ess(_ranks(x))))
+            for name, x in arrays.items()
+            if x.min() != x.max()
+        }
+
+
+def _ranks(draws: Any) -> Any:
+    # Bulk ESS depends on ranks alone, but ArviZ takes draws of a tiny rate for a constant.
+    return np.searchsorted(np.sort(draws, axis=None), draws).astype(float)
+
+
+def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> dict[str, Any]:
+    """Summarise a run's health."""
+    rhat, ess = np.reshape([*mixing(posterior).values()] or [np.nan, 0.0], (-1, 2)).T
+    divergences = int(statistics["diverging"].sum())
+    summary = {
+        "divergences": divergences,
+        "max_rhat": float(rhat.max()),
+        "min_ess": float(ess.min()),
+        "draws": int(statistics["diverging"].size),
+    }
+    return summary | {"ok": not misses(summary)}
+
+
+def misses(diagnostics: Mapping[str, Any]) -> list[str]:
+    """Name each mark that a run missed."""
+    divergences, rhat, ess = (diagnostics[x] for x in ("divergences", "max_rhat", "min_ess"))
+    checks = {
+        f"{divergences} of {diagnostics['draws']} draws diverged": (
+            divergences <= MAX_DIVERGENT_SHARE * diagnostics["draws"]
+        ),
+        f"R-hat is {rhat:.3f} (at most {MAX_RHAT} is wanted)": rhat <= MAX_RHAT,
+        f"bulk ESS is {ess:.0f} (at least {MIN_ESS} is wanted)": ess >= MIN_ESS,
+    }
+    return [text for text, passed in checks.items() if not passed]
+
+
+def advice(diagnostics: Mapping[str, Any]) -> str:
+    """Say in a sentence or two how a run went, and what to try."""
+    retries = len(diagnostics["attempts"]) - 1
+    retried = f" after {retries} more careful run{'s' * (retries > 1)}" if retries else ""
+    if diagnostics["ok"]:
+        return f"The chains are healthy{retried}."
+    return (
+        f"Do not trust this posterior yet{retried and ',' + retried}: "
+        f"{'; '.join(misses(diagnostics))}. Try more draws with four chains, a target_accept "
+        "nearer 1, tighter priors on the shapes, or a simpler family."
+    )

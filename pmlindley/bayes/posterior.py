@@ -1,0 +1,231 @@
+"""The result of `sample`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pymc as pm
+import xarray as xr
+
+from pmlindley.bayes import checks, health
+from pmlindley.bayes.model import Blueprint
+from pmlindley.bayes.observed import unit_rows
+from pmlindley.bayes.priors import fixed_values
+from pmlindley.compatibility import groups_of, pointwise_loo
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.distributions.family import Family
+from pmlindley.estimation.fitting import fit
+from pmlindley.estimation.intervals import require_level
+from pmlindley.estimation.prediction import Request
+from pmlindley.estimation.resampling import draw_failures
+from pmlindley.estimation.result import Fit
+from pmlindley.estimation.specification import Specification, variable_name
+from pmlindley.native.kernel import Floats
+from pmlindley.presentation import presenter
+from pmlindley.workers import require_count, whole_seed
+
+
+class Run(NamedTuple):
+    """How a posterior was sampled, as plain data."""
+
+    seed: int
+    diagnostics: dict[str, Any]
+    priors: dict[str, str]
+
+
+class Posterior:
+    """Posterior draws with their diagnostics, as `sample` returns them.
+
+    Intervals are equal-tailed, with 95% by default, whichever ArviZ is installed.
+
+    Attributes
+    ----------
+    data : Lifetimes
+    family : type of Family
+    formula : str or None
+    seed : int
+    idata : InferenceData or DataTree
+        For ArviZ: every parameter in ``posterior``, and each unit's ``log_likelihood``.
+    diagnostics : dict
+        ``divergences``, ``max_rhat``, ``min_ess``, the count of ``draws``, whether they are
+        ``ok``, the same for each of the ``attempts``, and the ``backend`` that compiled the model.
+    message : str
+        The diagnostics in plain words.
+    priors : dict of str to str
+        Each variable's prior.
+    """
+
+    def __init__(
+        self, data: Lifetimes, spec: Specification, given: Mapping[str, Any], run: Run, idata: Any
+    ) -> None:
+        # A prior that was saved as a description only is None in `given`.
+        self._spec, self._given, self._run = spec, dict(given), run
+        self.data, self.formula, self.idata = data, spec.formula, idata
+        self.family: type[Family] = spec.family
+        self.seed, self.diagnostics, self.priors = run
+        self.message = health.advice(run.diagnostics)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "model"}
+
+    def _blueprint(self) -> Blueprint:
+        if lost := [f"{x} ~ {self.priors[x]}" for x, prior in self._given.items() if prior is None]:
+            raise ValueError(
+                f"a saved file only describes custom priors ({'; '.join(lost)}); to rebuild the "
+                "model, pass them to build_model with this result's data, family and formula"
+            )
+        return Blueprint(self.data, self._spec, self._given)
+
+    @cached_property
+    def model(self) -> pm.Model:
+        """The PyMC model."""
+        return self._blueprint().observed_model()
+
+    def _group(self, name: str) -> xr.Dataset:
+        groups = groups_of(self.idata)
+        if name not in groups:
+            raise ValueError(f"this needs the {name} group, which the run was asked to leave out")
+        return groups[name]
+
+    @property
+    def _draws(self) -> Floats:
+        return self._spec.vector(self._group("posterior")).reshape(-1, len(self._spec.names))
+
+    def _thinned(self, count: int) -> Floats:
+        draws = self._draws
+        return draws[np.linspace(0, len(draws) - 1, min(count, len(draws))).astype(int)]
+
+    @cached_property
+    def _mle(self) -> Fit:
+        fixed = {
+            x: value for x, value in fixed_values(self._given).items() if x in self._spec.names
+        }
+        return fit(self.data, self.family, fixed=fixed, formula=self.formula)
+
+    @cached_property
+    def _loo(self) -> Any:
+        self._group("log_likelihood")
+        ess = [ess for _, ess in health.mixing(self._group("posterior")).values()]
+        return pointwise_loo(self.idata, float(np.mean(ess or 1.0)) / self.diagnostics["draws"])
+
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """Return each parameter's posterior, its R-hat and bulk ESS, and its prior."""
+        require_level(level)
+        posterior = self._group("posterior")
+        mixing, rows = health.mixing(posterior), {}
+        for name in dict.fromkeys([*self._spec.names, *self.priors]):
+            r_hat, ess = mixing.get(variable_name(name), (np.nan, np.nan))
+            rows[name] = checks.describe(posterior[variable_name(name)].values.ravel(), level)
+            rows[name] |= {"r_hat": r_hat, "ess": ess}
+        frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+        return frame.assign(prior=pd.Series(self.priors))
+
+    def loo(self) -> Any:
+        """Return ArviZ's pointwise PSIS-LOO result.
+
+        With either ArviZ it has ``elpd_loo`` (or ``elpd``), ``se``, ``p_loo`` (or ``p``) and
+        ``pareto_k``. It is doubtful where a Pareto k exceeds 0.7, and then ``warning`` is true.
+        """
+        return self._loo
+
+    def versus_mle(self, level: float = 0.95) -> pd.DataFrame:
+        """Put the MLE beside the posterior, for each parameter and for three lives.
+
+        The median life, B10 life and mean life stay well determined when the parameters are not.
+        In a regression they are those of a unit at the mean of the design.
+
+        Returns
+        -------
+        DataFrame
+            ``mle``, ``se``, ``mle_lower``, ``mle_upper``; the posterior ``mean``, ``median``,
+            ``sd``, ``lower`` and ``upper``; ``disagree``, where either estimate lies outside the
+            other's interval; and a ``note``. ``attrs`` holds the MLE's status and message.
+        """
+        return checks.versus_mle(self, self._mle, level)
+
+    def predict(
+        self,
+        quantity: str = "survival",
+        at: Any = None,
+        *,
+        covariates: Any = None,
+        level: float = 0.95,
+    ) -> pd.DataFrame:
+        """Give what `Fit.predict` gives, as the posterior median with a credible interval."""
+        require_level(level)
+        request = Request(self._spec, self._spec.records(self.data), quantity, at, covariates)
+        draws = self._thinned(1000 if quantity == "mean_residual_life" else 4000)
+        lower, median, upper = checks.central_interval(request.on_link_scale(draws), level)
+        return request.table(median, lower, upper)
+
+    def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:
+        """Draw a new, uncensored lifetime for every unit, given survival to its entry.
+
+        Returns
+        -------
+        ndarray of shape (draws, units)
+        """
+        rng, rows, values = (
+            np.random.default_rng(whole_seed(seed)),
+            unit_rows(self.data),
+            self._draws,
+        )
+        count = require_count(draws, "draws")
+        values = values[rng.choice(len(values), count, replace=count > len(values))]
+        matrix = self._spec.matrix(self.data)[rows]
+        return draw_failures(self._spec, values, self.data.entry[rows], matrix, rng)
+
+    def predictive_check(
+        self, *, level: float = 0.95, draws: int = 200, seed: Any = None
+    ) -> pd.DataFrame:
+        """Compare the Kaplan-Meier or Turnbull estimate with those of replicated samples.
+
+        The replicates enter and are censored as the data were.
+
+        Returns
+        -------
+        DataFrame
+            At each ``time``, the ``observed`` estimate, the replicates' ``lower``, ``median``
+            and ``upper``, and whether the estimate is ``inside`` that band.
+        """
+        require_level(level)
+        rng = np.random.default_rng(whole_seed(seed))
+        return checks.predictive_check(self, level, require_count(draws, "draws"), rng)
+
+    def sensitivity(self) -> pd.DataFrame:
+        """Find the parameters that the prior decides, by power-scaling (Kallioinen et al. 2023).
+
+        Returns
+        -------
+        DataFrame
+            Each parameter's sensitivity to the ``prior`` and to the ``likelihood``, and whether
+            it is ``decided_by`` the ``"data"``, the ``"prior"`` or ``"both"``.
+        """
+        return checks.sensitivity(self)
+
+    def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+        """Draw the posterior with the MLE marked, and return the axes.
+
+        Parameters
+        ----------
+        kind : {"survival", "hazard", "marginals", "pairs", "predictive"}
+        ax : matplotlib.axes.Axes or array of them, optional
+        **options
+            ``level`` for intervals, ``covariates`` in a regression, ``seed`` for the check.
+        """
+        return presenter("plots.posterior:plot_posterior")(self, kind, ax=ax, **options)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the posterior, with its data, to a file that `load` opens."""
+        presenter("saving.files:save")(self, path)
+
+    def __repr__(self) -> str:
+        return presenter("display:as_text")(self)
+
+    def _repr_html_(self) -> str:
+        return presenter("display:as_html")(self)

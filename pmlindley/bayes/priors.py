@@ -1,0 +1,144 @@
+"""Default priors, and the checks on a user's."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pymc as pm
+from pymc.distributions.shape_utils import change_dist_size
+from pymc.printing import str_for_dist
+from pytensor.graph.basic import Variable
+from pytensor.tensor.random.op import RandomVariable
+
+from pmlindley.distributions.family import require_known
+from pmlindley.estimation.constraints import checked_values
+from pmlindley.estimation.records import Outline
+from pmlindley.estimation.specification import Specification, variable_name
+from pmlindley.laws.domains import Domain
+from pmlindley.laws.stable import Tensor, real
+
+#: The standard deviation of the log median, and of the effect of a covariate's standard deviation.
+WIDTH = 2.0
+
+
+def median_names(spec: Specification, priors: Mapping[str, Any]) -> dict[str, str]:
+    """Name the variable from which each level is solved."""
+    law = spec.baseline._law
+    circular = any(link.name in priors and link.other in law.levels for link in law.links)
+    if law.has_own_median and not circular:
+        return dict.fromkeys(law.levels, "median")
+    return {x: "baseline_median" + (f"_{i + 1}" if i else "") for i, x in enumerate(law.levels)}
+
+
+def checked_priors(spec: Specification, priors: Any) -> dict[str, Any]:
+    """Return a user's priors as unnamed random variables and floats, or refuse them."""
+    if priors is None:
+        return {}
+    if not isinstance(priors, Mapping):
+        raise ValueError("priors must map names to PyMC distributions or numbers")
+    medians = median_names(spec, priors)
+    require_known(spec.family.__name__, [*spec.names, *medians.values()], priors, "priors")
+    for level, median in medians.items():
+        if level in priors and median in priors:
+            raise ValueError(f"priors: {level} is solved from {median}, so give one, not both")
+    checked = {name: _checked(name, prior) for name, prior in priors.items()}
+    numbers = fixed_values(checked)
+    checked_values(spec, {x: numbers[x] for x in spec.names if x in numbers}, "priors")
+    for name in numbers.keys() - set(spec.names):
+        if not 0 < numbers[name] < math.inf:
+            raise ValueError(f"priors: {name} = {numbers[name]:g} is outside its domain, (0, inf)")
+    return checked
+
+
+def _checked(name: str, prior: Any) -> Any:
+    if isinstance(prior, int | float | np.number) and not isinstance(prior, bool):
+        return float(prior)
+    op = prior.owner.op if isinstance(prior, Variable) and prior.owner else None
+    if not isinstance(op, RandomVariable | pm.SymbolicRandomVariable):
+        raise ValueError(
+            f"priors: {name} needs a number, or an unnamed PyMC distribution such as "
+            f"pm.LogNormal.dist(0, 1), and {prior!r} is neither"
+        )
+    if prior.ndim or not prior.dtype.startswith("float"):
+        raise ValueError(f"priors: the distribution of {name} must be scalar and continuous")
+    return prior
+
+
+def fixed_values(priors: Mapping[str, Any]) -> dict[str, float]:
+    """Pick out the priors that are numbers."""
+    return {name: prior for name, prior in priors.items() if isinstance(prior, float)}
+
+
+def _spelt(variable: Tensor) -> str:
+    """Spell a prior with its numbers, which PyMC hides where it has converted them."""
+    op = variable.owner.op
+    if not isinstance(op, RandomVariable):
+        return str_for_dist(variable).rpartition("~")[2].strip()
+    numbers = [f"{x.eval(mode='FAST_COMPILE'):.4g}" for x in op.dist_params(variable.owner)]
+    if op.name in ("gamma", "exponential"):  # PyMC takes their rate, and keeps its reciprocal
+        numbers[-1] = f"scale={numbers[-1]}"
+    return f"{op._print_name[0]}({', '.join(numbers)})"
+
+
+class PriorBuilder:
+    """Adds variables to the model in context, noting each one's prior and a place to start."""
+
+    def __init__(self, given: Mapping[str, Any], outline: Outline) -> None:
+        self._given, self._outline = given, outline
+        self._width = WIDTH * max(outline.spread, 1.0)
+        self.descriptions: dict[str, str] = {}
+        #: For each default prior, a centre and a spread on the sampler's own scale.
+        self.starts: dict[str, tuple[float, float]] = {}
+
+    def given(self, name: str) -> Tensor:
+        """Use the user's prior or fixed value."""
+        prior = self._given[name]
+        if isinstance(prior, float):
+            self.descriptions[name] = f"fixed at {prior:g}"
+            return pm.Deterministic(variable_name(name), real(prior).copy())
+        # A copy with a generator of its own, so that one object can serve many variables.
+        copy = change_dist_size(prior, (), expand=True)
+        variable = pm.modelcontext(None).register_rv(copy, variable_name(name))
+        self.descriptions[name] = _spelt(variable)
+        return variable
+
+    def _normal(self, name: str, mu: float, sigma: float, *, log: bool, note: str = "") -> Tensor:
+        law = pm.LogNormal if log else pm.Normal
+        self.descriptions[name] = f"{law.__name__}({mu:.4g}, {sigma:.4g}){note}"
+        self.starts[variable_name(name)] = (mu, sigma)
+        return law(variable_name(name), mu=real(mu), sigma=real(sigma))
+
+    def shape(self, name: str, domain: Domain) -> Tensor:
+        """Centre a shape on its neutral value, where its generator does nothing."""
+        if domain.lower > -math.inf and domain.upper < math.inf:
+            self.descriptions[name] = f"Uniform({domain.lower:g}, {domain.upper:g})"
+            self.starts[name] = (0.0, 1.5)
+            return pm.Uniform(name, real(domain.lower), real(domain.upper))
+        if domain.upper == math.inf and domain.lower in (0, -math.inf):
+            return self._normal(name, 0.0, domain.spread, log=domain.lower == 0)
+        above = domain.upper == math.inf
+        gap = self._normal(f"{name}_gap", 0.0, domain.spread, log=True)
+        end = f"{domain.lower:g} +" if above else f"{domain.upper:g} -"
+        self.descriptions[name] = f"{end} {self.descriptions.pop(f'{name}_gap')}"
+        return pm.Deterministic(name, domain.lower + gap if above else domain.upper - gap)
+
+    def median(self, name: str) -> Tensor:
+        """Centre a median on the sample's, loosely."""
+        note = ", centred on the data"
+        variable = self._normal(name, self._outline.centre, self._width, log=True, note=note)
+        self.starts[name] = (self._outline.centre, self._outline.spread / 2)
+        return variable
+
+    def coefficient(self, name: str, index: int) -> Tensor:
+        """Centre a coefficient on no effect, in units of its covariate's standard deviation."""
+        deviation = math.sqrt(self._outline.covariance[index, index])
+        note = ", scaled by the data"
+        variable = self._normal(name, 0.0, self._width / deviation, log=False, note=note)
+        self.starts[variable.name] = (
+            self._outline.slopes[index],
+            0.01 * self._outline.spread / deviation,
+        )
+        return variable

@@ -1,0 +1,1 @@
+"""Saved results: their documents, and the files that hold them."""

@@ -1,0 +1,52 @@
+"""Families in a saved file: names and the way they were composed, never code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from pmlindley import generators
+from pmlindley.distributions.catalogue.index import families as catalogue
+from pmlindley.distributions.composition import compose, series
+from pmlindley.distributions.family import Family
+from pmlindley.laws.generators import Intercept
+
+_BUILT_IN: dict[str, Any] = {
+    **catalogue,
+    **{name: getattr(generators, name) for name in generators.__all__},
+    "Intercept": Intercept,
+}
+
+
+def family_to_dict(part: type) -> dict[str, Any]:
+    """Describe a family, a generator or a baseline."""
+    if recipe := vars(part).get("_recipe"):
+        return {recipe[0].__name__: [family_to_dict(each) for each in recipe[1]]}
+    return {"name" if _BUILT_IN.get(part.__name__) is part else "custom": part.__name__}
+
+
+def supplied_parts(classes: Iterable[type]) -> dict[str, type]:
+    """Index a user's classes, and the parts of those that are composed, by name."""
+    parts: dict[str, type] = {}
+    for each in classes:
+        if not isinstance(each, type):
+            raise ValueError(f"families must hold classes, and {each!r} is not one")
+        recipe = vars(each).get("_recipe")
+        if recipe or _BUILT_IN.get(each.__name__) is not each:
+            parts |= supplied_parts(recipe[1]) if recipe else {each.__name__: each}
+    return parts
+
+
+def family_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> type[Family]:
+    """Invert `family_to_dict`."""
+    ((kind, content),) = saved.items()
+    if kind == "name":
+        return _BUILT_IN[content]
+    if kind == "custom":
+        if content not in supplied:
+            raise ValueError(
+                f"it uses {content}, which is not built in; pass families=[{content}] to load"
+            )
+        return supplied[content]
+    build = {"compose": compose, "series": series}[kind]
+    return build(*(family_from_dict(part, supplied) for part in content))

@@ -1,0 +1,129 @@
+"""Fits many families to one sample, by maximum likelihood and by NUTS."""
+
+from __future__ import annotations
+
+import warnings
+import zlib
+from functools import partial
+from typing import Any, NamedTuple
+
+from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
+from pmlindley.distributions.family import Family
+from pmlindley.estimation.fitting import fit
+from pmlindley.estimation.records import Records, require_information
+from pmlindley.estimation.specification import Specification
+from pmlindley.progress import show_progress
+from pmlindley.studies.comparison_result import Comparison
+from pmlindley.studies.comparison_table import build_table, fit_columns, posterior_columns
+from pmlindley.studies.family_sets import resolve_families
+from pmlindley.workers import run_tasks, whole_seed
+
+
+class _Outcome(NamedTuple):
+    row: dict[str, Any]
+    fit: Any = None
+    posterior: Any = None
+    error: str | None = None
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
+
+
+def _one_family(
+    data: Lifetimes, formula: str | None, seed: int, options: Any, family: type[Family]
+) -> _Outcome:
+    """Fit one family. Whatever goes wrong is reported with the table, and sinks no other."""
+    try:
+        fitted = fit(data, family, formula=formula)
+        row = fit_columns(fitted)
+    except Exception as error:
+        return _Outcome({"k": len(family.parameters), "status": "failed"}, error=_reason(error))
+    if options is None:
+        return _Outcome(row, fitted)
+    from pmlindley.bayes.health import SamplingWarning
+    from pmlindley.bayes.sampling import sample
+
+    # A family's draws then do not depend on which others are compared, or where it runs.
+    own_seed = (seed + zlib.crc32(family.__name__.encode())) % 2**31
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SamplingWarning)  # `compare` repeats it, once
+            posterior = sample(data, family, formula=formula, seed=own_seed, **options)
+        posterior._mle = fitted
+        return _Outcome(row | posterior_columns(posterior), fitted, posterior)
+    except Exception as error:
+        return _Outcome(row, fitted, error=f"no posterior: {_reason(error)}")
+
+
+def compare(
+    data: Any,
+    families: Any = None,
+    *,
+    bayes: bool = True,
+    formula: str | None = None,
+    seed: Any = None,
+    n_jobs: int = 1,
+    client: Any = None,
+    progress: bool = True,
+    **sample_kwargs: Any,
+) -> Comparison:
+    """Rank families on one sample, with AIC and BIC beside LOO.
+
+    Parameters
+    ----------
+    data : Lifetimes or array_like
+    families : family, str or sequence of them, optional
+        Families, ``"all"``, or a paper's name (``"Afify 2020"``) for its family and rivals. By
+        default, the five headline families, Weibull, Lindley, PowerLindley, LogNormal,
+        LogLogistic and Gamma.
+    bayes : bool, default True
+        Whether to sample each posterior too.
+    formula : str, optional
+        Covariates, as for `fit`.
+    seed : int, optional
+    n_jobs : int, default 1
+        The number of processes; -1 uses every core.
+    client : dask.distributed.Client, optional
+        A cluster to use instead.
+    progress : bool, default True
+        Whether long work shows its progress on standard error.
+    **sample_kwargs
+        Passed to `sample`.
+
+    Returns
+    -------
+    Comparison
+        A family that cannot be fitted gets a ``failed`` row, and its reason is in `errors`.
+
+    Warns
+    -----
+    UserWarning
+        If a run misses the sampling marks, or a LOO estimate is doubtful.
+    """
+    data, classes, seed = as_lifetimes(data), resolve_families(families), whole_seed(seed)
+    if sample_kwargs and not bayes:
+        raise ValueError(f"{', '.join(sample_kwargs)} would have no effect without a posterior")
+    # What is wrong with the input is wrong for every family, so it is refused here.
+    require_information(Records.of(data), "", 1)
+    if formula is not None:
+        Specification.of("Weibull", data, formula).matrix(data)
+    if bayes:
+        from pmlindley.bayes.sampling import plan
+
+        plan(sample_kwargs, data.n)
+    work = partial(_one_family, data, formula, seed, sample_kwargs if bayes else None)
+    finished = {}
+    with show_progress("Fitting", len(classes), enabled=progress) as advance:
+        for index, outcome in run_tasks(work, classes, n_jobs=n_jobs, client=client):
+            finished[index] = outcome
+            advance(1, f"({classes[index].__name__} done)")
+    outcomes = {family.__name__: finished[index] for index, family in enumerate(classes)}
+    fits, posteriors, errors = (
+        {name: part for name, x in outcomes.items() if (part := getattr(x, field)) is not None}
+        for field in ("fit", "posterior", "error")
+    )
+    table = build_table({name: x.row for name, x in outcomes.items()}, posteriors, bayes=bayes)
+    result = Comparison(data, formula, seed, table, fits, posteriors, errors)
+    result._warn()
+    return result

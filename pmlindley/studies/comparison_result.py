@@ -1,0 +1,140 @@
+"""The result of `compare`, and what it means."""
+
+from __future__ import annotations
+
+import warnings
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.estimation.explanation import listed
+from pmlindley.estimation.result import Fit
+from pmlindley.presentation import presenter
+
+if TYPE_CHECKING:
+    from pmlindley.bayes.posterior import Posterior
+
+MAX_PARETO_K = 0.7
+
+_MEANINGS = {
+    "boundary": "the best fit is at a limit of the family, so its estimates are not an optimum",
+    "unidentified": "different parameters give the same fit, so k overstates the model",
+    "doubtful LOO": f"a Pareto k is above {MAX_PARETO_K}, so one unit sways the LOO estimate",
+    "poor sampling": "the run missed the marks for divergences, R-hat or ESS; do not trust its LOO",
+}
+
+
+class Comparison:
+    """Families ranked on one sample, as `compare` returns them.
+
+    Attributes
+    ----------
+    table : DataFrame
+        A row for each family, by AIC. ``delta_aic`` and ``delta_loo`` say how far it lies behind
+        the best, so both are zero or positive.
+    fits, posteriors : dict
+        The `Fit` and the `Posterior` of each family that has one, by name.
+    errors : dict of str to str
+        Why a family has no fit or no posterior.
+    data : Lifetimes
+    formula : str or None
+    seed : int
+        The seed that reproduces the result.
+    """
+
+    def __init__(
+        self,
+        data: Lifetimes,
+        formula: str | None,
+        seed: int,
+        table: pd.DataFrame,
+        fits: dict[str, Fit],
+        posteriors: dict[str, Posterior],
+        errors: dict[str, str],
+    ) -> None:
+        self.data, self.formula, self.seed, self.table = data, formula, seed, table
+        self.fits = {name: fits[name] for name in table.index if name in fits}
+        self.posteriors = {name: posteriors[name] for name in table.index if name in posteriors}
+        self.errors = errors
+
+    def _marked(self) -> dict[str, list[str]]:
+        """List the families that each caution applies to."""
+        table = self.table
+        marked = {x: list(table.index[table["status"] == x]) for x in ("boundary", "unidentified")}
+        sampled = self.posteriors.items()
+        marked["doubtful LOO"] = [
+            x for x, _ in sampled if not table["max_pareto_k"][x] <= MAX_PARETO_K
+        ]
+        marked["poor sampling"] = [x for x, post in sampled if not post.diagnostics["ok"]]
+        return {mark: names for mark, names in marked.items() if names}
+
+    def _ties(self) -> dict[str, list[str]]:
+        """List, best first, the families that each criterion cannot tell from its best."""
+        table = self.table
+        ties = {"AIC": list(table.index[table["delta_aic"] <= 2])}
+        if self.posteriors:
+            table = table.sort_values("delta_loo")
+            close = (table["delta_loo"] < 4) | (table["delta_loo"] < 2 * table["se_delta_loo"])
+            ties["LOO"] = list(table.index[close])
+        return {criterion: names for criterion, names in ties.items() if names}
+
+    def _ranking(self) -> list[str]:
+        rules = {"AIC": "within 2", "LOO": "within 4, or two standard errors"}
+        sentences = []
+        for criterion, (best, *close) in self._ties().items():
+            named = listed(close if len(close) <= 4 else [*close[:3], f"{len(close) - 3} more"])
+            if close:
+                rest = f", but it cannot be told apart from {named} ({rules[criterion]})"
+            else:
+                rest = f"; no other is {rules[criterion]}" * (len(self.fits) > 1)
+            sentences.append(f"By {criterion}, {best} is best{rest}.")
+        return sentences
+
+    def _failures(self) -> dict[str, str]:
+        failed = {name: fit.message for name, fit in self.fits.items() if fit.status == "failed"}
+        return failed | self.errors
+
+    @property
+    def notes(self) -> list[str]:
+        """In plain words: whether the leaders can be told apart, and what is in doubt."""
+        cautions = [
+            f"{x} ({', '.join(names)}): {_MEANINGS[x]}." for x, names in self._marked().items()
+        ]
+        return self._ranking() + cautions + [f"{x}: {why}" for x, why in self._failures().items()]
+
+    def _warn(self) -> None:
+        marked = self._marked()
+        if names := marked.get("doubtful LOO"):
+            warnings.warn(f"{listed(names)}: {_MEANINGS['doubtful LOO']}.", stacklevel=3)
+        for name in marked.get("poor sampling", ()):
+            from pmlindley.bayes.health import SamplingWarning
+
+            warnings.warn(f"{name}: {self.posteriors[name].message}", SamplingWarning, stacklevel=3)
+
+    def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+        """Draw the leading fits over the data, or the criteria, and return the axes.
+
+        Parameters
+        ----------
+        kind : {"survival", "density", "hazard", "criteria"}
+        ax : matplotlib.axes.Axes, optional
+        **options
+            ``top``, the number of families to draw.
+        """
+        return presenter("plots.comparison:plot_comparison")(self, kind, ax=ax, **options)
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write the conclusion, the table, figures and diagnostics to one offline HTML file."""
+        presenter("report.document:write_report")(self, path)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the comparison, with its data, fits and posteriors, to a file that `load` opens."""
+        presenter("saving.files:save")(self, path)
+
+    def __repr__(self) -> str:
+        return presenter("display:as_text")(self)
+
+    def _repr_html_(self) -> str:
+        return presenter("display:as_html")(self)

@@ -1,0 +1,66 @@
+"""The columns of a comparison."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pmlindley.compatibility import stacking_weights
+from pmlindley.estimation.result import Fit
+
+if TYPE_CHECKING:
+    from pmlindley.bayes.posterior import Posterior
+
+_CRITERIA = ("k", "status", "loglik", "aic", "aicc", "bic", "hqic")
+_GOODNESS = ("ks", "ks_p", "cvm", "ad")
+_HEALTH = ("divergences", "max_rhat", "min_ess")
+_POSTERIOR = ("elpd_loo", "se_loo", "p_loo", "max_pareto_k", *_HEALTH)
+
+
+def fit_columns(fit: Fit) -> dict[str, Any]:
+    """Return a fit's cells."""
+    goodness = fit.gof()
+    return {x: getattr(fit, x) for x in _CRITERIA} | {x: goodness[x] for x in _GOODNESS}
+
+
+def posterior_columns(posterior: Posterior) -> dict[str, Any]:
+    """Return a posterior's cells."""
+    loo = posterior.loo()
+    cells = [loo.elpd_loo, loo.se, loo.p_loo, np.max(np.asarray(loo.pareto_k))]
+    cells = [*map(float, cells), *(posterior.diagnostics[name] for name in _HEALTH)]
+    return dict(zip(_POSTERIOR, cells, strict=True))
+
+
+def _against_the_best(loos: Mapping[str, Any]) -> pd.DataFrame:
+    """Return how far each LOO lies below the best, with its standard error, and the weights."""
+    pointwise = {name: np.asarray(loo.loo_i) for name, loo in loos.items()}
+    best = max(pointwise.values(), key=np.sum)
+    weights = stacking_weights(loos) if len(loos) > 1 else dict.fromkeys(loos, 1.0)
+    rows = {
+        name: [(best - own).sum(), np.sqrt(len(own)) * (best - own).std(), weights[name]]
+        for name, own in pointwise.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def build_table(
+    rows: Mapping[str, Mapping[str, Any]], posteriors: Mapping[str, Posterior], *, bayes: bool
+) -> pd.DataFrame:
+    """Sort the rows by AIC, failed fits last, and add the columns that compare them."""
+    table = pd.DataFrame(list(rows.values()), index=pd.Index(list(rows), name="family"))
+    table = table.reindex(columns=[*_CRITERIA, *_GOODNESS, *_POSTERIOR * bayes])
+    failed = table["status"] == "failed"
+    table = table.iloc[np.lexsort([table["aic"], failed])]
+    aic = table["aic"].where(~failed)
+    table["delta_aic"] = aic - aic.min()
+    table["akaike_weight"] = (weight := np.exp(-table["delta_aic"] / 2)) / weight.sum()
+    if bayes:
+        loos = {x: post.loo() for x, post in posteriors.items() if np.isfinite(post.loo().elpd_loo)}
+        differences = (
+            _against_the_best(loos) if loos else pd.DataFrame(columns=range(3), dtype=float)
+        )
+        table[["delta_loo", "se_delta_loo", "stacking_weight"]] = differences.reindex(table.index)
+    return table

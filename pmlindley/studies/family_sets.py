@@ -1,0 +1,111 @@
+"""Named sets of families: the default, all, and each paper's family with its rivals."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from pmlindley.distributions.catalogue.index import families as catalogue
+from pmlindley.distributions.family import Family
+from pmlindley.distributions.lookup import resolve, split_list
+
+_DEFAULT = """WMOPowerLindley WMOLindley EPLLogarithmic WMOPowerLomax OLLLWeibull Weibull Lindley
+    PowerLindley LogNormal LogLogistic Gamma"""
+
+#: The families in each paper's tables, its own first. The EPLL paper has no rivals in its tables,
+#: so it is given its special cases; Moradi's rival on the whole real line is left out.
+PAPERS = {
+    "Al-Babtain 2021": [
+        "WMOPowerLindley",
+        "OLLMOPowerLindley",
+        "MOPowerLindley",
+        "KumaraswamyPowerLindley",
+        "OddDagumLindley",
+        "OLLMOLindley",
+        "MOLindley",
+        "WeibullLindley",
+        "WMOLindley",
+        "PowerLindley",
+        "OLLLindley",
+        "OLLPowerLindley",
+        "Weibull",
+        "KumaraswamyLindley",
+        "BetaLindley",
+        "WeightedLindley",
+        "TransmutedLindley",
+        "Lindley",
+        "GammaLindley",
+    ],
+    "Afify 2020": [
+        "WMOLindley",
+        "QuasiXGammaGeometric",
+        "QuasiXGammaPoisson",
+        "AlphaLogTransformedWeibull",
+        "ComplementaryWeibullGeometric",
+        "GeneralizedOddBurrIIILindley",
+        "ExtendedOddWeibullLindley",
+        "WeibullLindley",
+        "ExponentiatedLindley",
+        "ExponentiatedWeibull",
+        "TransmutedTwoParameterLindley",
+        "LindleyWeibull",
+        "WeibullPoisson",
+        "LindleyGeometric",
+        "QuasiLindley",
+        "NewWeightedLindley",
+        "Lindley",
+        "AlphaPowerInverseWeibull",
+    ],
+    "EPLL paper": ["EPLLogarithmic", "ExponentiatedPowerLindley", "PowerLindley", "Lindley"],
+    "Moradi 2023": [
+        "WMOPowerLomax",
+        "MOPowerLomax",
+        "MOAlphaPowerLomax",
+        "BetaGeneralizedWeibull",
+        "TypeIIToppLeonePowerLomax",
+        "MOGumbelLomax",
+        "ExponentiatedPowerLomax",
+        "KumaraswamyLomax",
+    ],
+    "Al Sobhi 2022": [
+        "OLLLWeibull",
+        "Weibull",
+        "FrechetWeibull",
+        "TransmutedWeibull",
+        "GammaWeibull",
+        "TransmutedExponentialWeibull",
+        "ModifiedWeibull",
+    ],
+}
+
+
+def find_paper(text: str) -> str | None:
+    """Return the paper that `text` names, with or without its year, in any case or spacing."""
+    key = re.sub(r"[\W_]", "", text.lower())
+    for paper in PAPERS:
+        forms = (paper, paper.rsplit(" ", 1)[0])
+        if key in (re.sub(r"\W", "", form.lower()) for form in forms):
+            return paper
+    return None
+
+
+def _expand(item: Any) -> list[Any]:
+    if not isinstance(item, str):
+        return [item]
+    if paper := find_paper(item):
+        return PAPERS[paper]
+    return {"all": list(catalogue), "default": _DEFAULT.split()}.get(item.lower(), [item])
+
+
+def resolve_families(families: Any) -> list[type[Family]]:
+    """Return the distinct classes that a family, a set's name, or a list of either stands for."""
+    if families is None or isinstance(families, str):
+        families = split_list("default" if families is None else families)
+    items = [families] if isinstance(families, type) else families
+    classes = list(dict.fromkeys(resolve(each) for item in items for each in _expand(item)))
+    if not classes:
+        raise ValueError("no families were given")
+    names = [family.__name__ for family in classes]
+    if twice := {name for name in names if names.count(name) > 1}:
+        raise ValueError(f"two different families are both called {twice.pop()}")
+    return classes
