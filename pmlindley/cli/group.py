@@ -1,0 +1,89 @@
+"""The `pmlindley` command, which turns errors, warnings and Ctrl-C into plain lines."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+import warnings
+from pkgutil import resolve_name
+from typing import Any, NoReturn
+
+import click
+
+from pmlindley import __version__
+from pmlindley.cli import interruption
+from pmlindley.cli.options import ARGUMENTS
+from pmlindley.cli.output import say
+
+# Each is the Click command of that name in the module of that name.
+_COMMANDS = ("compare", "fit", "simulate", "reproduce", "families", "datasets")
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    say(f"Warning: {' '.join(str(message).split())}")
+
+
+def _stop(message: str, code: int) -> NoReturn:
+    for line in message.split("\n"):
+        say(line)
+    sys.exit(code)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        return resolve_name(f"pmlindley.cli.{cmd_name}:{cmd_name}")
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                # These are for the authors of the code that triggers them.
+                warnings.simplefilter("ignore", FutureWarning)
+                return super().invoke(ctx)
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt) or interruption.was_pressed():
+                _stop(
+                    "\n".join(["Interrupted.", *getattr(error, "__notes__", ())]),
+                    interruption.EXIT_CODE,
+                )
+            if isinstance(error, ValueError):
+                _stop(f"Error: {error}", 2)
+            if isinstance(error, MemoryError):
+                _stop("Error: there is not enough memory for this.", 1)
+            raise
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as a process of its own, which may set its streams and signals."""
+        interruption.install()
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return self.main(*args, **kwargs)
+        except BaseException as error:
+            if interruption.was_pressed():
+                sys.exit(interruption.EXIT_CODE)
+            if not isinstance(error, OSError) or error.errno is None:
+                raise
+            # What is left in the buffer would fail again at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _stop(f"Error: {error}", 1)
+
+
+@click.group("pmlindley", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def main() -> None:
+    """Fit flexible lifetime distributions, with the MLE beside the posterior.
+
+    Try: pmlindley compare glass_fibres
+    """

@@ -1,0 +1,129 @@
+"""The options that several commands share, and the parsing of their values."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from pmlindley.cli.output import FORMATS
+from pmlindley.storage import require_writable
+
+#: The key of the command's own words in `click.Context.meta`.
+ARGUMENTS = "pmlindley.arguments"
+
+
+def writable(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
+    """Refuse a path that cannot be written, before any work starts."""
+    if path == "-":
+        raise click.BadParameter("give the name of a file; results already go to standard output")
+    if path is not None:
+        try:
+            require_writable(path)
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from None
+    return path
+
+
+def _some_jobs(_context: click.Context, _option: click.Parameter, count: int) -> int:
+    if count == 0:
+        raise click.BadParameter("give a number of processes, or -1 for every core")
+    return count
+
+
+format_option = click.option(
+    "--format",
+    "output_format",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    default="table",
+    help="How to print the result. The default is table.",
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), metavar="N", help="Makes whatever is random repeatable."
+)
+save_option = click.option(
+    "--save", metavar="FILE", callback=writable, help="Save the result, for pmlindley.load."
+)
+jobs_option = click.option(
+    "--n-jobs",
+    default=1,
+    metavar="N",
+    callback=_some_jobs,
+    help="The number of processes; -1 uses every core.",
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
+)
+formula_option = click.option(
+    "--formula", metavar="TERMS", help='Covariates that scale the time, such as "age + sex".'
+)
+draws_option = click.option(
+    "--draws",
+    type=click.IntRange(min=4),
+    metavar="N",
+    help="Draws in each chain. By default 1000, and more if the run is poor.",
+)
+chains_option = click.option(
+    "--chains", type=click.IntRange(min=1), metavar="N", help="Chains to run. The default is 4."
+)
+
+
+def chosen(**options: Any) -> dict[str, Any]:
+    """Keep the options that have a value."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def refuse_given(names: Iterable[str], why: str) -> None:
+    """Refuse those of the named options that were typed: they "would have no effect `why`"."""
+    context, names = click.get_current_context(), set(names)
+    flags = [
+        option.opts[0]
+        for option in context.command.params
+        if option.name in names
+        and context.get_parameter_source(option.name) is ParameterSource.COMMANDLINE
+    ]
+    if flags:
+        raise ValueError(f"{' and '.join(flags)} would have no effect {why}")
+
+
+def split_items(text: str) -> list[str]:
+    """Split at the commas outside brackets, which a coefficient's name may contain."""
+    items, depth = [""], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if character == "," and depth <= 0:
+            items.append("")
+        else:
+            items[-1] += character
+    return [item.strip() for item in items if item.strip()]
+
+
+def assignments(
+    texts: Iterable[str], flag: str, read: Callable[[str], Any] = float, form: str = "NUMBER"
+) -> dict[str, Any]:
+    """Parse lists such as ``alpha=2,beta=0.5``; `read` converts a value or raises ValueError."""
+    values = {}
+    for item in (item for text in texts for item in split_items(text) or [text]):
+        name, _, value = (part.strip() for part in item.rpartition("="))
+        if name in values:
+            raise ValueError(f"{flag} gives {name} twice")
+        try:
+            values[name] = read(value if name else "")
+        except ValueError:
+            raise ValueError(
+                f"{flag} takes NAME={form}, with commas between, not {item!r}"
+            ) from None
+    return values
+
+
+def command_line(seed: int) -> str:
+    """Return the running command, quoted for a shell, with the seed that repeats it."""
+    context = click.get_current_context()
+    name, *words = context.meta[ARGUMENTS]
+    if context.params["seed"] is None:
+        place = words.index("--") if "--" in words else len(words)
+        words[place:place] = ["--seed", str(seed)]
+    return shlex.join(["pmlindley", name, *words])
