@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.laws.baselines import lindley_log_y, lindley_point
@@ -178,8 +179,10 @@ class Beta(Generator):
 
     def _apply(self, point: Point, **p: Tensor) -> Point:
         a, b, odds = p["a"], p["b"], point.on("log_odds")
+        # The floor keeps an overflow out of the gradient in b.
+        log_sf = at_least(odds.log_sf(), np.finfo(float).min)
         # Stirling's form of log B(a, b) does not cancel when one shape is huge.
-        powers = a * (odds.log_cdf() + pt.log1p(b / a)) + b * (odds.log_sf() + pt.log1p(a / b))
+        powers = a * (odds.log_cdf() + pt.log1p(b / a)) + b * (log_sf + pt.log1p(a / b))
         remainder = stirling_remainder(a + b) - stirling_remainder(a) - stirling_remainder(b)
         constant = remainder - pt.log(1 / a + 1 / b) / 2 - HALF_LOG_TWO_PI
         density = powers + constant + odds.log_slope

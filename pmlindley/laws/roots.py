@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -84,6 +85,21 @@ class _Loop(ScalarLoop):
             return 0
 
 
+class _Search(Elemwise):
+    """The loop, elementwise. It has a type of its own for the sake of the rule below."""
+
+
+# PyTensor 3 infers properties with rules that fail, noisily, on an Elemwise of several outputs.
+with suppress(ImportError):
+    from pytensor.assumptions import KEY_REGISTRY, FactState, register_assumption
+
+    def _nothing_known(key: Any, op: Any, feature: Any, fgraph: Any, node: Any, states: Any) -> Any:
+        return [FactState.UNKNOWN] * len(node.outputs)
+
+    for _key in KEY_REGISTRY.values():
+        register_assumption(_key, _Search)(_nothing_known)
+
+
 def _as_scalars(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> tuple[list[Any], list[Any]]:
     """Restate a graph of zero-dimensional tensors in the scalar types that a loop needs."""
     known = {x: ps.float64() for x in inputs}
@@ -121,7 +137,7 @@ def _newton_loop(function: Callable[..., Tensor], arity: int) -> Any:
     step = pt.switch(safe | settled, newton, fallback)
     done = settled | pt.eq(x + step, x) | pt.isnan(target)
     state, results = _as_scalars(inputs, [x + step, new_low, new_high, step, new_slope, done])
-    return Elemwise(_Loop(state[:5], results[:5], state[5:], until=results[5], name="root"))
+    return _Search(_Loop(state[:5], results[:5], state[5:], until=results[5], name="root"))
 
 
 def solve(

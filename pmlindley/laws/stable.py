@@ -101,6 +101,9 @@ def log_mean_decay(t: Tensor) -> Tensor:
 
 def log_erlang_cdf(order: int, log_y: Tensor) -> Tensor:
     """Return the log CDF of the gamma law with shape 1, 2 or 3 at y."""
+    if order == 1:
+        y = pt.exp(at_most(at_least(log_y, -40.0), 6.0))
+        return pt.switch(log_y < -40, log_y, pt.log(-pt.expm1(-y)))
     y = pt.exp(at_most(log_y, 6.0))
     small = y < 0.25
     near, far = pt.switch(small, y, 0.0), pt.switch(small, 1.0, y)

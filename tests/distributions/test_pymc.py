@@ -148,13 +148,15 @@ def test_open_bounds_change_neither_value_nor_gradient(name):
         pm.Truncated.dist(family.dist(*params), lower, upper),
     ]
     logps = [pm.logp(dist, x).sum() for dist in dists]
+    # A term that is discarded, because its value lies outside the support, must not matter.
+    logps.append(logps[0] + pt.switch(lower > 0, pm.logp(dists[0], lower), 0.0))
     rows = pt.stack([pt.concatenate([[logp], pytensor.grad(logp, params)]) for logp in logps])
     for unit in (1e-6, 1e6):
         at = [2.0, 2.0, 80.0, unit][-len(family.parameters) :]
         times = unit * np.array([0.98, 1.0, 1.01])
         plain, *bounded = rows.eval({x: times, params: at, lower: 0.0, upper: np.inf})
         assert np.isfinite(plain).all()
-        close(bounded, [plain, plain])
+        close(bounded, [plain] * 3)
 
 
 @pytest.mark.parametrize(("lower", "upper"), [(-1.0, 2.0), (900.0, None), (900.0, 901.0)])

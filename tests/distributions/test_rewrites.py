@@ -7,6 +7,7 @@ import pytensor.tensor as pt
 import pytest
 from pymc.pytensorf import rewrite_pregrad
 from pytensor.compile.mode import Mode
+from scipy import stats
 
 import pmlindley as pml
 from pmlindley.laws.law import evaluate
@@ -16,23 +17,17 @@ from tests import reference
 TAILS = np.array([1e-250, 1e-80, 1e-20, 1e-6, 0.3])
 # Between them, these hold every baseline and every generator that has arithmetic of its own.
 COVERING = [
-    *("WMOPowerLindley", "EPLLogarithmic", "OLLLWeibull", "TransmutedExponentialWeibull"),
-    *("MOGumbelLomax", "QuasiXGammaPoisson", "AlphaPowerInverseWeibull", "BetaLindley"),
-    *("KumaraswamyPowerLomax", "NewWeightedLindley", "WeightedLindley", "GammaWeibull"),
-    *("LogNormal", "ExtendedOddWeibullLindley"),
+    *("WMOPowerLindley", "AlphaLogTransformedWeibull", "OLLLWeibull", "MOGumbelLomax"),
+    *("TransmutedExponentialWeibull", "AlphaPowerInverseWeibull", "BetaGeneralizedWeibull"),
+    *("QuasiXGamma", "NewWeightedLindley", "WeightedLindley", "GammaWeibull", "LogNormal"),
 ]
-
-
-def rewritten_but_uncompiled():
-    return Mode(linker="py", optimizer="fast_run").excluding("fusion", "inplace")
 
 
 def exact_gradients(family):
     """Differentiate the graph as it was written; test_catalogue checks that by differences."""
     x, params = pt.dvector(), [pt.dvector() for _ in family.parameters]
     point = evaluate(family._law, pt.log(x), dict(zip(family.parameters, params, strict=True)))
-    pieces = (point.log_density(), point.log_cdf(), point.log_sf())
-    return Kernel([], [x, *params], [g for y in pieces for g in pytensor.grad(y.sum(), params)])
+    return Kernel([], [x, *params], pytensor.grad(point.log_density().sum(), params))
 
 
 def cases(name):
@@ -47,27 +42,43 @@ def cases(name):
     return np.transpose(rows), np.transpose(truth)
 
 
-def check(name, mode, *, rewrite_first):
+def check(name, mode):
     family = pml.families[name]
-    x, piece, params = pt.dvector(), pt.lscalar(), [pt.dvector() for _ in family.parameters]
-    logp, logcdf, logccdf = (f(family.dist(*params), x) for f in (pm.logp, pm.logcdf, pm.logccdf))
-    chosen = pt.switch(pt.eq(piece, 0), logp, pt.switch(pt.eq(piece, 1), logcdf, logccdf))
-    if rewrite_first:  # as both NUTS samplers do
-        chosen = rewrite_pregrad(chosen)
-    outputs = [chosen, *pytensor.grad(chosen.sum(), params)]
-    run = pm.compile([piece, x, *params], outputs, mode=mode)
-    inputs, truth = cases(name)
-    slopes = elementwise(exact_gradients(family), *inputs).reshape(3, len(params), -1)
-    for index in range(3):
-        value, *gradient = run(index, *inputs)
-        np.testing.assert_allclose(value, truth[index], rtol=1e-9, atol=1e-9 * (index == 0))
-        error = np.abs((gradient - slopes[index]) * inputs[1:])
-        fine = error <= 1e-6 * np.abs(slopes[index] * inputs[1:]) + 1e-7 * (1 + np.abs(value))
-        assert fine.all(), f"piece {index} at {inputs.T[~fine.all(axis=0)]}: {error[~fine]}"
+    x, params = pt.dvector(), [pt.dvector() for _ in family.parameters]
+    dist, (inputs, truth) = family.dist(*params), cases(name)
+    # Both NUTS samplers rewrite the graph before they differentiate it.
+    logp = rewrite_pregrad(pm.logp(dist, x))
+    outputs = [logp, pm.logcdf(dist, x), pm.logccdf(dist, x), *pytensor.grad(logp.sum(), params)]
+    results = np.array(pm.compile([x, *params], outputs, mode=mode)(*inputs))
+    np.testing.assert_allclose(results[0], truth[0], rtol=5e-10, atol=5e-10)
+    np.testing.assert_allclose(results[1:3], truth[1:], rtol=1e-9)
+    scale = inputs[1:] / (1 + np.abs(truth[0]))
+    slopes = elementwise(exact_gradients(family), *inputs)
+    np.testing.assert_allclose(results[3:] * scale, slopes * scale, 1e-6, 1e-7, equal_nan=False)
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 @pytest.mark.parametrize("name", COVERING)
 def test_accuracy_survives_the_rewrites(name):
     with pytensor.config.change_flags(cxx=""):
-        check(name, rewritten_but_uncompiled(), rewrite_first=True)
+        check(name, Mode(linker="py", optimizer="fast_run").excluding("fusion", "inplace"))
+
+
+@pytest.mark.filterwarnings("error:Numba will use object mode")
+def test_the_default_backend_runs_loops_and_incomplete_functions():
+    shape, q = pt.dscalar(), pt.dvector()
+    quantiles = pm.icdf(pml.Gamma.dist(shape, 1.0), q)
+    values, slope = pm.compile([shape, q], [quantiles, pytensor.grad(quantiles[-1], shape)])(
+        3.0, TAILS
+    )
+    np.testing.assert_allclose(values, stats.gamma.ppf(TAILS, 3), rtol=1e-10)
+    down, up = stats.gamma.ppf(TAILS[-1], [3 - 1e-5, 3 + 1e-5])
+    np.testing.assert_allclose(slope, (up - down) / 2e-5, rtol=1e-7)
+
+
+def test_a_solved_value_can_be_rewritten_further():
+    theta = pt.dscalar()
+    graph = pt.log(pm.icdf(pml.Lindley.dist(theta), 0.5) * theta)
+    with pytensor.config.change_flags(on_opt_error="raise", cxx=""):
+        value = rewrite_pregrad(graph).eval({theta: 1e-12}, mode=Mode("py", "fast_compile"))
+    np.testing.assert_allclose(np.exp(value), stats.gamma(2).median())

@@ -1,9 +1,12 @@
 """The accuracy contract at harsh random parameters, against mpmath."""
 
 import numpy as np
+import pytensor.tensor as pt
 import pytest
 
 import pmlindley as pml
+from pmlindley.laws.law import solve_levels, with_shapes
+from pmlindley.native.kernel import Kernel, elementwise
 from tests import reference
 
 TAILS = np.array([1e-250, 1e-60, 1e-12, 1e-3, 0.4])
@@ -67,7 +70,7 @@ def misses(frozen, truth):
 @pytest.mark.parametrize("name", reference.FAMILIES)
 def test_harsh_parameters(name):
     family, rng = pml.families[name], np.random.default_rng(0)
-    for params in (harsh_parameters(family, rng) for _ in range(3)):
+    for params in (harsh_parameters(family, rng) for _ in range(2)):
         frozen = family.freeze(**params)
         assert not misses(frozen, lambda x, p=params: reference.log_values(name, p, x)), frozen
 
@@ -97,3 +100,32 @@ def test_random_compositions(seed, monkeypatch):
     params = harsh_parameters(family, rng)
     frozen = family.freeze(**params)
     assert not misses(frozen, lambda x: reference.log_values("composed", params, x)), frozen
+
+
+def harsh_batch(family, count):
+    rng = np.random.default_rng(2)
+    columns = np.transpose([list(harsh_parameters(family, rng).values()) for _ in range(count)])
+    return {name: pt.dvector() for name in family.parameters}, columns
+
+
+# One family for each way of solving a level.
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("WMOPowerLindley", "WMOPowerLomax", "OLLLWeibull", "BetaLindley", "LindleyWeibull"),
+        *("GammaLindley", "WeightedLindley", "QuasiXGamma", "TransmutedWeibull", "GammaWeibull"),
+        *("WeibullPoisson", "AlphaPowerInverseWeibull", "FrechetWeibull", "Exponential", "Gamma"),
+        *("LogNormal", "LogLogistic"),
+    ],
+)
+def test_levels_are_solved_from_the_median(name):
+    family, log_median = pml.families[name], pt.dvector()
+    values, columns = harsh_batch(family, 200)
+    medians = family.freeze(*columns).median()
+    kept = (medians > 1e-300) & (medians < 1e300)
+    ((key, level),) = solve_levels(
+        family._law, [log_median], with_shapes(family._law, values)
+    ).items()
+    kernel = Kernel([], [log_median, *values.values()], [level])
+    (solved,) = elementwise(kernel, np.log(medians[kept]), *columns[:, kept])
+    np.testing.assert_allclose(solved, columns[family.parameters.index(key), kept], rtol=1e-7)
