@@ -1,0 +1,122 @@
+"""Cuts a study into batches of replicates, and fits one."""
+
+from __future__ import annotations
+
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import logit, ndtri
+
+from pmlindley.estimation.chart import ON_EDGE
+from pmlindley.estimation.constraints import Constraints
+from pmlindley.estimation.problem import Problem
+from pmlindley.estimation.records import Outline, Records, require_information
+from pmlindley.estimation.search import search, search_from
+from pmlindley.estimation.specification import Specification
+from pmlindley.estimation.verdict import Verdicts, judge
+from pmlindley.native.kernel import Floats
+from pmlindley.studies.simulation.design import Design
+from pmlindley.studies.simulation.outcomes import FAILED, STATUSES, Outcomes, blank_outcomes
+
+#: The level of the intervals whose coverage is counted.
+LEVEL = 0.95
+
+# The most replicates and observations in a batch. A search runs dozens of starts on each.
+_LIMITS = {"truth": (250, 100_000), "search": (50, 10_000)}
+_PERCENTILES = np.arange(1, 100) / 100
+_NEAR_EDGE = 3.0
+
+
+class Batch(NamedTuple):
+    """Some replicates of one parameter set, size and method; it indexes a study's outcomes."""
+
+    which: int
+    size: int
+    method: int
+    replicates: slice
+
+
+def plan(design: Design) -> list[Batch]:
+    """List the batches, which depend on the design alone, so that every engine agrees."""
+    (most, observations), batches = _LIMITS[design.start], []
+    for which, size, method in product(*map(range, design.shape[:3])):
+        step = min(max(observations // design.sizes[size], 1), most)
+        batches += [
+            Batch(which, size, method, slice(first, min(first + step, design.replicates)))
+            for first in range(0, design.replicates, step)
+        ]
+    # Cheap and costly batches take turns, so that the time left is soon estimated well.
+    return sorted(batches, key=lambda each: (each.replicates.start, each.which, each.method))
+
+
+def _records(design: Design, times: Floats, censored: Any) -> Records | None:
+    """Prepare a sample, unless `fit` would refuse it."""
+    if not ((times > 0) & (times < np.inf)).all():
+        return None
+    records = Records.of_times(times, censored)
+    try:
+        require_information(records, design.family.__name__, len(design.family.parameters))
+    except ValueError:
+        return None
+    return records
+
+
+def _outline(design: Design, which: int) -> Outline:
+    """Scale the coordinates by an ideal sample, so that no replicate affects another's fit."""
+    shares = np.r_[(1 - design.censoring) / 2, _PERCENTILES]
+    times, censored = design.observe(which, logit(shares))
+    return Records.of_times(times.clip(1e-300, 1e300), censored).outline
+
+
+def _solve(problem: Problem, design: Design, which: int) -> Verdicts:
+    count = len(problem.samples)
+    if design.start == "search":
+        found = search(problem)
+    else:
+        truth = problem.chart.locate(design.params[which])
+        # The coordinates are flat at a closed end of a domain, and would hold the search there.
+        truth = np.where(np.abs(truth) == ON_EDGE, np.sign(truth) * _NEAR_EDGE, truth)
+        found = search_from(problem, np.tile(truth, (count, 1, 1)))
+    return judge(problem, found.points[:, 0], np.arange(count), found.only_spikes)
+
+
+def _covered(problem: Problem, verdicts: Verdicts, estimates: Floats, truth: Floats) -> Any:
+    """Tell which Wald intervals, on the scales that `Fit.confint` uses, hold the truth."""
+    jacobian, spec = problem.chart.jacobian(verdicts.points), problem.spec
+    variances = np.einsum("bij,bjk,bik->bi", jacobian, verdicts.covariance, jacobian)
+    misses = spec.unconstrained(estimates)[0] - spec.unconstrained(truth)[0]
+    inside = np.abs(misses) <= ndtri((1 + LEVEL) / 2) * np.sqrt(variances)
+    return inside & (verdicts.status == "converged")[:, None]
+
+
+def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Outcomes:
+    spec = Specification(design.family, design.family)
+    problem = Problem(spec, samples, method, Constraints(), outline=_outline(design, which))
+    verdicts = _solve(problem, design, which)
+    outcomes = blank_outcomes(len(samples), len(spec.names))
+    estimates = problem.chart.parameters(verdicts.points)
+    estimates[~np.isfinite(verdicts.values)] = np.nan
+    fitted = spec.frozen(estimates[:, None])
+    percentiles = design.law(which)._log_quantile(logit(_PERCENTILES))
+    outcomes["status"] = [STATUSES.index(status) for status in verdicts.status]
+    outcomes["estimate"] = estimates
+    outcomes["objective"] = verdicts.values * [terms.unit for terms in problem.objective.terms]
+    outcomes["median"] = fitted.median()[:, 0]
+    outcomes["cdf_error"] = np.abs(np.exp(fitted._at(percentiles).cdf) - _PERCENTILES).max(axis=1)
+    if method == "mle":
+        outcomes["covered"] = _covered(problem, verdicts, estimates, design.truth[which])
+    return outcomes
+
+
+def fit_batch(design: Design, batch: Batch) -> Outcomes:
+    """Draw a batch's samples and fit them together. One that cannot be fitted has failed."""
+    replicates = range(design.replicates)[batch.replicates]
+    times, censored = design.draw(batch.which, design.sizes[batch.size], replicates)
+    samples = [_records(design, *sample) for sample in zip(times, censored, strict=True)]
+    outcomes = blank_outcomes(len(samples), len(design.family.parameters), FAILED)
+    if usable := {row: sample for row, sample in enumerate(samples) if sample is not None}:
+        with np.errstate(all="ignore"):
+            method = design.methods[batch.method]
+            outcomes[list(usable)] = _fit(design, batch.which, method, list(usable.values()))
+    return outcomes

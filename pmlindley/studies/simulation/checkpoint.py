@@ -1,0 +1,121 @@
+"""Keeps a running study's finished batches in one file: a NumPy archive with a JSON header."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import time
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pmlindley import __version__
+from pmlindley.storage import AnyPath, require_writable, write_atomically
+from pmlindley.studies.simulation.design import Design
+from pmlindley.studies.simulation.outcomes import PENDING, Outcomes, blank_outcomes
+from pmlindley.studies.simulation.storage import design_to_dict
+
+_FORMAT, _VERSION = "pmlindley checkpoint", 1
+# A write waits this many times as long as the last one took, which bounds their share of a run.
+_PATIENCE = 20
+
+
+def _header(design: Design) -> dict[str, Any]:
+    log_odds = np.array([-3.0, 0.0, 3.0])
+    return {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "release": __version__,
+        "design": {"family": design.family.__name__} | design_to_dict(design),
+        # A user's family can change and keep its name.
+        "log_quantiles": [
+            design.law(which)._log_quantile(log_odds).tolist() for which in range(design.shape[0])
+        ],
+    }
+
+
+def _count_finished(outcomes: Outcomes) -> int:
+    return int(np.count_nonzero(outcomes["status"] != PENDING))
+
+
+class Checkpoint:
+    """The file at `path`, which need not exist yet. Nothing but its own study overwrites it."""
+
+    def __init__(self, path: AnyPath) -> None:
+        require_writable(path)
+        self._path, self._name = Path(path).expanduser(), repr(os.fspath(path))
+        self._header: dict[str, Any] = {}
+        self._saved: Outcomes | None = None
+        self._due, self._finished = 0.0, -1
+        if self._path.exists() and self._path.stat().st_size:
+            self._read()
+
+    def _read(self) -> None:
+        try:
+            with open(self._path, "rb") as file, np.lib.npyio.NpzFile(file) as archive:
+                header = json.loads(archive["header"].tobytes())
+                if header["format"] != _FORMAT:
+                    raise KeyError("format")
+                if header["version"] <= _VERSION:
+                    self._header, self._saved = header, archive["outcomes"]
+        except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
+            raise ValueError(
+                f"{self._name} is not a checkpoint of a study, or is damaged. It was left as it "
+                "is; give another path"
+            ) from error
+        if self._saved is None:
+            raise ValueError(f"the checkpoint {self._name} needs a newer release of pmlindley")
+
+    @property
+    def seed(self) -> int | None:
+        """Return the seed of the study that the file holds, if it holds one."""
+        return self._header.get("design", {}).get("seed")
+
+    def _require_same(self, header: dict[str, Any]) -> None:
+        theirs, ours = self._header["design"], header["design"]
+        differences = [
+            f"{key} {theirs.get(key)}, not {ours[key]}"
+            for key in ours
+            if theirs.get(key) != ours[key]
+        ]
+        quantiles = self._header["log_quantiles"], header["log_quantiles"]
+        if not differences and not np.allclose(*quantiles, rtol=1e-9, atol=1e-9):
+            differences = [f"another definition of {ours['family']}"]
+        if differences:
+            raise ValueError(
+                f"the checkpoint {self._name} belongs to another design: it has "
+                f"{'; '.join(differences)}. It was left as it is; give another path"
+            )
+        if (release := self._header["release"]) != __version__:
+            message = f"the checkpoint was begun by pmlindley {release}, whose fits may differ"
+            warnings.warn(message, stacklevel=4)
+
+    def resume(self, design: Design) -> Outcomes:
+        """Return the outcomes so far, and claim a new file. Another design is refused."""
+        if self._saved is not None:
+            self._require_same(_header(design))
+            self._finished = _count_finished(self._saved)
+            return self._saved
+        self._header = _header(design)
+        outcomes = blank_outcomes(design.shape, len(design.family.parameters))
+        self.write(outcomes)
+        self._due = 0.0
+        return outcomes
+
+    def write(self, outcomes: Outcomes) -> None:
+        """Save the outcomes, unless the file has them all."""
+        began, finished = time.monotonic(), _count_finished(outcomes)
+        if finished > self._finished:
+            header, archive = json.dumps(self._header).encode(), io.BytesIO()
+            np.savez(archive, header=np.frombuffer(header, np.uint8), outcomes=outcomes)
+            write_atomically(self._path, archive.getvalue())
+            self._due, self._finished = began + _PATIENCE * (time.monotonic() - began), finished
+
+    def write_if_due(self, outcomes: Outcomes) -> None:
+        """Save the outcomes, unless writing so often would slow the study."""
+        if time.monotonic() >= self._due:
+            self.write(outcomes)

@@ -1,0 +1,155 @@
+"""What a study crosses, and the samples that follow from its seed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pmlindley.distributions.family import Family, bind, validated
+from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.distributions.lookup import resolve
+from pmlindley.estimation.terms import METHODS, require_method
+from pmlindley.native.kernel import Floats
+from pmlindley.workers import require_count, whole_seed
+
+STARTS = ("search", "truth")
+
+
+@dataclass(frozen=True)
+class Design:
+    """Everything that decides a study's numbers."""
+
+    family: type[Family]
+    params: tuple[dict[str, float], ...]
+    sizes: tuple[int, ...]
+    methods: tuple[str, ...]
+    replicates: int
+    start: str
+    seed: int
+    censoring: float
+
+    @classmethod
+    def of(
+        cls,
+        family: Any,
+        params: Any,
+        sizes: Any,
+        methods: Any,
+        replicates: Any,
+        start: Any,
+        seed: Any,
+        censoring: Any,
+    ) -> Design:
+        """Check a user's arguments."""
+        family = resolve(family)
+        if not isinstance(start, str) or start not in STARTS:
+            raise ValueError(f"start must be 'search' or 'truth', not {start!r}")
+        if isinstance(censoring, bool) or not (isinstance(censoring, Real) and 0 <= censoring < 1):  # type: ignore[operator]
+            raise ValueError(
+                f"censoring must be a share, at least 0 and below 1, as 0.2 is; not {censoring!r}"
+            )
+        methods = _listed(methods, "methods")
+        if [str(method).lower() for method in methods] == ["all"]:
+            methods = list(METHODS)
+        return cls(
+            family,
+            _parameter_sets(family, params),
+            _distinct([_size(family, n) for n in _listed(sizes, "sizes")], "sizes"),
+            _distinct([require_method(method) for method in methods], "methods"),
+            require_count(replicates, "replicates"),
+            start,
+            whole_seed(seed),
+            float(censoring),
+        )
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        """Count the parameter sets, sizes, methods and replicates."""
+        return len(self.params), len(self.sizes), len(self.methods), self.replicates
+
+    @property
+    def truth(self) -> Floats:
+        """Return the true parameters, with a row for each set."""
+        return np.array([[each[name] for name in self.family.parameters] for each in self.params])
+
+    def index(self, **innermost: Iterable[Any]) -> pd.MultiIndex:
+        """Label the combinations of set, size and method, and of one more level."""
+        levels = {"set": range(1, len(self.params) + 1), "n": self.sizes, "method": self.methods}
+        levels |= innermost  # type: ignore[arg-type]
+        return pd.MultiIndex.from_product([*map(list, levels.values())], names=list(levels))
+
+    def law(self, which: int) -> FrozenFamily:
+        """Return the true law of a parameter set, counted from 0."""
+        return FrozenFamily(self.family, self.params[which])
+
+    def draw(self, which: int, n: int, replicates: Iterable[int]) -> tuple[Floats, Any]:
+        """Return the times of some replicates, one to a row, and which of them are censored.
+
+        Each has its own stream, so it is the same whatever else the study holds.
+        """
+        streams = (np.random.SeedSequence(self.seed, spawn_key=(which, n, i)) for i in replicates)
+        log_odds = np.array([np.random.default_rng(each).logistic(size=n) for each in streams])
+        return self.observe(which, log_odds)
+
+    def observe(self, which: int, log_odds: Floats) -> tuple[Floats, Any]:
+        """Turn log-odds into times, in a test that stops when the share `censoring` survives."""
+        end = np.log1p(-self.censoring) - np.log(self.censoring) if self.censoring else np.inf
+        return self.law(which)._quantile(np.minimum(log_odds, end)), log_odds > end
+
+
+def _listed(value: Any, what: str) -> list[Any]:
+    is_single = isinstance(value, str | Mapping) or not np.iterable(value)
+    if not (values := [value] if is_single else list(value)):
+        raise ValueError(f"{what} is empty")
+    return values
+
+
+def _distinct(values: list[Any], what: str) -> tuple[Any, ...]:
+    if repeated := [value for value in values if values.count(value) > 1]:
+        raise ValueError(f"{what} lists {repeated[0]!r} more than once")
+    return tuple(values)
+
+
+def _size(family: type[Family], n: Any) -> int:
+    n, count = require_count(n, "a sample size"), len(family.parameters)
+    if n < max(count, 2):
+        raise ValueError(
+            f"a sample size of {n} is too small for {family.__name__}, which has {count} "
+            f"parameter{'s' * (count != 1)}: use at least {max(count, 2)}"
+        )
+    return n
+
+
+def _parameter_sets(family: type[Family], params: Any) -> tuple[dict[str, float], ...]:
+    given, sets = _listed(params, "params"), []
+    for number, each in enumerate(given, 1):
+        try:
+            sets.append(_parameter_set(family, each))
+        except ValueError as error:
+            if len(given) == 1:
+                raise
+            raise ValueError(f"parameter set {number}: {error}") from None
+    return tuple(sets)
+
+
+def _parameter_set(family: type[Family], params: Any) -> dict[str, float]:
+    if not isinstance(params, Mapping):
+        raise ValueError(
+            f"params must map {', '.join(family.parameters)} to values, or list such mappings; "
+            f"{params!r} is no mapping"
+        )
+    values = validated(family, bind(family, (), params))
+    if several := [name for name, value in values.items() if value.ndim]:
+        raise ValueError(f"{several[0]} must be one number; for several, give a list of mappings")
+    quartiles = FrozenFamily(family, values).ppf([0.25, 0.75])
+    if not 0 < quartiles[0] < quartiles[1] < np.inf:
+        raise ValueError(
+            f"floating-point numbers cannot hold samples of {family.__name__} at these "
+            f"parameters: its quartiles are {quartiles[0]:g} and {quartiles[1]:g}"
+        )
+    return {name: float(values[name]) for name in family.parameters}

@@ -1,0 +1,87 @@
+"""The Cramér-Rao bound, from the expected Fisher information."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pytensor
+import pytensor.tensor as pt
+from scipy.special import expit, log_expit
+
+from pmlindley.distributions.family import Family
+from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.estimation.explanation import listed
+from pmlindley.estimation.specification import Specification
+from pmlindley.laws.law import evaluate
+from pmlindley.native.kernel import Floats, Kernel, elementwise
+
+# The trapezium rule in log-odds converges geometrically, since the weight decays at both ends.
+# Each rule is a step and a reach, and is accepted if it agrees with the one before it.
+_RULES = ((1 / 4, 40), (1 / 8, 50), (1 / 32, 100), (1 / 256, 200))
+_AGREEMENT = 1e-5
+# A singular value of the scores below this share of the largest may be rounding error.
+_SINGULAR = 1e-9
+
+
+class Bound(NamedTuple):
+    """The least variance of an unbiased estimator from one unit, and why if there is none."""
+
+    variances: Floats
+    reason: str = ""
+
+
+@cache
+def _kernel(family: type[Family]) -> Kernel:
+    """Compile the scores of a failure, and then those of a right-censored time."""
+    log_x, values = pt.dvector(), {name: pt.dvector() for name in family.parameters}
+    point, inputs = evaluate(family._law, log_x, values), list(values.values())
+    scores = [
+        score
+        for term in (point.log_density(), point.log_sf())
+        for score in pytensor.grad(term.sum(), inputs, disconnected_inputs="ignore")
+    ]
+    return Kernel([], [log_x, *inputs], scores)
+
+
+def _weighted_scores(law: FrozenFamily, censoring: float, step: float, reach: float) -> Floats:
+    """Return a matrix A such that A'A is the information, which squares A's condition number."""
+    nodes = np.arange(-reach, reach + step / 2, step)  # the log-odds among the failures
+    log_cdf = np.log1p(-censoring) + log_expit(nodes)
+    log_odds = log_cdf - np.log(censoring + (1 - censoring) * expit(-nodes))
+    kernel, size = _kernel(law.family), len(law.params)
+    scores = elementwise(kernel, law._log_quantile(log_odds), *law.params.values())
+    rows = (scores[:size] * np.sqrt(step * np.exp(log_cdf) * expit(-nodes))).T
+    # The last node is the censoring time, to within rounding.
+    return np.vstack([rows, np.sqrt(censoring) * scores[size:, -1]]) if censoring else rows
+
+
+def cramer_rao(family: type[Family], params: Mapping[str, float], censoring: float) -> Bound:
+    """Bound each parameter's variance when all are unknown and the top `censoring` is unseen."""
+    spec, law = Specification(family, family), FrozenFamily(family, params)
+    missing = np.full(len(spec.names), np.nan)
+    raw, stretch = spec.unconstrained(spec.vector(params))
+    if edges := [name for name, u in zip(spec.names, raw, strict=True) if np.isinf(u)]:
+        return Bound(missing, f"the bound does not hold at the end of {listed(edges)}'s domain")
+    before = missing
+    for rule in _RULES:
+        scores = _weighted_scores(law, censoring, *rule) * stretch
+        if not np.isfinite(scores).all():
+            break
+        # The floor keeps a score that is nothing but rounding error from being magnified.
+        norms = np.maximum(np.linalg.norm(scores, axis=0), 1e-5)
+        _, values, axes = np.linalg.svd(scores / norms, full_matrices=False)
+        flat = values <= _SINGULAR * max(values[0], 1.0)
+        if flat.any():
+            unbounded = np.linalg.norm(axes[flat], axis=0) > 1e-5
+            names = listed(np.array(spec.names)[unbounded].tolist())
+            reason = f"the information is singular, since the law does not fix {names}"
+            return Bound(np.where(unbounded, np.inf, np.nan), reason)
+        errors = np.linalg.norm(axes / values[:, None], axis=0) / norms
+        if np.allclose(errors, before, rtol=_AGREEMENT, atol=0):
+            with np.errstate(over="ignore"):
+                return Bound((errors * stretch) ** 2)
+        before = errors
+    return Bound(missing, "the integral of the information does not converge")

@@ -1,0 +1,32 @@
+"""What is kept of each replicate."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: An outcome's status is a place in this tuple. Checkpoints hold the places, so keep the order.
+STATUSES = ("converged", "boundary", "unidentified", "failed")
+CONVERGED, BOUNDARY, UNIDENTIFIED, FAILED = range(4)
+PENDING = -1
+
+Outcomes = NDArray[np.void]
+
+
+def blank_outcomes(shape: Any, parameters: int, status: int = PENDING) -> Outcomes:
+    """Return records with no estimates.
+
+    `covered` tells whether each parameter's interval held the truth, and `cdf_error` is the
+    largest gap between the fitted CDF and the true one.
+    """
+    fields = [
+        ("status", "i1"),
+        ("estimate", "<f8", (parameters,)),
+        ("covered", "?", (parameters,)),
+        ("objective", "<f8"),
+        ("median", "<f8"),
+        ("cdf_error", "<f8"),
+    ]
+    return np.full(shape, np.array((status, np.nan, False, np.nan, np.nan, np.nan), dtype=fields))
