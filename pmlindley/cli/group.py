@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import os
 import sys
 import warnings
 from pkgutil import resolve_name
@@ -52,6 +51,7 @@ class _Commands(click.Group):
                 return super().invoke(ctx)
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt) or interruption.was_pressed():
+                interruption.acknowledge()
                 _stop(
                     "\n".join(["Interrupted.", *getattr(error, "__notes__", ())]),
                     interruption.EXIT_CODE,
@@ -70,14 +70,10 @@ class _Commands(click.Group):
                 stream.reconfigure(errors="backslashreplace")
         try:
             return self.main(*args, **kwargs)
-        except BaseException as error:
+        finally:
             if interruption.was_pressed():
+                interruption.acknowledge()
                 sys.exit(interruption.EXIT_CODE)
-            if not isinstance(error, OSError) or error.errno is None:
-                raise
-            # What is left in the buffer would fail again at exit.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            _stop(f"Error: {error}", 1)
 
 
 @click.group("pmlindley", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -44,6 +44,10 @@ format_option = click.option(
 seed_option = click.option(
     "--seed", type=click.IntRange(min=0), metavar="N", help="Makes whatever is random repeatable."
 )
+#: For the commands in which nothing is random, so that a script may pass --seed to any.
+idle_seed_option = click.option(
+    "--seed", type=click.IntRange(min=0), hidden=True, expose_value=False
+)
 save_option = click.option(
     "--save", metavar="FILE", callback=writable, help="Save the result, for pmlindley.load."
 )

@@ -43,6 +43,8 @@ class Table:
         still too wide, the table continues below.
     styles : mapping of str to str
         Format specifications, such as ``".2f"``, for a terminal or a notebook.
+    fold : str or None
+        The column at which the table continues below, if it must.
     wrap : str or None
         The last column, if it holds prose that may run over several lines.
     """
@@ -51,6 +53,7 @@ class Table:
     keys: int = 1
     optional: Sequence[str] = ()
     styles: Mapping[str, str] = field(default_factory=dict)
+    fold: str | None = None
     wrap: str | None = None
 
     @property

@@ -77,7 +77,7 @@ def _table_lines(table: Table, room: int) -> tuple[list[str], list[str]]:
             kept.remove(name)
     keys, panels = kept[: table.keys], [kept[: table.keys + 1]]
     for name in kept[table.keys + 1 :]:
-        if fits([*panels[-1], name]):
+        if fits(kept if name == table.fold else [*panels[-1], name]):
             panels[-1].append(name)
         else:
             panels.append([*keys, name])
@@ -93,7 +93,7 @@ def page_text(page: Page, where_else: str, width: int | None = None) -> str:
     lines, lost = [], []
     for block in page:
         if isinstance(block, str):
-            lines += _wrapped(printable(block), width, "  ") or [""]
+            lines += _wrapped(printable(block), width, "    " if block[:1] == " " else "  ") or [""]
         elif block.rows:
             body, dropped = _table_lines(block, width)
             lines += [*body[lines[-1:] == [""] :], ""]

@@ -1,0 +1,107 @@
+"""The `compare` command."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import pmlindley as pml
+from pmlindley.cli import options
+from pmlindley.cli.output import emit, say
+from pmlindley.cli.reading import data_argument, describe_data, load_data, protect
+from pmlindley.presentation import presenter
+from pmlindley.reporting.formats import Table, records
+
+
+def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
+    name = row["family"]
+    fit, post = result.fits.get(name), result.posteriors.get(name)
+    own = {
+        "params": fit.params if fit else {},
+        "se": fit.se if fit else {},
+        "message": fit.message if fit else None,
+        "error": result.errors.get(name),
+    }
+    # A column with a gap holds its counts as floats.
+    counts = {"divergences": post.diagnostics["divergences"]} if post else {}
+    return {"family": name} | own | row | counts
+
+
+@click.command()
+@click.option(
+    "--families",
+    metavar="A,B",
+    multiple=True,
+    help="Names, compositions, a paper's name, or all. By default, the five headline families "
+    "and six usual rivals.",
+)
+@click.option("--bayes/--no-bayes", default=True, help="Whether to sample posteriors, for LOO.")
+@options.formula_option
+@click.option(
+    "--report", metavar="FILE", callback=options.writable, help="Write an HTML report as well."
+)
+@options.save_option
+@options.format_option
+@options.seed_option
+@options.draws_option
+@options.chains_option
+@options.jobs_option
+@options.scheduler_option
+@data_argument
+def compare(
+    source: str,
+    families: tuple[str, ...],
+    bayes: bool,
+    formula: str | None,
+    report: str | None,
+    save: str | None,
+    output_format: str,
+    seed: int | None,
+    draws: int | None,
+    chains: int | None,
+    n_jobs: int,
+    scheduler: str | None,
+    **reading: Any,
+) -> None:
+    """Rank families on one sample, with AIC and BIC beside LOO.
+
+    DATA is a CSV, text or .xlsx file, - for standard input, or a data set's name. Columns and
+    dialects are detected where the file leaves no doubt.
+    """
+    if not bayes:
+        options.refuse_given(["draws", "chains"], "with --no-bayes")
+    if scheduler is not None:
+        options.refuse_given(["n_jobs"], "with --scheduler: a cluster has its own workers")
+    protect(source, report=report, save=save)
+    data = load_data(source, reading)
+    result = pml.compare(
+        data,
+        ",".join(families) if families else None,
+        bayes=bayes,
+        formula=formula,
+        seed=seed,
+        n_jobs=n_jobs,
+        client=scheduler,
+        **options.chosen(draws=draws, chains=chains),
+    )
+    if not result.fits:
+        reasons = [f"{name}: {why}" for name, why in result.errors.items()]
+        raise ValueError("\n".join(["no family could be fitted.", *reasons]))
+    rows = records(result.table)
+    document = {
+        "data": describe_data(data),
+        "formula": formula,
+        "seed": result.seed if bayes else seed,
+        "models": [_model(result, row) for row in rows],
+        "notes": result.notes,
+    }
+    page = presenter("display:page_of")(result)
+    emit(output_format, page=page, table=Table(rows), document=document, notes=result.notes)
+    if save is not None:
+        result.save(save)
+        say(f"Saved the comparison to {save}.")
+    if report is not None:
+        command = options.command_line(result.seed)
+        presenter("report.document:write_report")(result, report, command=command)
+        say(f"Wrote the report to {report}.")

@@ -1,0 +1,189 @@
+"""The `fit` command."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import pmlindley as pml
+from pmlindley.cli import options
+from pmlindley.cli.output import say
+from pmlindley.cli.reading import data_argument, load_data, protect
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _ends(text: str) -> tuple[float | None, float | None]:
+    lower, upper = (float(end) if end.strip() else None for end in text.split(":"))
+    return lower, upper
+
+
+def _level(_context: click.Context, _option: click.Parameter, level: float | None) -> float | None:
+    if level is not None and not 0 < level < 1:
+        raise click.BadParameter(f"{level:g} does not lie between 0 and 1, as 0.95 does")
+    return level
+
+
+def _fits(
+    data: pml.Lifetimes, family: str, names: list[str], **settings: Any
+) -> dict[str, pml.Fit | str]:
+    """Fit by each method. Under ``all``, one that the data rule out gives its reason instead."""
+    from pmlindley.estimation.terms import METHODS, require_method
+    from pmlindley.progress import show_progress
+
+    named = [require_method(name) for name in names if name != "all"]
+    methods = list(METHODS if "all" in names else dict.fromkeys(named))
+    fits: dict[str, pml.Fit | str] = {}
+    with show_progress("Fitting", len(methods), enabled=len(methods) > 1) as advance:
+        for method in methods:
+            try:
+                fits[method] = pml.fit(data, family, method, **settings)
+            except ValueError as error:
+                # What stops maximum likelihood, which comes first, stops every method.
+                if method in named or not fits:
+                    raise
+                fits[method] = str(error)
+            advance(1, f"({method} done)")
+    return fits
+
+
+def _intervals(
+    fits: dict[str, pml.Fit | str], kind: str | None, level: float, seed: int, **bootstrap: Any
+) -> dict[str, pd.DataFrame | str]:
+    """Give each fit's intervals, or the reason why it has none."""
+    from pmlindley.estimation.terms import LIKELIHOODS
+
+    found: dict[str, pd.DataFrame | str] = {}
+    for method, fitted in fits.items():
+        if isinstance(fitted, str) or fitted.status == "failed":
+            continue
+        if kind is None and method not in LIKELIHOODS and len(fits) > 1:
+            found[method] = "Use --interval bootstrap for intervals."
+            continue
+        if kind == "bootstrap" or (kind is None and method not in LIKELIHOODS):
+            say(f"Bootstrapping the {method} intervals, with seed {seed}.")
+        try:
+            found[method] = fitted.confint(kind, level=level, seed=seed, **bootstrap)
+        except ValueError as error:
+            found[method] = f"No intervals: {error}"
+    return found
+
+
+def _refuse_interval(kind: str | None, names: list[str]) -> None:
+    """Refuse a kind of interval that none of the methods has, and a bootstrap's idle options."""
+    able = {"wald": {"mle", "mps", "all"}, "profile": {"mle", "all"}}.get(kind or "")
+    if able and able.isdisjoint(names):
+        needs = " or ".join(sorted(able - {"all"}))
+        raise ValueError(f"--interval {kind} needs --method {needs}; use --interval bootstrap")
+    by_default = kind is None and len(names) == 1 and names[0] not in ("mle", "mps", "all")
+    if kind != "bootstrap" and not by_default:
+        options.refuse_given(["replicates", "n_jobs"], "without --interval bootstrap")
+
+
+@click.command()
+@click.option(
+    "--family",
+    required=True,
+    metavar="NAME",
+    help='A name, an acronym or a composition, such as "Kumaraswamy(Weibull)".',
+)
+@click.option(
+    "--method",
+    metavar="M,N",
+    multiple=True,
+    help="Any of mle (the default), mps, ls, wls, cvm, ad and rtad, or all.",
+)
+@click.option("--bayes", is_flag=True, help="Sample the posterior, and show it beside the MLE.")
+@options.formula_option
+@click.option("--fixed", metavar="A=1,B=2", multiple=True, help="Hold parameters at these values.")
+@click.option(
+    "--bounds", metavar="A=0:5,B=1:", multiple=True, help="Keep parameters in these ranges."
+)
+@click.option("--start", metavar="A=1,B=2", multiple=True, help="Search from here as well.")
+@click.option(
+    "--interval",
+    type=click.Choice(["wald", "profile", "bootstrap"], case_sensitive=False),
+    help="By default wald for mle and mps, and bootstrap for one of the distances.",
+)
+@click.option(
+    "--level", type=float, metavar="P", callback=_level, help="The intervals' level; 0.95 if none."
+)
+@click.option(
+    "--replicates",
+    type=click.IntRange(min=2),
+    default=1000,
+    metavar="N",
+    help="Bootstrap samples. The default is 1000.",
+)
+@options.jobs_option
+@options.draws_option
+@options.chains_option
+@options.save_option
+@options.format_option
+@options.seed_option
+@data_argument
+def fit(
+    source: str,
+    family: str,
+    method: tuple[str, ...],
+    bayes: bool,
+    formula: str | None,
+    fixed: tuple[str, ...],
+    bounds: tuple[str, ...],
+    start: tuple[str, ...],
+    interval: str | None,
+    level: float | None,
+    replicates: int,
+    n_jobs: int,
+    draws: int | None,
+    chains: int | None,
+    save: str | None,
+    output_format: str,
+    seed: int | None,
+    **reading: Any,
+) -> None:
+    """Fit one family, by any of seven estimators or by NUTS.
+
+    DATA is a CSV, text or .xlsx file, - for standard input, or a data set's name. Columns and
+    dialects are detected where the file leaves no doubt.
+    """
+    names = [x.lower() for text in method for x in options.split_items(text) or [text]] or ["mle"]
+    names = list(dict.fromkeys(["mle"] * bayes + names))
+    if bayes:
+        options.refuse_given(["bounds", "interval"], "on the posterior or the MLE beside it")
+    else:
+        options.refuse_given(["draws", "chains"], "without --bayes")
+        if save is not None and (len(names) > 1 or "all" in names):
+            raise ValueError("--save writes one fit: choose one --method")
+    _refuse_interval(interval, names)
+    settings = {
+        "fixed": options.assignments(fixed, "--fixed"),
+        "bounds": options.assignments(bounds, "--bounds", _ends, "LOWER:UPPER"),
+        "start": options.assignments(start, "--start"),
+    }
+    if idle := settings["fixed"].keys() & settings["start"].keys():
+        raise ValueError(f"--start would have no effect on {min(idle)}, which is fixed")
+    protect(source, save=save)
+    data = load_data(source, reading)
+
+    from pmlindley.cli.fit_output import print_fits, print_posterior
+    from pmlindley.workers import whole_seed
+
+    fits = _fits(data, family, names, formula=formula, **settings)
+    result: Any = next(iter(fits.values()))
+    own_seed, width = whole_seed(seed), level or 0.95
+    intervals = _intervals(fits, interval, width, own_seed, replicates=replicates, n_jobs=n_jobs)
+    if bayes:
+        say(f"Sampling the posterior of {result.family.__name__}, with seed {own_seed}.")
+        effort = options.chosen(draws=draws, chains=chains)
+        priors = settings["fixed"]
+        post = pml.sample(data, family, priors=priors, formula=formula, seed=own_seed, **effort)
+        post._mle, result = result, post
+        print_posterior(output_format, post, width, fits, intervals)
+    else:
+        print_fits(output_format, fits, intervals, own_seed, level is not None or bool(interval))
+    if save is not None:
+        result.save(save)
+        say(f"Saved the {'posterior' if bayes else 'fit'} to {save}.")

@@ -1,0 +1,255 @@
+"""What a result looks like in a terminal or a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from pmlindley.reporting.formats import Table, cell, records
+from pmlindley.reporting.pages import Page, page_html, page_text
+from pmlindley.studies.comparison_result import _MEANINGS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pmlindley.bayes.posterior import Posterior
+    from pmlindley.data.lifetimes import Lifetimes
+    from pmlindley.estimation.result import Fit
+    from pmlindley.studies.comparison_result import Comparison
+    from pmlindley.studies.simulation.study import Study
+
+_STUDY_ROWS = 60
+_FLAGS = {
+    "boundary": "B",
+    "unidentified": "U",
+    "failed": "F",
+    "no posterior": "N",
+    "doubtful LOO": "L",
+    "poor sampling": "S",
+}
+_FAILURES = {
+    "failed": "no estimate was found, so the family is not ranked",
+    "no posterior": "sampling failed, so the family has no LOO",
+}
+# A comparison's columns from left to right, each with its heading and its style.
+_COMPARED = {
+    "k": ("k", ".0f"),
+    "loglik": ("log L", ".2f"),
+    "aic": ("AIC", ".2f"),
+    "aicc": ("AICc", ".2f"),
+    "bic": ("BIC", ".2f"),
+    "hqic": ("HQIC", ".2f"),
+    "elpd_loo": ("elpd LOO", ".2f"),
+    "se_loo": ("LOO SE", ".1f"),
+    "delta_aic": ("dAIC", ".1f"),
+    "delta_loo": ("dLOO", ".1f"),
+    "se_delta_loo": ("dSE", ".1f"),
+    "akaike_weight": ("AIC wt", ".2f"),
+    "stacking_weight": ("LOO wt", ".2f"),
+    "ks": ("KS", ".3f"),
+    "ks_p": ("KS p", ".3f"),
+    "cvm": ("CvM", ".3f"),
+    "ad": ("AD", ".3f"),
+    "p_loo": ("p LOO", ".1f"),
+    "max_pareto_k": ("Pareto k", ".2f"),
+    "divergences": ("divergences", ".0f"),
+    "max_rhat": ("R-hat", ".3f"),
+    "min_ess": ("ESS", ".0f"),
+    "status": ("status", ""),
+}
+_LEAST_IMPORTANT_FIRST = """hqic aicc ks_p cvm p_loo min_ess max_rhat divergences status ad se_loo
+    max_pareto_k ks akaike_weight stacking_weight loglik delta_aic se_delta_loo delta_loo k"""
+
+
+def data_line(data: Lifetimes) -> str:
+    """Name a sample, and count its units."""
+    name, unit = f"{data.name}, " if data.name else "", f"; in {data.unit}" if data.unit else ""
+    return f"{name}{data.describe()}{unit}"
+
+
+def _model(result: Fit | Posterior) -> str:
+    return result.family.__name__ + (f" ~ {result.formula}" if result.formula else "")
+
+
+def _percent(level: float) -> str:
+    return f"{100 * level:.10g}%"
+
+
+def interval_line(intervals: pd.DataFrame) -> str:
+    """Say what kind of intervals `Fit.confint` gave."""
+    about = intervals.attrs
+    kind = {"wald": "Wald", "profile": "profile-likelihood"}.get(about["kind"], about["kind"])
+    limit = about.get("boundary_share")
+    caution = f"; {limit:.1%} of the refits ended at a limit of the family" if limit else ""
+    return f"{_percent(about['level'])} {kind} intervals{caution}."
+
+
+def verdict_line(fit: Fit) -> str:
+    """Give a fit's status, and why."""
+    return f"Status: {fit.status}. {fit.message}"
+
+
+def constraint_lines(fit: Fit) -> list[str]:
+    """List what the user fixed or bounded."""
+    fixed = [f"{name} = {value:.10g}" for name, value in fit._constraints.fixed.items()]
+    bounds = [f"{x} in [{low:g}, {high:g}]" for x, (low, high) in fit._constraints.bounds.items()]
+    lists = {"Fixed": fixed, "Bounds": bounds}
+    return [f"{label}: {', '.join(items)}." for label, items in lists.items() if items]
+
+
+def figures_line(figures: Mapping[str, Any], style: str | None = None) -> str:
+    """Write labelled numbers on one line, without the missing ones."""
+    cells = {label: cell(value, style) for label, value in figures.items()}
+    return ", ".join(f"{label} = {text}" for label, text in cells.items() if text)
+
+
+def fit_page(fit: Fit, intervals: pd.DataFrame | None = None, extra: Sequence[str] = ()) -> Page:
+    """Show the estimates and the verdict, by default with Wald intervals where there are any."""
+    frame = fit.summary()
+    if intervals is not None:
+        frame = frame.assign(**intervals)
+    about = "95% Wald intervals." if intervals is None else interval_line(intervals)
+    frame = frame.dropna(axis=1, how="all")
+    criteria = {"log L": fit.loglik, "AIC": fit.aic, "BIC": fit.bic, "k": fit.k}
+    objective = "" if fit.method == "mle" else figures_line({"objective": fit.objective})
+    lines = [
+        about if "lower" in frame else "",
+        *constraint_lines(fit),
+        ", ".join(filter(None, [objective, figures_line(criteria, ".4f")])),
+        *extra,
+        verdict_line(fit),
+    ]
+    return [fit._title(), data_line(fit.data), Table(records(frame)), *filter(None, lines)]
+
+
+def posterior_lines(post: Posterior) -> list[str]:
+    """List the priors, and say how the run went."""
+    health = post.diagnostics
+    figures = [
+        f"{health['draws']} draws",
+        f"{health['divergences']} divergences",
+        f"R-hat {cell(health['max_rhat'], '.3f') or 'unknown'}",
+        f"bulk ESS {health['min_ess']:.0f}",
+        f"seed {post.seed}",
+    ]
+    priors = [f"  {name} ~ {prior}" for name, prior in post.priors.items()]
+    return ["Priors:", *priors, f"Sampling: {', '.join(figures)}.", post.message]
+
+
+def _posterior_page(post: Posterior) -> Page:
+    rows = records(post.summary().drop(columns="prior"))
+    return [
+        f"{_model(post)}, posterior",
+        data_line(post.data),
+        Table(rows, optional=["mean", "sd"], styles={"r_hat": ".3f", "ess": ".0f"}),
+        "95% equal-tailed intervals.",
+        *posterior_lines(post),
+    ]
+
+
+def versus_notes(versus: pd.DataFrame) -> list[str]:
+    """Give each note of `Posterior.versus_mle` once, with the rows that it is about."""
+    noted = versus.groupby("note", sort=False).groups
+    return [f"{', '.join(names)}: {note}" for note, names in noted.items() if note]
+
+
+def versus_page(post: Posterior, versus: pd.DataFrame, extra: Sequence[str] = ()) -> Page:
+    """Show the result of `Posterior.versus_mle`, with the priors and the diagnostics."""
+    about = versus.attrs
+    return [
+        f"{_model(post)}, the MLE beside the posterior",
+        data_line(post.data),
+        Table(records(versus.drop(columns="note")), fold="mean"),
+        f"{_percent(about['level'])} intervals: Wald for the MLE, equal-tailed for the posterior.",
+        *versus_notes(versus),
+        *extra,
+        f"MLE status: {about['status']}. {about['message']}",
+        *posterior_lines(post),
+    ]
+
+
+def _flagged(result: Comparison) -> dict[str, list[str]]:
+    failed = result.table.index[result.table["status"] == "failed"]
+    unsampled = [name for name in result.errors if name not in failed]
+    marked = result._marked() | {"failed": list(failed), "no posterior": unsampled}
+    return {mark: marked[mark] for mark in _FLAGS if marked.get(mark)}
+
+
+def _comparison_page(result: Comparison) -> Page:
+    marked, rows = _flagged(result), []
+    shown = {x: label for x, (label, _) in _COMPARED.items() if x in result.table}
+    for name, values in result.table.to_dict("index").items():
+        flags = "".join(_FLAGS[mark] for mark, names in marked.items() if name in names)
+        row = {"family": name} | {label: values[x] for x, label in shown.items()}
+        rows.append(row | ({"flags": flags} if marked else {}))
+    table = Table(
+        rows,
+        optional=[_COMPARED[name][0] for name in _LEAST_IMPORTANT_FIRST.split()],
+        styles=dict(_COMPARED.values()),
+    )
+    bayes = "elpd_loo" in shown
+    method = f"maximum likelihood and NUTS (seed {result.seed})" if bayes else "maximum likelihood"
+    formula = f" ~ {result.formula}" if result.formula else ""
+    differences = "dAIC and dLOO are distances behind the best; dSE is dLOO's standard error."
+    return [
+        f"{len(rows)} {'family' if len(rows) == 1 else 'families'}{formula} by {method}",
+        data_line(result.data),
+        table,
+        *result._ranking(),
+        *(f"{_FLAGS[mark]} = {mark}: {(_MEANINGS | _FAILURES)[mark]}." for mark in marked),
+        *(f"{name}: {why}" for name, why in result._failures().items()),
+        *[differences] * bayes,
+    ]
+
+
+def study_page(study: Study, max_rows: int | None = None) -> Page:
+    """Show a study's design, its main errors, the methods' ranks and its notes."""
+    keys = ["set", "n", "method", "parameter"]
+    shares = ["boundary_share", "failed_share"]
+    errors = ["true", "mean", "bias", "abs_bias", "mse", "rmse", "mre", "crb"]
+    frame = study.table[keys + errors + shares]
+    table = Table(
+        records(frame[:max_rows]),
+        keys=len(keys),
+        optional=["rmse", "mean", "failed_share", "abs_bias", "boundary_share", "true", "mre"],
+        styles=dict.fromkeys(errors, ".3g") | dict.fromkeys(shares, ".1%"),
+    )
+    censoring = f", {_percent(study.censoring)} censored" if study.censoring else ""
+    hidden = len(frame) - len(table.rows)
+    return [
+        f"{study.family.__name__}, {study.replicates} replicates{censoring} "
+        f"(start {study.start}, seed {study.seed})",
+        *(f"set {i}: {figures_line(params)}" for i, params in enumerate(study.params, 1)),
+        table,
+        *[f"{hidden} more rows are in .table."] * (hidden > 0),
+        *([Table(records(study.ranks))] if len(study.methods) > 1 else []),
+        *study.notes,
+    ]
+
+
+# By name, so that showing one kind of result does not import the others.
+_PAGES: dict[str, tuple[Callable[[Any], Page], str]] = {
+    "Fit": (fit_page, ".summary()"),
+    "Posterior": (_posterior_page, ".summary()"),
+    "Comparison": (_comparison_page, ".table"),
+    "Study": (lambda study: study_page(study, _STUDY_ROWS), ".table"),
+}
+
+
+def _entry(result: Any) -> tuple[Callable[[Any], Page], str]:
+    return next(_PAGES[x.__name__] for x in type(result).__mro__ if x.__name__ in _PAGES)
+
+
+def page_of(result: Fit | Posterior | Comparison | Study) -> Page:
+    """Return the paragraphs and tables that show a result."""
+    return _entry(result)[0](result)
+
+
+def as_text(result: Fit | Posterior | Comparison | Study) -> str:
+    """Show a result as plain text, as wide as the terminal."""
+    return page_text(page_of(result), f"All are in {_entry(result)[1]}.")
+
+
+def as_html(result: Fit | Posterior | Comparison | Study) -> str:
+    """Show a result as a fragment of HTML."""
+    return page_html(page_of(result))

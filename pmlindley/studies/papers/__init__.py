@@ -1,0 +1,1 @@
+"""The five papers' printed tables, and their reproduction."""
