@@ -58,13 +58,13 @@ def test_censoring_has_its_share_and_costs_its_information():
 
 
 def test_the_censored_weibull_bound_matches_closed_form_scores():
-    end = -np.log(0.3)  # at a shape and a level of 1, time is the cumulative hazard
+    end = -np.log(0.3)  # at a shape and a scale of 1, time is the cumulative hazard
 
     def outer(x):
-        score = np.array([1 + np.log(x) * (1 - x), 1 - x])
+        score = np.array([1 + np.log(x) * (1 - x), x - 1])
         return np.outer(score, score) * np.exp(-x)
 
-    last = np.array([end * np.log(end), end])
+    last = np.array([-end * np.log(end), end])
     information = integrate.quad_vec(outer, 0, end)[0] + 0.3 * np.outer(last, last)
     bound = cramer_rao(pml.Weibull, {"alpha": 1.0, "beta": 1.0}, 0.3)
     np.testing.assert_allclose(bound.variances, np.linalg.inv(information).diagonal(), rtol=1e-6)
