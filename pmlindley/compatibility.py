@@ -98,3 +98,11 @@ def _cumulative_distance(draws: Any, weights: Any) -> float:
     middle = (plain + tilted) / 2
     divergence = widths @ (rel_entr(plain, middle) + rel_entr(tilted, middle)) / np.log(2)
     return float(np.sqrt(max(divergence, 0.0) / (2 * widths @ middle)))
+
+
+def kernel_density(draws: Any) -> tuple[Any, Any]:
+    """Return a grid over the draws, and ArviZ's density estimate there up to a factor."""
+    # ArviZ takes draws of a tiny rate for a constant, so they are brought to a unit range.
+    low, width = draws.min(), np.ptp(draws)
+    grid, density = az.kde((draws - low) / width, bw="silverman")[:2]
+    return low + width * np.asarray(grid), np.asarray(density)

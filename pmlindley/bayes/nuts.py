@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -122,6 +123,9 @@ class NativeSampler:
         threaded = self._columns.length > _ROWS_FOR_THREADS
 
         def make_logp() -> Any:
+            # nutpie's threads would otherwise make and drop an interpreter state at every step,
+            # which costs more than the step.
+            ctypes.pythonapi.PyGILState_Ensure()
             logp = self._logp.single(self._columns, release_gil=threaded)
 
             def evaluate(y: Floats) -> tuple[float, Floats]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pytensor
@@ -138,6 +139,11 @@ class Chart:
         if self.size == size:
             return raw * self._basis.diagonal()
         return np.einsum("bi,ij->bj", np.c_[raw, gradient[:, size:]], self._basis)
+
+    def is_overflowing(self, u: Floats) -> Any:
+        """Mark, for each row and each of `medians`, a level that nears the end of its range."""
+        levels = self.spec.unconstrained(self.parameters(u))[0][:, self.medians]
+        return np.abs(levels) > LEVEL_RANGE - 40
 
     def jacobian(self, u: Floats) -> Floats:
         """Differentiate the parameters, on their unconstrained scales, in the coordinates."""

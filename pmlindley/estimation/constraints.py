@@ -32,7 +32,7 @@ class Constraints:
         for name in values.keys() & self.bounds.keys():
             if not self.bounds[name][0] <= values[name] <= self.bounds[name][1]:
                 raise ValueError(
-                    f"{option}: {name} = {values[name]:g} is outside its bounds, {self.bounds[name]}"
+                    f"{option}: {name} = {values[name]:g} is outside its bounds {self.bounds[name]}"
                 )
 
 

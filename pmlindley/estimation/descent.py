@@ -10,6 +10,8 @@ from pmlindley.estimation.objective import Objective
 from pmlindley.native.kernel import Floats
 
 _MAX_RADIUS = 16.0
+# Every so many steps, a start must be within so many such stretches of the best known value.
+_REVIEW, _PATIENCE = 6, 15
 
 
 class Effort(NamedTuple):
@@ -71,10 +73,12 @@ def descend(
     effort: Effort,
     pinned: Any = None,
     trail: list[Floats] | None = None,
+    to_beat: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """Minimise from each start on its own sample, and return the points and their values.
 
     `pinned` marks coordinates that keep their starting values. `trail` collects every iterate.
+    A start is given up once it is clear that it will not reach its sample's entry in `to_beat`.
     """
     chart = objective.chart
     lower, upper = chart.lower, chart.upper
@@ -85,7 +89,8 @@ def descend(
         u, f, g = points[rows], values[rows], gradients[rows]
         radius, boost = np.ones(len(rows)), np.full(len(rows), 2.0)
         hessian, moved = np.empty((len(rows), chart.size, chart.size)), np.ones(len(rows), bool)
-        for _ in range(effort.steps):
+        earlier = values.copy()
+        for count in range(1, effort.steps + 1):
             if trail is not None:
                 trail.append(points.copy())
             own = samples[rows]
@@ -133,6 +138,9 @@ def descend(
             going |= (
                 moved & (ratio > 0.6) & (radius < 1) & (radius > 2 * length) & (radius < 3 * length)
             )
+            if to_beat is not None and count % _REVIEW == 0:
+                going &= f - to_beat[own] < 0.5 + _PATIENCE * (earlier[rows] - f)
+                earlier[rows] = f
             if not going.all():
                 rows, u, f, g, radius, boost, hessian, moved = (
                     x[going] for x in (rows, u, f, g, radius, boost, hessian, moved)

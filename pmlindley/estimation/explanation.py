@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from pmlindley.estimation.chart import LEVEL_RANGE, ON_EDGE, RANGE, Chart
+from pmlindley.estimation.chart import ON_EDGE, RANGE, Chart
 from pmlindley.estimation.limits import is_abrupt, limiting_law
 from pmlindley.estimation.problem import Problem
 from pmlindley.estimation.terms import LIKELIHOODS
@@ -79,7 +80,7 @@ def _boundary(chart: Chart, verdicts: Verdicts, loose: list[str]) -> Explanation
         loose = [x for x, is_weak in zip(names, weak, strict=True) if is_weak or x in faces]
         runaway = {name: sign for name, sign in runaway.items() if name in loose} | faces
     raw = chart.spec.unconstrained(values)[0]
-    overflowing = [i for i in chart.medians if abs(raw[i]) > LEVEL_RANGE - 40]
+    overflowing = list(compress(chart.medians, chart.is_overflowing(point[None])[0]))
     far = 3.0 if overflowing else 0.6 * RANGE
     extreme = [*overflowing, *np.flatnonzero((np.abs(point) > far) & chart.is_shape & free)]
     runaway = {names[i]: 1 if raw[i] > 0 else -1 for i in extreme} | (

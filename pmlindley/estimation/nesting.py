@@ -51,7 +51,7 @@ def _covariates_nest(null: Fit, alternative: Fit) -> bool:
 
 
 def _imitate(law: FrozenFamily, alternative: Fit) -> tuple[bool, bool]:
-    """Fit the alternative to a law's quantiles: is the match exact, and is it at a regular point?"""
+    """Fit the alternative to a law's quantiles; say if the match is exact, and if regular."""
     spec, constraints = alternative._spec, alternative._constraints
     fixed, bounds = (
         {name: value for name, value in given.items() if name in spec.law_names}

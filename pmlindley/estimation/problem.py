@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +12,7 @@ import numpy as np
 
 from pmlindley.estimation.chart import Chart
 from pmlindley.estimation.constraints import Constraints
+from pmlindley.estimation.identifiability import is_closed_under_scaling
 from pmlindley.estimation.objective import Objective
 from pmlindley.estimation.records import Outline, Records
 from pmlindley.estimation.specification import Specification
@@ -55,6 +58,20 @@ class Problem:
     @cached_property
     def _spike_test(self) -> SpikeTest:
         return SpikeTest(self.spec, self.samples)
+
+    @cached_property
+    def in_own_unit(self) -> Problem | None:
+        """Restate the problem with the median near 1, if its coordinates then mean the same."""
+        chart = self.chart
+        if chart.medians != chart.levels or not is_closed_under_scaling(self.spec.baseline):
+            return None
+        unit = math.exp(chart.outline.centre)
+        samples = [
+            replace(x, lower=x.lower / unit, upper=x.upper / unit, entry=x.entry / unit)
+            for x in self.samples
+        ]
+        outline = replace(chart.outline, centre=0.0)
+        return Problem(self.spec, samples, self.method, chart.constraints, outline=outline)
 
     def is_spike(self, u: Floats, samples: Any) -> Any:
         """Mark the rows of coordinates at which the density piles up on an observation."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from pmlindley.estimation.chart import LEVEL_RANGE
+from pmlindley.estimation.chart import LEVEL_RANGE, RANGE
 from pmlindley.estimation.constraints import checked_values
 from pmlindley.estimation.descent import Effort, descend
 from pmlindley.estimation.starts import origins, spread_out
@@ -23,11 +23,15 @@ _FRESH_STARTS = 10
 
 
 class _Station(NamedTuple):
-    """The best point at one value, its loss of log-likelihood, and that loss's slope."""
+    """The best point at one value, its loss of log-likelihood, and that loss's slope.
+
+    It `is_cramped` where only the search range keeps another shape from making up the loss.
+    """
 
     point: Floats
     loss: float
     slope: float
+    is_cramped: bool = False
 
 
 class _Profile:
@@ -37,7 +41,7 @@ class _Profile:
         self.index = fit._spec.names.index(name)
         chart = self.chart
         self.optima = np.clip(fit._locate(self.problem), chart.lower, chart.upper)
-        self.top = _Station(self.optima[0], 0.0, 0.0)
+        self.top = self._station(self.optima[0], 0.0)
         self.ends = np.array([chart.lower[self.index], chart.upper[self.index]])
         self.ends = self.ends.clip(-LEVEL_RANGE, LEVEL_RANGE)
         self.others = self.optima[1:]
@@ -58,9 +62,13 @@ class _Profile:
         if not self.problem.has_one_optimum:
             values[self.problem.is_spike(points, first)] = np.inf
         best = values.argmin()
+        return self._station(points[best], max(values[best] - self.best, 0.0))
+
+    def _station(self, point: Floats, loss: float) -> _Station:
         with np.errstate(all="ignore"):
-            slope = self.problem.objective(points[[best]], first[:1])[1][0, self.index]
-        return _Station(points[best], max(values[best] - self.best, 0.0), slope)
+            gradient = self.problem.objective(point[None], np.zeros(1, dtype=int))[1][0]
+        pressing = (np.abs(point) == RANGE) & (np.abs(gradient) > 0.05)
+        return _Station(point, loss, gradient[self.index], np.delete(pressing, self.index).any())
 
     def march(self, side: int, root: float) -> tuple[list[_Station], bool]:
         """Walk until the signed root of the deviance reaches `root`; say whether it did."""
@@ -75,7 +83,7 @@ class _Profile:
                 station = self.at(here + side * step, path)
             reached, before = math.sqrt(2 * station.loss), math.sqrt(2 * path[-1].loss)
             if abs(reached - root) < 1e-6:
-                return [*path, station], True
+                return [*path, station], self.top.is_cramped or not station.is_cramped
             if reached < root:
                 path.append(station)
                 rate = side * station.slope / max(reached, 1e-9)

@@ -30,16 +30,33 @@ class Found(NamedTuple):
     only_spikes: Any
 
 
+def _stopped_short_of_a_spike(problem: Problem, ends: Floats, values: Floats, samples: Any) -> Any:
+    """Find the rows that only overflow kept from a spike, so that no answer hangs on the unit."""
+    with np.errstate(all="ignore"):
+        stuck = np.flatnonzero(problem.chart.is_overflowing(ends).any(axis=1) & (values < np.inf))
+    if not len(stuck) or (freed := problem.in_own_unit) is None:
+        return stuck[:0]
+    further = descend(freed.objective, ends[stuck], samples[stuck], _COARSE)[0]
+    return stuck[freed.is_spike(further, samples[stuck])]
+
+
 def _run(
-    problem: Problem, objective: Objective, starts: Floats, effort: Effort, live: Any = None
+    problem: Problem,
+    objective: Objective,
+    starts: Floats,
+    effort: Effort,
+    live: Any = None,
+    to_beat: Floats | None = None,
 ) -> tuple[Floats, Floats]:
     """Descend from the `live` starts, shaped (samples, starts, coordinates); spikes get `inf`."""
     live = np.ones(starts.shape[:2], dtype=bool) if live is None else live
     points, values = starts.copy(), np.full(live.shape, np.inf)
     samples = np.nonzero(live)[0]
-    ends, reached = descend(objective, starts[live], samples, effort)
+    ends, reached = descend(objective, starts[live], samples, effort, to_beat=to_beat)
     finite = np.flatnonzero(np.isfinite(reached))
     reached[finite[problem.is_spike(ends[finite], samples[finite])]] = np.inf
+    if effort is _CAREFUL:
+        reached[_stopped_short_of_a_spike(problem, ends, reached, samples)] = np.inf
     points[live], values[live] = ends, reached
     return points, values
 
@@ -57,10 +74,10 @@ def _distinct(points: Floats, values: Floats, same: float) -> tuple[Floats, Floa
 
 
 def _explore(
-    problem: Problem, objective: Objective, starts: Floats, kept: int
+    problem: Problem, objective: Objective, starts: Floats, kept: int, to_beat: Floats
 ) -> tuple[Floats, Floats]:
     """Descend roughly from every start, and carefully from the most promising."""
-    points, values = _distinct(*_run(problem, objective, starts, _COARSE), same=3e-3)
+    points, values = _distinct(*_run(problem, objective, starts, _COARSE, None, to_beat), same=3e-3)
     ends, reached = points[:, :0], values[:, :0]
     for first in range(0, starts.shape[1], kept):
         part = slice(first, first + kept)
@@ -68,7 +85,7 @@ def _explore(
         wanted = values[:, part] < reached.min(axis=1, initial=np.inf)[:, None]
         if first and not wanted.any():
             break
-        more = _run(problem, objective, points[:, part], _CAREFUL, wanted)
+        more = _run(problem, objective, points[:, part], _CAREFUL, wanted, to_beat)
         ends, reached = (
             np.concatenate(pair, axis=1) for pair in zip((ends, reached), more, strict=True)
         )
@@ -114,18 +131,19 @@ def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Foun
         if np.isfinite(values).all() and np.abs(points).max() < 10:
             return Found(points[:, None], values[:, None], np.zeros(len(centres), dtype=bool))
     count = (
-        size * (3, 8, 20, 36, 56)[min(max(len(chart.free[chart.free < chart.law_size]) - 1, 0), 4)]
+        size * (3, 8, 20, 40, 96)[min(max(len(chart.free[chart.free < chart.law_size]) - 1, 0), 4)]
     )
     starts = np.concatenate([given, spread_out(rough, centres, count)], axis=1)
-    points, values = _explore(problem, rough, starts, _KEPT * size)
+    points, values = _explore(problem, rough, starts, _KEPT * size, np.full(len(centres), np.inf))
     improved = np.ones(len(centres), dtype=bool)
     for _ in range(3):
         points, values = _distinct(points, values, SAME)
-        restarts = hops(chart, points[:, 0])
-        if not restarts.size or not improved.any():
+        if not improved.any():
             break
-        restarts[~improved] = np.nan
-        ends, reached = _explore(problem, rough, restarts, _KEPT // 2)
+        restarts = hops(rough, np.where(improved[:, None], points[:, 0], np.nan))
+        if not restarts.size:
+            break
+        ends, reached = _explore(problem, rough, restarts, _KEPT // 2, values[:, 0])
         improved = reached.min(axis=1) < values[:, 0] - 10 * SAME
         points, values = np.concatenate([points, ends], 1), np.concatenate([values, reached], 1)
     if rough is not problem.objective:

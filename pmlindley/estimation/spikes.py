@@ -19,6 +19,9 @@ from pmlindley.native.kernel import Columns, Floats, Kernel
 MAX_RATIO = 3.0
 # Narrower cells, as between two roundings of one number, have masses that are rounding error.
 _SAME_VALUE = 1e-9
+# The cell is also tried at a fifth of its width: around an outlier it is so wide that the rest of
+# the density would hide a spike.
+_OFFSETS = np.array([-1, -0.2, 0, 0.2, 1])[:, None, None]
 _VALUES_AT_ONCE = 1_000_000
 
 
@@ -60,14 +63,14 @@ class SpikeTest:
         centres, halves = np.full((2, len(cells), self._length), np.nan)
         for index, (centre, half) in enumerate(cells):
             centres[index, : len(centre)], halves[index, : len(half)] = centre, half
-        times = np.concatenate([centres - halves, centres, centres + halves], axis=1)
-        return Columns(np.nan_to_num(times)[None]), np.log(2 * halves)
+        times = np.concatenate(centres + _OFFSETS * halves, axis=1)
+        return Columns(np.nan_to_num(times)[None]), np.log(2 * halves * _OFFSETS[:2:-1])
 
     def __call__(self, values: Floats, samples: Any) -> Any:
         """Mark the rows of parameters that are spikes on their samples."""
         found = np.zeros(len(values), dtype=bool)
         if self._length:
-            rows = max(_VALUES_AT_ONCE // (3 * self._length), 1)
+            rows = max(_VALUES_AT_ONCE // (len(_OFFSETS) * self._length), 1)
             with np.errstate(all="ignore"):
                 for start in range(0, len(values), rows):
                     part = slice(start, start + rows)
@@ -83,8 +86,9 @@ class SpikeTest:
         else:
             columns, log_widths = self._layout
         out = self._kernel(values[:, : len(self._spec.law_names)], columns, samples)
-        density, log_cdf, log_sf = out.reshape(len(values), 3, 3, -1).transpose(1, 2, 0, 3)
-        gap = (log_cdf[2] - log_sf[2]) - (log_cdf[0] - log_sf[0])
-        log_mass = log_cdf[2] + log_sf[0] + np.log(-np.expm1(-gap))
-        excess = density[1] + log_widths[samples] - log_mass
-        return ((excess > np.log(MAX_RATIO)) & (gap > 1e-10)).any(axis=1)
+        density, log_cdf, log_sf = out.reshape(len(values), 3, 5, -1).transpose(1, 2, 0, 3)
+        log_odds = log_cdf - log_sf
+        gap = log_odds[:2:-1] - log_odds[:2]
+        log_mass = log_cdf[:2:-1] + log_sf[:2] + np.log(-np.expm1(-gap))
+        excess = density[2] + log_widths[:, samples] - log_mass
+        return ((excess > np.log(MAX_RATIO)) & (gap > 1e-10)).any(axis=(0, 2))

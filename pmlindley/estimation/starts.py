@@ -9,11 +9,13 @@ from scipy.special import ndtri
 from scipy.stats import qmc
 
 from pmlindley.estimation.chart import Chart
+from pmlindley.estimation.descent import Effort, descend
 from pmlindley.estimation.objective import Objective
 from pmlindley.estimation.problem import Problem
 from pmlindley.native.kernel import Floats
 
 _CANDIDATES_PER_START = 6
+_SETTLE = Effort(0.05, 12)
 
 
 @cache
@@ -64,14 +66,21 @@ def spread_out(objective: Objective, centres: Floats, count: int) -> Floats:
     return np.take_along_axis(points, order[..., None], axis=1)
 
 
-def hops(chart: Chart, best: Floats) -> Floats:
-    """Return restarts around each sample's best point, with one shape moved far at a time."""
+def hops(objective: Objective, best: Floats) -> Floats:
+    """Return restarts around each sample's best point, with one shape moved far at a time.
+
+    The other coordinates first adapt to the moved one, or it would simply fall back.
+    """
+    chart = objective.chart
     movable = chart.is_shape.copy()
     movable[chart.levels] = not chart.spec.baseline._law.has_own_median
-    moves = []
-    for index in (index for index in chart.free if movable[index]):
-        now = best[:, index]
-        for value in (np.clip(now, -4, 4) - 5, np.clip(now, -4, 4) + 5, -np.sign(now) * 12.0):
-            moves.append(best.copy())
-            moves[-1][:, index] = value
-    return np.stack(moves, axis=1) if moves else np.empty((len(best), 0, chart.size))
+    moved = np.repeat([index for index in chart.free if movable[index]], 4).astype(int)
+    points = np.repeat(best[:, None], len(moved), axis=1)
+    near = np.clip(best[:, moved], -4, 4) + np.resize([-4, 4, 0, 0], len(moved))
+    far = np.resize([0, 0, -14, 14], len(moved))
+    points[:, np.arange(len(moved)), moved] = np.where(far == 0, near, far)
+    points[np.isnan(best).any(axis=1)] = np.nan
+    pinned = np.tile(moved[:, None] == np.arange(chart.size), (len(best), 1))
+    samples = np.arange(len(best)).repeat(len(moved))
+    settled = descend(objective, points.reshape(pinned.shape), samples, _SETTLE, pinned)[0]
+    return settled.reshape(points.shape)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pmlindley.estimation.chart import LEVEL_RANGE, ON_EDGE, RANGE
+from pmlindley.estimation.chart import ON_EDGE, RANGE
 from pmlindley.estimation.descent import Effort, descend, restricted_eigen
 from pmlindley.estimation.identifiability import redundant_parameters
 from pmlindley.estimation.problem import Problem
@@ -96,12 +96,6 @@ def _polish(problem: Problem, points: Floats, samples: Any) -> Floats:
     return ends
 
 
-def _overflowing(problem: Problem, points: Floats) -> Any:
-    chart = problem.chart
-    levels = chart.spec.unconstrained(chart.parameters(points))[0][:, chart.medians]
-    return (np.abs(levels) > LEVEL_RANGE - 40).any(axis=1)
-
-
 def _judge(problem: Problem, points: Floats, samples: Any, retries: int) -> Verdicts:
     local, rows = _Local(problem, points, samples), np.arange(len(points))
     values, has_weak, on_face = local.values, local.weak.any(axis=1), local.face.any(axis=1)
@@ -110,7 +104,7 @@ def _judge(problem: Problem, points: Floats, samples: Any, retries: int) -> Verd
     heading = local.way * np.where(position < 0, -1, 1)[:, None] * has_weak[:, None]
     gone = has_weak & (np.abs(position) > 0.6 * RANGE) & (local.curvatures[:, 0] < 1e-5)
     if (status != "converged").any():
-        gone |= (status != "converged") & _overflowing(problem, points)
+        gone |= (status != "converged") & problem.chart.is_overflowing(points).any(axis=1)
     status[gone | on_face] = "boundary"
     doubt = np.flatnonzero(has_weak & (status == "failed") & np.isfinite(values))
     better, improved = doubt[:0], points[:0]

@@ -42,7 +42,7 @@ def encode(lower: Any, upper: Any, entry: Any) -> tuple[Kinds, dict[str, Any]]:
     kind = np.where(lower == upper, EXACT, RIGHT)
     kind[(kind == RIGHT) & (upper < np.inf)] = INTERVAL
     kind[lower == 0] = LEFT
-    kinds = Kinds(*(np.bincount(kind.ravel(), minlength=4) > 0).tolist(), bool(np.any(entry)))
+    kinds = Kinds._make([*(np.bincount(kind, minlength=4) > 0).tolist(), bool(entry.any())])
     time = np.where(kind == LEFT, upper, lower) if kinds.left else lower
     columns = {"log_time": np.log(time), "kind": kind}
     if kinds.interval:
