@@ -44,40 +44,41 @@ def _fits(
                 # What stops maximum likelihood, which comes first, stops every method.
                 if method in named or not fits:
                     raise
-                fits[method] = str(error)
+                fits[method] = str(error).removeprefix(f"method {method!r} is ")
             advance(1, f"({method} done)")
     return fits
 
 
 def _intervals(
-    fits: dict[str, pml.Fit | str], kind: str | None, level: float, seed: int, **bootstrap: Any
+    fits: dict[str, pml.Fit | str], kind: str | None, wanted: bool, seed: int, **settings: Any
 ) -> dict[str, pd.DataFrame | str]:
-    """Give each fit's intervals, or the reason why it has none."""
+    """Give each fit's intervals, or why it has none. Only `wanted` ones are worth a bootstrap."""
     from pmlindley.estimation.terms import LIKELIHOODS
 
     found: dict[str, pd.DataFrame | str] = {}
     for method, fitted in fits.items():
         if isinstance(fitted, str) or fitted.status == "failed":
             continue
-        if kind is None and method not in LIKELIHOODS and len(fits) > 1:
+        if kind is None and method not in LIKELIHOODS and not wanted:
             found[method] = "Use --interval bootstrap for intervals."
             continue
         if kind == "bootstrap" or (kind is None and method not in LIKELIHOODS):
             say(f"Bootstrapping the {method} intervals, with seed {seed}.")
         try:
-            found[method] = fitted.confint(kind, level=level, seed=seed, **bootstrap)
+            found[method] = fitted.confint(kind, seed=seed, **settings)
         except ValueError as error:
-            found[method] = f"No intervals: {error}"
+            why = str(error).replace('kind="bootstrap"', "--interval bootstrap")
+            found[method] = f"No intervals: {why}"
     return found
 
 
-def _refuse_interval(kind: str | None, names: list[str]) -> None:
+def _refuse_interval(kind: str | None, names: list[str], wanted: bool) -> None:
     """Refuse a kind of interval that none of the methods has, and a bootstrap's idle options."""
     able = {"wald": {"mle", "mps", "all"}, "profile": {"mle", "all"}}.get(kind or "")
     if able and able.isdisjoint(names):
         needs = " or ".join(sorted(able - {"all"}))
         raise ValueError(f"--interval {kind} needs --method {needs}; use --interval bootstrap")
-    by_default = kind is None and len(names) == 1 and names[0] not in ("mle", "mps", "all")
+    by_default = kind is None and wanted and not {"mle", "mps"}.issuperset(names)
     if kind != "bootstrap" and not by_default:
         options.refuse_given(["replicates", "n_jobs"], "without --interval bootstrap")
 
@@ -151,13 +152,15 @@ def fit(
     """
     names = [x.lower() for text in method for x in options.split_items(text) or [text]] or ["mle"]
     names = list(dict.fromkeys(["mle"] * bayes + names))
+    several = len(names) > 1 or "all" in names
+    wanted = not bayes and (not several or level is not None or interval is not None)
     if bayes:
         options.refuse_given(["bounds", "interval"], "on the posterior or the MLE beside it")
     else:
         options.refuse_given(["draws", "chains"], "without --bayes")
-        if save is not None and (len(names) > 1 or "all" in names):
+        if save is not None and several:
             raise ValueError("--save writes one fit: choose one --method")
-    _refuse_interval(interval, names)
+    _refuse_interval(interval, names, wanted)
     settings = {
         "fixed": options.assignments(fixed, "--fixed"),
         "bounds": options.assignments(bounds, "--bounds", _ends, "LOWER:UPPER"),
@@ -174,7 +177,9 @@ def fit(
     fits = _fits(data, family, names, formula=formula, **settings)
     result: Any = next(iter(fits.values()))
     own_seed, width = whole_seed(seed), level or 0.95
-    intervals = _intervals(fits, interval, width, own_seed, replicates=replicates, n_jobs=n_jobs)
+    intervals = _intervals(
+        fits, interval, wanted, own_seed, level=width, replicates=replicates, n_jobs=n_jobs
+    )
     if bayes:
         say(f"Sampling the posterior of {result.family.__name__}, with seed {own_seed}.")
         effort = options.chosen(draws=draws, chains=chains)
@@ -183,7 +188,7 @@ def fit(
         post._mle, result = result, post
         print_posterior(output_format, post, width, fits, intervals)
     else:
-        print_fits(output_format, fits, intervals, own_seed, level is not None or bool(interval))
+        print_fits(output_format, fits, intervals, own_seed, wanted)
     if save is not None:
         result.save(save)
         say(f"Saved the {'posterior' if bayes else 'fit'} to {save}.")

@@ -132,7 +132,10 @@ def posterior_lines(post: Posterior) -> list[str]:
         f"bulk ESS {health['min_ess']:.0f}",
         f"seed {post.seed}",
     ]
-    priors = [f"  {name} ~ {prior}" for name, prior in post.priors.items()]
+    priors = [
+        f"  {name}{' ~' if prior[:1].isupper() else ':'} {prior}"
+        for name, prior in post.priors.items()
+    ]
     return ["Priors:", *priors, f"Sampling: {', '.join(figures)}.", post.message]
 
 
@@ -155,11 +158,14 @@ def versus_notes(versus: pd.DataFrame) -> list[str]:
 
 def versus_page(post: Posterior, versus: pd.DataFrame, extra: Sequence[str] = ()) -> Page:
     """Show the result of `Posterior.versus_mle`, with the priors and the diagnostics."""
-    about = versus.attrs
+    about, estimates = versus.attrs, ["mle", "se", "mean", "median", "sd", "disagree"]
     return [
         f"{_model(post)}, the MLE beside the posterior",
         data_line(post.data),
-        Table(records(versus.drop(columns="note")), fold="mean"),
+        Table(
+            records(versus[[*estimates, "mle_lower", "mle_upper", "lower", "upper"]]),
+            fold="mle_lower",
+        ),
         f"{_percent(about['level'])} intervals: Wald for the MLE, equal-tailed for the posterior.",
         *versus_notes(versus),
         *extra,
