@@ -31,12 +31,13 @@ def _first(fits: Fits) -> Fit:
 
 def _models(fits: Fits, intervals: Intervals) -> list[dict[str, Any]]:
     """Describe each method's result with the same keys."""
-    first, models = _first(fits), []
+    first = _first(fits)
+    models: list[dict[str, Any]] = []
     for method, fit in fits.items():
         model: dict[str, Any] = {"family": first.family.__name__, "method": method}
         if isinstance(fit, str):
-            blank = {x: {} if x in _BY_PARAMETER else None for x in models[0] if x not in model}
-            models.append(model | blank | {"k": first.k, "status": "failed", "message": fit})
+            blank = dict.fromkeys(models[0]) | {x: dict[str, float]() for x in _BY_PARAMETER}
+            models.append(blank | model | {"k": first.k, "status": "failed", "message": fit})
             continue
         model |= {"params": fit.params, "se": fit.se, "lower": {}, "upper": {}}
         model |= {"interval": None, "level": None, "objective": fit.objective}
@@ -98,7 +99,8 @@ def _side_by_side(
         f"{first.family.__name__}{formula} by {len(fits)} methods",
         display.data_line(first.data),
         Table(rows, styles={"log L": ".3f", "KS": ".4f"}, fold="objective"),
-        *([Table(ranges, keys=2), *kinds] if with_intervals else []),
+        Table(ranges if with_intervals else [], keys=2),
+        *(kinds if with_intervals else []),
         *display.constraint_lines(first),
         *_notes(fits, intervals if with_intervals else {}),
     ]

@@ -61,6 +61,11 @@ class Table:
         """Name the columns, in the order in which the rows first use them."""
         return list(dict.fromkeys(name for row in self.rows for name in row))
 
+    def grid(self) -> list[list[Any]]:
+        """Return the headings, and then each row's values."""
+        columns = self.columns
+        return [[*columns], *([row.get(name) for name in columns] for row in self.rows)]
+
     def is_numeric(self, column: str) -> bool:
         """Say whether a column holds numbers only, and so aligns on the right."""
         cells = (row.get(column) for row in self.rows)
@@ -129,8 +134,7 @@ def _for_spreadsheet(value: Any) -> Any:
 
 def as_csv(table: Table) -> str:
     """Write every column at full precision. Text that would be a formula gets an apostrophe."""
-    columns, out = table.columns, io.StringIO()
-    lines = [columns, *([row.get(name) for name in columns] for row in table.rows)]
+    lines, out = table.grid(), io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(map(_for_spreadsheet, line) for line in lines)
     return out.getvalue().removesuffix("\n")
 
@@ -141,13 +145,9 @@ def _markdown_cell(value: Any) -> str:
 
 def as_markdown(table: Table) -> str:
     """Write every column as a pipe table."""
-    columns = table.columns
-    lines = [
-        map(_markdown_cell, columns),
-        ("---:" if table.is_numeric(name) else ":---" for name in columns),
-        *([_markdown_cell(row.get(name)) for name in columns] for row in table.rows),
-    ]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    head, *body = ([*map(_markdown_cell, line)] for line in table.grid())
+    rule = ["---:" if table.is_numeric(name) else ":---" for name in table.columns]
+    return "\n".join(f"| {' | '.join(line)} |" for line in (head, rule, *body))
 
 
 def _latex_cell(value: Any) -> str:
@@ -163,9 +163,7 @@ def _latex_cell(value: Any) -> str:
 
 def as_latex(table: Table) -> str:
     """Write every column as a ``tabular``, which needs no package."""
-    columns = table.columns
-    cells = [columns, *([row.get(name) for name in columns] for row in table.rows)]
-    head, *body = (" & ".join(map(_latex_cell, line)) + r" \\" for line in cells)
-    layout = "".join("r" if table.is_numeric(name) else "l" for name in columns)
+    head, *body = (" & ".join(map(_latex_cell, line)) + r" \\" for line in table.grid())
+    layout = "".join("r" if table.is_numeric(name) else "l" for name in table.columns)
     rule, begin = r"\hline", rf"\begin{{tabular}}{{{layout}}}"
     return "\n".join([begin, rule, head, rule, *body, rule, r"\end{tabular}"])

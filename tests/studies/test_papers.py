@@ -51,10 +51,10 @@ def test_the_target_is_reached_without_a_spike(row):
     tolerance = 1e-3 * {"mle": 1, "mps": 1 / fit.n}.get(fit.method, target)
     assert fit.objective <= target + tolerance
     assert fit.status != "failed" and peak_ratio(fit) <= 3.001
-    params = dict(pair.split("=") for pair in PRINTED[tuple(row[x] for x in KEY)]["params"].split())
-    at_printed = pml.fit(fit.data, fit.family, fit.method, fixed=params)
-    assert at_printed.objective == pytest.approx(float(row["objective_at_printed"]), rel=1e-7)
-    assert at_printed.gof()["ks"] == pytest.approx(float(row["ks_at_printed"]), rel=1e-7)
+    printed = reproduction._Printed(PRINTED[tuple(row[x] for x in KEY)])
+    at_printed = {"objective": printed.fit.objective} | printed.figures
+    expected = {name: float(row[f"{name}_at_printed"]) for name in at_printed}
+    assert at_printed == pytest.approx(expected, rel=1e-7)
 
 
 @pytest.mark.parametrize(

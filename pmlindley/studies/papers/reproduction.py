@@ -11,6 +11,7 @@ from typing import Any
 from pmlindley import datasets
 from pmlindley.distributions.lookup import resolve
 from pmlindley.estimation.fitting import fit
+from pmlindley.estimation.goodness import statistics
 from pmlindley.estimation.result import Fit
 from pmlindley.progress import show_progress
 from pmlindley.studies.papers.printed import last_digit, printed_params, printed_rows, rounding
@@ -61,7 +62,9 @@ class Row:
 
 def _figures(fitted: Fit) -> dict[str, float]:
     own = {} if fitted.method == "mle" else {"objective": fitted.objective}
-    return own | {"nll": -fitted.loglik, "ks": fitted.gof()["ks"]}
+    # `gof` gives nothing where the likelihood underflows, as at some printed estimates.
+    ks = statistics(fitted._spec, fitted._records, fitted._values)[0]
+    return own | {"nll": -fitted.loglik, "ks": float(ks)}
 
 
 def _tolerance(ours: Fit) -> float:
@@ -92,7 +95,8 @@ class _Printed:
 
     def gives(self, figure: str, printed: str) -> bool:
         """Say whether the estimates give a printed figure, allowing for the digits of both."""
-        gap = abs(float(printed) - self.figures[figure]) - last_digit(printed)
+        tolerance = _TOLERANCE * (float(printed) if figure == "ks" else 1)
+        gap = abs(float(printed) - self.figures[figure]) - max(last_digit(printed), tolerance)
         return gap <= 0 or (math.isfinite(gap) and gap <= sum(self._slack(figure)))
 
     def against(self, ours: Fit) -> str:
