@@ -1,7 +1,7 @@
 """Every figure in docs/simulation.md.
 
 Run as ``python benchmarks/simulation.py [paper] [speed] [memory] [workers]``; the default is all.
-Only `workers` uses wall time, and so needs two idle cores.
+It needs the `dask` extra. The wall times of `workers` mean something only on two idle cores.
 """
 
 import math
@@ -9,8 +9,11 @@ import resource
 import subprocess
 import sys
 import time
+from collections import namedtuple
 from functools import partial
 from pathlib import Path
+
+import psutil
 
 import pmlindley as pml
 from pmlindley.studies.simulation.batches import plan
@@ -24,6 +27,7 @@ TRUTH = PRESET["params"][0]
 PRINTED = {"lam": 0.00391, "theta": 0.00207, "delta": 0.00139, "tau": 0.00174}
 ALL_METHODS = {"sizes": PRESET["sizes"], "methods": "all", "start": "truth"}
 
+Timing = namedtuple("Timing", "wall cpu serial study")
 simulate = partial(pml.simulate, pml.WMOPowerLindley, TRUTH, seed=1, progress=False)
 
 
@@ -69,43 +73,56 @@ def memory():
         subprocess.run([sys.executable, __file__, "--memory", *case], check=True)
 
 
+def all_cpu():
+    """Add up the CPU seconds of this process and its workers."""
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    return sum(sum(each.cpu_times()[:2]) for each in processes)
+
+
 def measure_engine(name, **engine):
-    """Return the seconds to start, those for the study, and those that a task adds."""
-    first = timed(partial(simulate, **ALL_METHODS, replicates=2, **engine))[0]
-    again = timed(partial(simulate, **ALL_METHODS, replicates=2, **engine))[0]
-    seconds, study = timed(partial(simulate, **ALL_METHODS, replicates=250, **engine))
-    design, result = study._design, study._outcomes[0, 0, 0]
-    # These tasks carry a real design and a real result, and do no work.
-    idle = partial(lambda design, result, batch: result, design, result)
-    tasks = plan(design) * 10
-    overhead = timed(lambda: list(run_tasks(idle, tasks, **engine)))[0] / len(tasks)
+    """Time a study on warm workers, and then tasks that carry its data and do no work."""
+    simulate(**ALL_METHODS, replicates=2, **engine)
+    work = partial(simulate, **ALL_METHODS, replicates=250, **engine)
+    cpu, (wall, study) = timed(partial(timed, work), all_cpu)
+    idle = partial(lambda design, result, batch: result, study._design, study._outcomes[0, 0, 0])
+    tasks = plan(study._design) * 10
+
+    def run_idle():
+        return list(run_tasks(idle, tasks, **engine))
+
+    total, (own, _) = timed(partial(timed, run_idle, time.process_time), all_cpu)
+    total, own = total / len(tasks), own / len(tasks)
     print(
-        f"{name}: start {first - again:.1f} s, study {seconds:.1f} s, task {overhead * 1e3:.1f} ms"
+        f"{name}: {wall:.1f} s, {cpu:.1f} CPU s; a task adds {total * 1e3:.1f} CPU ms, "
+        f"{own * 1e3:.1f} of them in the caller and the scheduler"
     )
-    return first - again, seconds, overhead, study
+    return Timing(wall, cpu, own, study)
 
 
 def workers():
-    from distributed import Client, LocalCluster
+    from distributed import Client, LocalCluster  # here, to keep it out of the peak memory
 
-    _, alone, _, reference = measure_engine("one process")
-    _, pooled, _, study = measure_engine("two processes", n_jobs=2)
-    assert study.table.equals(reference.table)
+    print(f"load from other work: {psutil.getloadavg()[0]:.1f} on {psutil.cpu_count()} cores")
+    alone, pooled = measure_engine("one process"), measure_engine("joblib", n_jobs=2)
     loopback = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None, **loopback) as pool,
         Client(pool) as client,
     ):
-        start, clustered, overhead, study = measure_engine("two Dask workers", client=client)
-    assert study.table.equals(reference.table)
-    print(f"speed-up: joblib {alone / pooled:.2f}, Dask {alone / clustered:.2f}")
-    measured = len(plan(reference._design))
+        simulate(**ALL_METHODS, replicates=2, client=client)
+        start = max(client.run(time.process_time).values())
+        clustered = measure_engine("Dask", client=client)
+    for name, each in (("joblib", pooled), ("Dask", clustered)):
+        assert each.study.table.equals(alone.study.table)
+        wall, cpu = alone.wall / each.wall, 2 * alone.cpu / each.cpu
+        print(f"{name} on two workers: speed-up {wall:.2f}, or {cpu:.2f} from CPU time")
+    print(f"a worker imports and compiles for {start:.1f} CPU s")
+    measured = len(plan(alone.study._design))
     for replicates in (1000, 10_000):
         design = PRESET | {"replicates": replicates, "start": "truth", "seed": 1, "censoring": 0}
         tasks = len(plan(Design.of(**design)))
-        one = tasks * alone / measured
-        # Rounds of 100 tasks, at the pace of the two workers, with all overhead taken as serial.
-        many = start + math.ceil(tasks / 100) * 2 * clustered / measured + tasks * overhead
+        one = start + tasks * alone.cpu / measured
+        many = start + math.ceil(tasks / 100) * clustered.cpu / measured + tasks * clustered.serial
         print(
             f"estimate for the preset, {replicates} replicates, {tasks} tasks: one core "
             f"{one:.0f} s, 100 workers {many:.0f} s, speed-up {one / many:.0f}"
