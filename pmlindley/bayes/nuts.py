@@ -65,7 +65,8 @@ class NativeSampler:
         logp += model.logp(vars=model.free_RVs)
         inputs = model.value_vars
         gradient = pytensor.grad(logp, inputs)
-        logp = pt.switch(pt.all(conditions(law, values)), logp, -np.inf)
+        finite = [abs(each) < np.float64(1e100) for each in (logp, *gradient)]
+        logp = pt.switch(pt.all(conditions(law, values) + finite), logp, -np.inf)
         self._logp = Kernel(inputs, list(columns.values()), [logp, *gradient])
         self._variables = Kernel(inputs, [], graphs)
         self._columns = lay_out([terms], list(columns))
@@ -130,9 +131,7 @@ class NativeSampler:
 
             def evaluate(y: Floats) -> tuple[float, Floats]:
                 out = logp(origin + basis.dot(y))
-                if not abs(out[0]) < 1e100:
-                    return -np.inf, y
-                return out[0], out[1:].dot(basis)
+                return (out[0], out[1:].dot(basis)) if out[0] > -np.inf else (-np.inf, y)
 
             return evaluate
 

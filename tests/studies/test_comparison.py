@@ -1,0 +1,70 @@
+"""The comparison table."""
+
+import arviz as az
+import numpy as np
+import pytest
+
+import pmlindley as pml
+from pmlindley.studies.family_sets import resolve_families
+
+GLASS = pml.datasets.load("glass_fibres")
+
+
+def test_the_table_agrees_with_the_papers_and_with_arviz():
+    result = pml.compare(GLASS, ["Lindley", pml.Weibull, "PowerLindley"], seed=1)
+    table = result.table
+    assert list(table.index) == ["PowerLindley", "Weibull", "Lindley"]
+    assert table["loglik"].values == pytest.approx([-14.68996, -15.20684, -81.27844], abs=1e-5)
+    assert table["akaike_weight"].iloc[0] == pytest.approx(1 / (1 + np.exp(-0.51688)), abs=1e-5)
+    peer = az.compare({name: post.idata for name, post in result.posteriors.items()})
+    peer = peer.loc[table.index]
+    assert table["delta_loo"].values == pytest.approx(peer["elpd_diff"].abs().values, abs=0.6)
+    assert table["se_delta_loo"].values == pytest.approx(peer["dse"].values, rel=0.1, abs=0.05)
+    assert table["stacking_weight"].values == pytest.approx(peer["weight"].values, abs=0.05)
+    assert "PowerLindley is best, but it cannot be told apart from Weibull" in result.notes[0]
+    alone = pml.compare(GLASS, "Weibull", seed=1).table
+    assert alone.loc["Weibull", "elpd_loo"] == table.loc["Weibull", "elpd_loo"]
+
+
+def test_poor_sampling_is_marked_and_warned_of():
+    with pytest.warns(pml.SamplingWarning, match="Weibull: Do not trust"):
+        result = pml.compare(GLASS, "Weibull", seed=1, draws=50, tune=50)
+    assert any(note.startswith("poor sampling (Weibull)") for note in result.notes)
+
+
+def test_a_family_that_fails_goes_last_with_its_reason():
+    result = pml.compare([1.0, 2.5, 4.0], "WMOPowerLindley, Weibull, QL", bayes=False)
+    assert list(result.table["status"]) == ["converged", "boundary", "failed"]
+    assert "too few values" in result.errors["WMOPowerLindley"]
+    assert result.table["akaike_weight"].sum() == pytest.approx(1)
+
+
+def test_every_family_reaches_a_verdict_on_tied_and_heavily_censored_data():
+    data = pml.Lifetimes([2, 8, 9, 20, 20], [1, 1, 1, 1, 0], weights=[1, 9, 5, 10, 75])
+    result = pml.compare(data, "all", bayes=False)
+    assert len(result.fits) == 67
+    assert set(result.table["status"]) <= {"converged", "boundary", "unidentified"}
+    assert result.table.loc["Weibull", "loglik"] == pytest.approx(-128.274236, abs=1e-5)
+
+
+def test_sets_of_families():
+    assert len(resolve_families(None)) == 11
+    assert resolve_families("al-sobhi") == resolve_families("Al Sobhi 2022")
+    names = [x.__name__ for x in resolve_families("Series(Weibull, Lindley),w,Weibull")]
+    assert names == ["Series(Weibull, Lindley)", "Weibull"]
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (GLASS, {"families": "Weibul"}, "nearest are Weibull"),
+        (GLASS, {"families": []}, "no families"),
+        (GLASS, {"formula": "age"}, "age"),
+        (GLASS, {"draws": -1}, "draws"),
+        (GLASS, {"bayes": False, "draws": 10}, "no effect"),
+        ([3, 3, 3], {}, "equal"),
+    ],
+)
+def test_input_that_is_wrong_for_every_family_is_refused(data, options, message):
+    with pytest.raises(ValueError, match=message):
+        pml.compare(data, **options)
