@@ -10,6 +10,7 @@ import numpy as np
 
 from pmlindley.data.columns import as_counts, as_entries, as_events, as_floats, require_aligned
 from pmlindley.data.rows import refuse_rows
+from pmlindley.presentation import presenter
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -262,6 +263,13 @@ class Lifetimes:
                     name = f"covariate_{name}"
                 columns[name] = column
         return pd.DataFrame(columns, copy=True)
+
+    def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+        """Draw the Kaplan-Meier or Turnbull estimate, or for "ttt" the total time on test.
+
+        The estimate takes the options ``level`` and ``log``. The axes are returned.
+        """
+        return presenter("plots.data:plot_data")(self, kind, ax=ax, **options)
 
     def __len__(self) -> int:
         return len(self.lower)

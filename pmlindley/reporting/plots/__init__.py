@@ -1,0 +1,1 @@
+"""Draws distributions, data and results with matplotlib."""

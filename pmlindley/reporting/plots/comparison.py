@@ -1,0 +1,80 @@
+"""Plots of a comparison."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from pmlindley.estimation.result import Fit
+from pmlindley.reporting.plots import canvas
+from pmlindley.reporting.plots.scene import Scene, fit_label
+from pmlindley.studies.comparison_result import Comparison
+from pmlindley.workers import require_count
+
+_CURVES = "top covariates log"
+_KINDS = {"survival": _CURVES, "density": _CURVES, "hazard": _CURVES, "criteria": "top"}
+
+
+def leading_fits(result: Comparison, top: int) -> dict[str, Fit]:
+    """Return the best fits by AIC, leaving out those that failed."""
+    fitted = [(name, fit) for name, fit in result.fits.items() if fit.status != "failed"]
+    return dict(fitted[:top])
+
+
+def plot_comparison(
+    result: Comparison, kind: str = "survival", *, ax: Any = None, **options: Any
+) -> Axes:
+    """Draw a comparison; see `Comparison.plot`."""
+    canvas.require_options(kind, options, _KINDS)
+    top = require_count(options.pop("top", 15 if kind == "criteria" else 3), "top")
+    if not (fits := leading_fits(result, top)):
+        raise ValueError("every family failed, so there is no fit to draw")
+    if kind == "criteria":
+        return _criteria(result, fits, ax)
+    scene, ax = Scene.of(next(iter(fits.values())), **options), canvas.one_axes(ax)
+    for fit in fits.values():
+        for rows, unit in zip(scene.fitted(fit, kind), scene.labels, strict=True):
+            scene.draw(ax, rows, fit_label(fit) + f": {unit}" * (len(scene.labels) > 1))
+    return scene.finish(ax, kind)
+
+
+def _criteria(result: Comparison, fits: dict[str, Fit], ax: Any) -> Axes:
+    table, rows = result.table.loc[list(fits)], np.arange(len(fits))
+    ax = canvas.one_axes(ax, (6.4, 1.8 + 0.3 * len(fits)))
+    shift, ends = 0.15 * bool(result.posteriors), [0.0, 4.0, *table["delta_aic"]]
+    ax.axvspan(0, 2, color=canvas.PALE, linewidth=0, label="Within 2")
+    ax.plot(table["delta_aic"], rows - shift, "o", color=canvas.COLOURS[0], label="AIC")
+    if result.posteriors:
+        # Doubling puts a difference of log densities on the scale of AIC.
+        behind, error = 2 * table[["delta_loo", "se_delta_loo"]].to_numpy(dtype=float).T
+        marked = result._marked()
+        doubtful = table.index.isin(
+            marked.get("doubtful LOO", []) + marked.get("poor sampling", [])
+        )
+        for which, face, label in [
+            (~doubtful, canvas.COLOURS[1], "2 × LOO, ± 1 s.e."),
+            (doubtful, "white", "2 × LOO, doubtful"),
+        ]:
+            if (which := which & np.isfinite(behind)).any():
+                style = {"color": canvas.COLOURS[1], "markerfacecolor": face, "label": label}
+                ax.errorbar(behind[which], rows[which] + shift, xerr=error[which], fmt="s", **style)
+        ends += [*(behind - error), *(behind + error)]
+    low, high = np.nanmin(ends), np.nanmax(ends)
+    x = "Difference from the best"
+    if high > 40:
+        ax.set_xscale("symlog", linthresh=10, linscale=1.5)
+        ticks = [0, 5, *10.0 ** np.arange(1, np.log10(high) + 1, 1 + np.log10(high) // 5)]
+        ax.set_xticks(ticks + [30] * bool(high < 300))
+        ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.5g}"))
+        ax.set_xlim(max(low, -10) - 1, 1.3 * high)
+        x += " (log scale above 10)"
+    ax.set_yticks(rows, [canvas.short(name) for name in fits], **canvas.PLAIN)
+    ax.set_ylim(len(fits) - 0.4, -0.6)
+    ax.grid(axis="y", color=canvas.PALE, linewidth=0.5)
+    count = f"best {len(fits)} of {len(result.table)}" if len(fits) < len(result.table) else None
+    canvas.label_axes(ax, x, "", result.data.name, count)
+    canvas.add_legend(ax)
+    return ax

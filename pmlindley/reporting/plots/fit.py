@@ -1,0 +1,69 @@
+"""Plots of a point estimate."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import ndtri
+
+from pmlindley.estimation.intervals import require_level
+from pmlindley.estimation.result import Fit
+from pmlindley.reporting.plots import canvas, probability
+from pmlindley.reporting.plots.scene import Scene, fit_label, require_estimate
+
+_KINDS = {
+    "survival": "level covariates log seed",
+    "density": "covariates log",
+    "hazard": "level covariates log seed",
+    "pp": "covariates",
+    "qq": "covariates log",
+    "weibull": "level covariates seed",
+    "profile": "level parameter",
+}
+
+
+def plot_fit(fit: Fit, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+    """Draw a fit; see `Fit.plot`."""
+    canvas.require_options(kind, options, _KINDS)
+    level = None if kind == "density" else options.get("level", 0.95)
+    if kind == "profile":
+        return _profiles(fit, ax, level, options.get("parameter"))
+    scene = Scene.of(fit, options.get("covariates"), kind == "weibull" or options.get("log"))
+    if kind == "weibull":
+        return probability.weibull_paper(fit, scene, ax, level, options.get("seed"))
+    if kind in ("pp", "qq"):
+        return probability.against_the_diagonal(fit, scene, kind, ax)
+    units, ax = scene.fitted(fit, kind, level, options.get("seed")), canvas.one_axes(ax)
+    for rows, unit in zip(units, scene.labels, strict=True):
+        if len(units) > 1:
+            scene.draw(ax, rows, f"{fit_label(fit)}: {unit}")
+        else:
+            scene.draw(ax, rows, fit_label(fit), f"{100 * level:g}% band" if level else "")
+    return scene.finish(ax, kind)
+
+
+def _profiles(fit: Fit, ax: Any, level: Any, parameter: Any) -> Any:
+    require_estimate(fit)
+    require_level(level)
+    free = [name for name in fit.params if name not in fit._constraints.fixed]
+    names = canvas.chosen(parameter, free, ax)
+    tables = [fit.profile(name) for name in names]
+    axes = canvas.panels(ax, len(names))
+    for panel, name, table in zip(axes, names, tables, strict=True):
+        _profile(panel, fit, name, table.iloc[:, [0, 2]].to_numpy().T, level)
+    canvas.add_legend(axes[0])
+    axes[0].set_title(canvas.short(fit.data.name or ""), fontsize="medium", **canvas.PLAIN)
+    return canvas.returned(axes, ax)
+
+
+def _profile(ax: Axes, fit: Fit, name: str, curve: Any, level: float) -> None:
+    (values, deviance), limit = curve, ndtri((1 + level) / 2) ** 2
+    canvas.fit_range(ax, "x", values, log=canvas.is_wide(values))
+    canvas.set_range(ax, "y", -0.2, 1.3 * max(limit, 6.6))
+    canvas.draw_curve(ax, canvas.drawable(values), deviance, fit_label(fit))
+    label = f"{100 * level:g}% interval lies below"
+    ax.axhline(limit, color=canvas.GREY, linewidth=1, linestyle="--", label=label)
+    ax.plot(canvas.drawable(np.array([fit.params[name]])), [0], "o", color=canvas.INK)
+    canvas.label_axes(ax, canvas.short(name), "Profile deviance")

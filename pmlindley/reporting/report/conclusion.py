@@ -1,0 +1,185 @@
+"""The conclusion of a comparison, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pmlindley.estimation.explanation import listed
+from pmlindley.reporting.formats import cell
+from pmlindley.reporting.report.evidence import MOST_TESTED_UNITS, Evidence, is_simple
+
+_FAILURES_FOR_A_PARAMETER = 10
+_MANY_FAMILIES = 15
+
+
+def _some(names: Iterable[str]) -> str:
+    names = list(names)
+    return listed(names if len(names) <= 5 else [*names[:4], f"{len(names) - 4} more"])
+
+
+def headline(evidence: Evidence) -> str:
+    """Say the whole result in one sentence."""
+    best, count = evidence.best, len(evidence.result.table)
+    if best is None:
+        return "No family could be fitted to these data."
+    opening = f"{best} has the best AIC of {count} families"
+    if len(evidence.fitted) == 1:
+        opening = f"{best} is the only family " + (
+            "tried" if count == 1 else "that could be fitted"
+        )
+    if best in evidence.tests and evidence.tests[best].rejects:
+        return f"{opening}, but a test of fit rejects it."
+    if evidence.fitted[best].status != "converged":
+        return f"{opening}, but the data do not settle its parameters."
+    if {name for names in evidence.result._ties().values() for name in names} - {best}:
+        return f"{opening}, but the data do not single it out."
+    return f"{opening}."
+
+
+def answers(evidence: Evidence) -> dict[str, str]:
+    """Answer the questions that a reader brings."""
+    if evidence.best is None:
+        return {}
+    ranking = " ".join(evidence.result._ranking())
+    return {
+        "Which models fit?": " ".join(_adequacy(evidence)),
+        "Can they be told apart?": ranking if len(evidence.fitted) > 1 else "There is only one.",
+        "Is a simple law enough?": _simplicity(evidence),
+        "How long do units last?": _lives(evidence),
+    }
+
+
+def _adequacy(evidence: Evidence) -> Iterator[str]:
+    tests, table = evidence.tests, evidence.result.table
+    spelled = {name: f"{name} (p = {test.p:.2g})" for name, test in tests.items()}
+    passed = [spelled[name] for name, test in tests.items() if not test.rejects]
+    rejected = [spelled[name] for name, test in tests.items() if test.rejects]
+    if tests:
+        findings = [f"finds no fault with {listed(passed)}"] * bool(passed)
+        findings += [f"rejects {listed(rejected)}"] * bool(rejected)
+        yield f"A test that allows for the estimated parameters {', and '.join(findings)}."
+        if passed:
+            yield "Passing does not prove a model right."
+        if evidence.best not in tests:
+            yield f"{evidence.best} was not tested: its refits were too slow, or failed."
+    else:
+        if evidence.estimate.has_intervals:
+            why = "none is defined for left- or interval-censored times"
+        elif evidence.result.data.n > MOST_TESTED_UNITS:
+            why = "refitting so large a sample is slow"
+        else:
+            why = "the refits were too slow, or failed"
+        yield (
+            f"No test of fit that allows for the estimated parameters was run, because {why}. "
+            "The ranking only says which model is best among these, so judge the fit from the "
+            "figures."
+        )
+    others = table.loc[[name for name in evidence.fitted if name not in tests]]
+    if poor := list(others.index[others["ks_p"] < 0.05]):
+        yield f"Even the lenient Kolmogorov-Smirnov test rejects {_some(poor)}."
+
+
+def _simplicity(evidence: Evidence) -> str:
+    simple, best, table = evidence.simple, evidence.best, evidence.result.table
+    if simple is None:
+        return "Unknown: no law with one or two parameters, such as Weibull, was fitted."
+    behind = table.at[simple, "delta_aic"]
+    place = f"{simple}, the best law with one or two parameters,"
+    gap = "has the best AIC" if simple == best else f"is {behind:.1f} behind {best} in AIC"
+    if simple in evidence.tests and evidence.tests[simple].rejects:
+        return f"Probably not. {place} {gap}, and the test of fit rejects it."
+    if all(is_simple(fit) for fit in evidence.fitted.values()):
+        return f"Only laws with one or two parameters were fitted, and {simple} has the best AIC."
+    if behind <= 2:
+        return f"Yes, among these families. {place} {gap}, so more parameters gain nothing clear."
+    support = ["BIC prefers it"] * bool(table.at[simple, "bic"] <= table.at[best, "bic"])
+    support += ["LOO cannot tell it from the best"] * (
+        simple in evidence.result._ties().get("LOO", ())
+    )
+    if support:
+        return f"Perhaps. {place} {gap}, but {listed(support)}."
+    return f"{'No' if behind > 10 else 'Probably not'}. {place} {gap}."
+
+
+def _lives(evidence: Evidence) -> str:
+    assert evidence.best is not None
+    table, unit, parts = evidence.lives[evidence.best], evidence.result.data.unit, []
+    for life, share in [("B10", "10% fail"), ("B50 (median)", "half")]:
+        value, low, high, outside = table.loc[life]
+        interval = f"95% interval {cell(low, digits=4)} to {cell(high, digits=4)}"
+        notes = (interval if np.isfinite(low) else "no interval") + "; extrapolated" * bool(outside)
+        parts.append(f"{share} by {cell(value, digits=4)}{f' {unit}' if unit else ''} ({notes})")
+    where = " at the mean covariates" * bool(evidence.result.formula)
+    return f"By {evidence.best}{where}, {parts[0]}, and {parts[1]}."
+
+
+def doubts(evidence: Evidence) -> list[str]:
+    """List what could change the conclusion; the diagnostics cover the other families."""
+    result, found = evidence.result, []
+    if evidence.best is not None:
+        found += [*_fit_doubts(evidence), *_data_doubts(evidence)]
+    if failed := [name for name in result.table.index if name not in evidence.fitted]:
+        found.append(f"{_some(failed)} could not be fitted; the diagnostics say why.")
+    if unsampled := [name for name in result.errors if name in evidence.fitted]:
+        found.append(f"There is no posterior for {_some(unsampled)}; the diagnostics say why.")
+    return found
+
+
+def _fit_doubts(evidence: Evidence) -> Iterator[str]:
+    result, marked = evidence.result, evidence.result._marked()
+    for name, fit in evidence.leading.items():
+        if fit.status != "converged":
+            yield f"{name} ({fit.status}): {fit.message}"
+    relevant = {*evidence.leading, *result._ties().get("LOO", ())}
+    if names := [name for name in marked.get("poor sampling", ()) if name in relevant]:
+        yield f"Sampling was poor for {_some(names)}, so do not trust the posterior or its LOO."
+    if names := [name for name in marked.get("doubtful LOO", ()) if name in relevant]:
+        yield f"One unit sways the LOO estimate of {_some(names)} (a Pareto k above 0.7)."
+    by_bic = result.table.loc[list(evidence.fitted), "bic"].idxmin()
+    if by_bic != evidence.best:
+        yield f"BIC, which charges more for each parameter, prefers {by_bic}."
+    close = [name for name in result._ties()["AIC"] if name in evidence.lives]
+    early = [evidence.lives[name].at["B1", "estimate"] for name in close]
+    if max(early) > 1.5 * min(early):
+        yield (
+            "Models that fit about equally well disagree on early failures: their B1 lives run "
+            f"from {cell(min(early), digits=4)} to {cell(max(early), digits=4)}."
+        )
+    if len(evidence.fitted) > _MANY_FAMILIES:
+        yield (
+            f"The best of {len(evidence.fitted)} families owes part of its lead to chance, and its "
+            "intervals and p-value do not allow for that choice."
+        )
+
+
+def _data_doubts(evidence: Evidence) -> Iterator[str]:
+    estimate, data = evidence.estimate, evidence.result.data
+    k = next(iter(evidence.leading.values())).k
+    if estimate.failures < _FAILURES_FOR_A_PARAMETER * k:
+        yield (
+            f"The best fit has {k} parameter{'s' * (k != 1)} and rests on {estimate.failures} "
+            f"failure{'s' * (estimate.failures != 1)}, so AIC and the intervals are rough."
+        )
+    if (left := estimate.after.min(initial=1.0)) > 0.2:
+        share = "Over 99.9%" if left > 0.999 else f"An estimated {100 * left:.3g}%"
+        yield (
+            f"{share} of units outlast the observations. What a model says of later times is "
+            "extrapolation."
+        )
+    if estimate.origin:
+        yield (
+            f"No unit was watched before {estimate.origin:.4g}, so the share that failed earlier, "
+            "and with it every B-life, comes from the model alone."
+        )
+    if (estimate.after[:-1] == 0).any() and data.entry.any():
+        yield (
+            f"The {estimate.name} estimate reaches 0 before some units enter, so the figures and "
+            "the test of fit ignore those units. The fits do not."
+        )
+    if (covariates := data.covariates) is not None and evidence.result.formula is None:
+        yield (
+            f"No model uses the other columns ({_some(map(str, covariates.columns))}). If they "
+            "affect the lifetime, these fits describe a mixture; give a formula."
+        )

@@ -1,0 +1,127 @@
+"""The report's figures, drawn without pyplot so that nothing global changes."""
+
+from __future__ import annotations
+
+import base64
+import io
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from pmlindley.estimation.explanation import listed
+from pmlindley.reporting.report.evidence import LEADERS, MOST_TESTED_UNITS, Evidence
+
+# Narrow enough that the lettering stays legible across a phone.
+_WIDTH, _HEIGHT, _DPI = 4.9, 3.6, 170
+_MOST_RANKED = 12
+_MOST_MARGINALS = 8
+
+
+class Picture(NamedTuple):
+    """A PNG in base 64, with its size in pixels and its words."""
+
+    png: str
+    width: int
+    height: int
+    alt: str
+    caption: str
+
+
+def _picture(
+    draw: Callable[..., Any], alt: str, caption: str, *, panels: int = 1, height: float = _HEIGHT
+) -> Picture:
+    figure = Figure((_WIDTH, height), dpi=_DPI, layout=ConstrainedLayoutEngine(wspace=0.08))
+    columns = min(panels, 2)
+    axes = [figure.add_subplot(math.ceil(panels / columns), columns, i + 1) for i in range(panels)]
+    draw(ax=axes if panels > 1 else axes[0])
+    for ax in axes:
+        ax.set_title("")  # the page names the data, in a font that has every script
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=_DPI, metadata={"Software": None})
+    png = base64.b64encode(file.getvalue()).decode()
+    return Picture(png, int(_WIDTH * _DPI), int(height * _DPI), alt, caption)
+
+
+def fit_pictures(evidence: Evidence) -> list[Picture]:
+    """Draw the leading fits against the data, and the ranking."""
+    if evidence.best is None:
+        return []
+    result, best, source = evidence.result, evidence.best, evidence.estimate.name
+    names, fit = listed(list(evidence.fitted)[:LEADERS]), evidence.fitted[best]
+    ranked, overlay = min(len(evidence.fitted), _MOST_RANKED), partial(result.plot, top=LEADERS)
+    loo = " and in LOO, with its standard error," * bool(result.posteriors)
+    return [
+        _picture(
+            partial(overlay, "survival"),
+            f"Survival curves of {names} over the {source} estimate",
+            f"Survival. A good fit follows the {source} estimate, which assumes no family.",
+        ),
+        _picture(
+            partial(overlay, "density"),
+            f"Densities of {names} over a histogram of the data",
+            "Density, over a histogram"
+            + " that is reweighted for censoring and late entry" * (not result.data.is_complete)
+            + ".",
+        ),
+        _picture(
+            partial(overlay, "hazard"),
+            f"Hazards of {names} beside the data's mean hazard in bins",
+            "Hazard: the rate of failure among survivors. Where the curves part, the choice of "
+            "family matters.",
+        ),
+        _picture(
+            partial(result.plot, "criteria", top=ranked),
+            f"Differences in AIC{loo} of the best {ranked} families; {best} has the best AIC",
+            f"How far each of the best {ranked} lies behind the leader."
+            if ranked < len(evidence.fitted)
+            else "How far each family lies behind the leader.",
+            height=max(_HEIGHT, 1.2 + 0.28 * ranked),
+        ),
+        _picture(
+            partial(fit.plot, "weibull"),
+            f"The data and the {best} fit on Weibull probability paper",
+            f"{best} on Weibull paper, which magnifies early failures. A Weibull law is straight.",
+        ),
+        _picture(
+            partial(fit.plot, "qq"),
+            f"Observed times against the quantiles of the {best} fit",
+            f"Q-Q plot of {best}. A good fit keeps to the diagonal.",
+        ),
+    ]
+
+
+def posterior_pictures(evidence: Evidence, name: str) -> list[Picture]:
+    """Draw one family's posterior beside its MLE."""
+    from pmlindley.reporting.plots.posterior import free_parameters
+
+    post = evidence.result.posteriors[name]
+    free = free_parameters(post)
+    shown = free[:_MOST_MARGINALS]
+    which = "each parameter" if shown == free else f"the first {len(shown)} parameters"
+    pictures = [
+        _picture(
+            partial(post.plot, "survival"),
+            f"Credible and confidence bands for the survival of {name}",
+            f"{name}: the credible band beside the confidence band.",
+        ),
+        _picture(
+            partial(post.plot, "marginals", parameter=shown),
+            f"Posterior densities of {listed(shown)}, with the MLE and its interval marked",
+            f"{name}: the posterior of {which}, with the MLE below it.",
+            panels=len(shown),
+            height=max(_HEIGHT, 1.8 * math.ceil(len(shown) / 2)),
+        ),
+    ]
+    # Each replicate of interval-censored data needs its own Turnbull estimate.
+    if post.data.n <= MOST_TESTED_UNITS // (5 if evidence.estimate.has_intervals else 1):
+        check = _picture(
+            partial(post.plot, "predictive", seed=evidence.result.seed),
+            f"The data's survival estimate within those of samples simulated from {name}",
+            f"{name}: samples simulated from the posterior. The data should stay in their band.",
+        )
+        pictures.append(check)
+    return pictures
