@@ -5,18 +5,20 @@ from __future__ import annotations
 import io
 import sys
 import warnings
-from pkgutil import resolve_name
 from typing import Any, NoReturn
 
 import click
 
 from pmlindley import __version__
 from pmlindley.cli import interruption
+from pmlindley.cli.compare import compare
+from pmlindley.cli.datasets import datasets
+from pmlindley.cli.families import families
+from pmlindley.cli.fit import fit
 from pmlindley.cli.options import ARGUMENTS
 from pmlindley.cli.output import say
-
-# Each is the Click command of that name in the module of that name.
-_COMMANDS = ("compare", "fit", "simulate", "reproduce", "families", "datasets")
+from pmlindley.cli.reproduce import reproduce
+from pmlindley.cli.simulate import simulate
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -30,14 +32,6 @@ def _stop(message: str, code: int) -> NoReturn:
 
 
 class _Commands(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(_COMMANDS)
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in _COMMANDS:
-            return None
-        return resolve_name(f"pmlindley.cli.{cmd_name}:{cmd_name}")
-
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[ARGUMENTS] = list(args)
         return super().parse_args(ctx, args)
@@ -76,7 +70,12 @@ class _Commands(click.Group):
                 sys.exit(interruption.EXIT_CODE)
 
 
-@click.group("pmlindley", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    "pmlindley",
+    cls=_Commands,
+    commands=[compare, fit, simulate, reproduce, families, datasets],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, message="%(prog)s %(version)s")
 def main() -> None:
     """Fit flexible lifetime distributions, with the MLE beside the posterior.
