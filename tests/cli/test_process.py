@@ -40,8 +40,7 @@ assert "pytensor" not in sys.modules
 def test_ctrl_c_ends_the_process_whatever_catches_it(handling):
     script = f"""
 import signal, time
-from pmlindley import datasets
-from pmlindley.cli import main
+from pmlindley.cli import datasets, main
 
 def names():
     try:
