@@ -1,6 +1,6 @@
 """How often do 95% intervals hold the truth, at n = 100?
 
-    python benchmarks/coverage.py [samples]
+    python benchmarks/interval_coverage.py [samples]
 
 Profile and bootstrap intervals cost more, and get half and a quarter of the samples.
 """
