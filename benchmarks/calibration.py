@@ -32,9 +32,7 @@ def main(runs=200):
             ranks[name].append((posterior[name].values.ravel()[::6][:KEPT] < value).sum())
     for name, found in ranks.items():
         counts = np.bincount(np.array(found) // 10, minlength=10)
-        print(
-            f"{name:<7} ranks by tenth {counts}, chi-squared p = {stats.chisquare(counts).pvalue:.2f}"
-        )
+        print(f"{name:<7} ranks by tenth {counts}, p = {stats.chisquare(counts).pvalue:.2f}")
 
 
 if __name__ == "__main__":

@@ -30,14 +30,19 @@ def show_progress(title: str, total: int, *, enabled: bool = True) -> Iterator[A
                 task, advance=amount, description=f"{title} {note}"
             )
         return
-    start = last = time.monotonic()
-    done = 0
+    last = time.monotonic()
+    done, first = 0, (0, last)
 
     def log(amount: int, note: str) -> None:
-        nonlocal done, last
+        nonlocal done, first, last
         done, now = done + amount, time.monotonic()
+        # The first piece of work includes imports and compiling, so the rate is taken after it.
+        first = first if first[0] else (done, now)
         if enabled and done and now - last > _SECONDS_BETWEEN_LINES:
-            last, left = now, timedelta(seconds=round((now - start) * (total - done) / done))
-            print(f"{title} {done}/{total} {note}".rstrip() + f", {left} left", file=sys.stderr)
+            last, line = now, f"{title} {done}/{total} {note}".rstrip()
+            if done > first[0]:
+                seconds = (now - first[1]) * (total - done) / (done - first[0])
+                line += f", {timedelta(seconds=round(seconds))} left"
+            print(line, file=sys.stderr)
 
     yield log

@@ -86,7 +86,7 @@ def _row(mle: tuple[float, ...], draws: Floats, level: float, note: str) -> dict
     return own | posterior | {"disagree": disagree, "note": note}
 
 
-def _step(times: Floats, survival: Floats, at: Floats) -> Floats:
+def _step(at: Floats, times: Floats, survival: Floats) -> Floats:
     return np.r_[1.0, survival][np.searchsorted(times, at, side="right")]
 
 
@@ -100,13 +100,13 @@ def predictive_check(post: Posterior, level: float, draws: int, rng: Any) -> pd.
             _reinspected(post.data, each) for each in post.posterior_predictive(draws, seed=rng)
         ]
         curves = [
-            _step(*turnbull(each)[["time", "survival"]].values.T, times) for each in replicates
+            _step(times, *turnbull(each)[["time", "survival"]].values.T) for each in replicates
         ]
     else:
         times, _, _, observed = product_limit(post.data)
         resampler = Resampler(post._spec, records)
         samples = (resampler.draw(values, rng).lifetimes() for values in post._thinned(draws))
-        curves = [_step(*product_limit(each)[::3], times) for each in samples]
+        curves = [_step(times, *product_limit(each)[::3]) for each in samples]
     lower, median, upper = central_interval(np.array(curves), level)
     columns = {
         "time": times,

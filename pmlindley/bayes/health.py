@@ -37,7 +37,7 @@ def _ranks(draws: Any) -> Any:
 
 def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> dict[str, Any]:
     """Summarise a run's health."""
-    rhat, ess = np.reshape([*mixing(posterior).values()] or [np.nan, 0.0], (-1, 2)).T
+    rhat, ess = np.transpose([*mixing(posterior).values()] or [(np.nan, 0.0)])
     divergences = int(statistics["diverging"].sum())
     summary = {
         "divergences": divergences,

@@ -26,8 +26,17 @@ _MODE_SEARCHES = 12
 # Chains start at every mode whose mass is within this log factor of the largest.
 _NEGLIGIBLE = 5.0
 # The others describe the whitened coordinates, or differ between nutpie's releases.
-_STATISTICS = ("diverging", "energy", "energy_error", "depth", "maxdepth_reached", "n_steps")
-_STATISTICS += ("step_size", "mean_tree_accept", "logp")
+_STATISTICS = (
+    "diverging",
+    "energy",
+    "energy_error",
+    "depth",
+    "maxdepth_reached",
+    "n_steps",
+    "step_size",
+    "mean_tree_accept",
+    "logp",
+)
 
 
 class Settings(NamedTuple):
@@ -148,14 +157,20 @@ class NativeSampler:
             ["y"],
             make_initial_point_fn=start,
         )
-        trace = nutpie.sample(
+        running = nutpie.sample(
             compiled,
             **settings._asdict(),
             cores=cores if threaded else 1,
             seed=int(self._rng.integers(2**31)),
             save_warmup=False,
             progress_bar=progressbar,
+            blocking=False,  # or Ctrl-C would be swallowed, and give a part of a run
         )
+        try:
+            trace = running.wait()
+        except KeyboardInterrupt:
+            running.cancel()
+            raise
         points = origin + trace.posterior["y"].values.reshape(-1, size) @ basis.T
         self._learn(points)
         draws = self._variables(points).T.reshape(-1, settings.chains, settings.draws)

@@ -79,6 +79,8 @@ class _PyMCSampler:
         )
         groups = groups_of(idata)
         posterior, statistics = groups["posterior"], groups["sample_stats"]
+        if (posterior.sizes["chain"], posterior.sizes["draw"]) != (settings.chains, settings.draws):
+            raise KeyboardInterrupt  # PyMC swallows it, and returns a part of a run
         kept = [name for name in posterior if name in self._model.named_vars]
         return posterior[kept], statistics[[x for x in statistics if statistics[x].dtype != object]]
 

@@ -47,7 +47,7 @@ def _from_baseline(baseline: type[Baseline]) -> type[Family]:
 
 
 @cache
-def _generated(generator: type[Generator], inner: type[Family]) -> type[Family]:
+def _generated(generator: Any, inner: type[Family]) -> type[Family]:
     check_definition(generator)
     law = chain(generator(), inner._law)
     order = [name for name in law.domains if name not in inner.parameters] + [*inner.parameters]

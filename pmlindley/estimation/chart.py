@@ -169,7 +169,7 @@ class Chart:
         for index in self.medians:
             if names[index] in params:
                 raw[index] = self._median_giving(raw, index, params[names[index]])
-        return np.linalg.solve(self._basis, raw - self._offset)
+        return np.linalg.solve(self._basis, raw - self._offset).astype(float)
 
     def _median_giving(self, raw: Floats, index: int, level: float) -> float:
         """Invert the map from a log median to its level, which is nearly linear in logs."""

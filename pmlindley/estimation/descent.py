@@ -142,9 +142,8 @@ def descend(
                 going &= f - to_beat[own] < 0.5 + _PATIENCE * (earlier[rows] - f)
                 earlier[rows] = f
             if not going.all():
-                rows, u, f, g, radius, boost, hessian, moved = (
-                    x[going] for x in (rows, u, f, g, radius, boost, hessian, moved)
-                )
+                state: tuple[Any, ...] = (rows, u, f, g, radius, boost, hessian, moved)
+                rows, u, f, g, radius, boost, hessian, moved = (x[going] for x in state)
             if not len(rows):
                 break
     return points, values

@@ -10,6 +10,7 @@ import numpy as np
 from pmlindley.data.lifetimes import as_lifetimes
 from pmlindley.estimation.constraints import Constraints, checked_values
 from pmlindley.estimation.explanation import explain
+from pmlindley.estimation.newton import solve_single_optimum
 from pmlindley.estimation.objective import Objective
 from pmlindley.estimation.problem import Problem
 from pmlindley.estimation.records import require_information
@@ -82,11 +83,18 @@ def fit(
 def estimate(problem: Problem, extra: Any = None, size: int = 1) -> Estimate:
     """Search a problem of one sample, and judge and explain the answer."""
     chart, spec = problem.chart, problem.spec
-    found = search(problem, extra, size)
-    verdicts = judge(problem, found.points[:, 0], _FIRST, found.only_spikes)
+    verdicts = solve_single_optimum(problem) if size == 1 else None
+    rivals, only_spikes = np.empty((0, chart.size)), False
+    if verdicts is None:
+        found = search(problem, extra, size)
+        verdicts = judge(problem, found.points[:, 0], _FIRST, found.only_spikes)
+        rivals, only_spikes = (
+            found.points[0, 1:][found.values[0, 1:] < np.inf],
+            found.only_spikes[0],
+        )
     with np.errstate(all="ignore"):
-        message, undetermined, is_regular = explain(problem, verdicts, bool(found.only_spikes[0]))
-        candidates = np.r_[verdicts.points, found.points[0, 1:][np.isfinite(found.values[0, 1:])]]
+        message, undetermined, is_regular = explain(problem, verdicts, only_spikes)
+        candidates = np.concatenate([verdicts.points, rivals])
         candidates = chart.parameters(candidates)
         variances, axes = np.linalg.eigh(np.nan_to_num(verdicts.covariance[0]))
         factor = chart.jacobian(verdicts.points)[0] @ (axes * np.sqrt(variances.clip(0)))

@@ -53,10 +53,8 @@ def _covariates_nest(null: Fit, alternative: Fit) -> bool:
 def _imitate(law: FrozenFamily, alternative: Fit) -> tuple[bool, bool]:
     """Fit the alternative to a law's quantiles; say if the match is exact, and if regular."""
     spec, constraints = alternative._spec, alternative._constraints
-    fixed, bounds = (
-        {name: value for name, value in given.items() if name in spec.law_names}
-        for given in (constraints.fixed, constraints.bounds)
-    )
+    fixed = {name: value for name, value in constraints.fixed.items() if name in spec.law_names}
+    bounds = {name: ends for name, ends in constraints.bounds.items() if name in spec.law_names}
     quantiles = law.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
     copy = fit(quantiles, spec.baseline, "cvm", fixed=fixed, bounds=bounds)
     return copy.objective - 1 / (12 * _QUANTILES) < 1e-9, copy.status == "converged"

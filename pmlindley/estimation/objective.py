@@ -19,6 +19,8 @@ from pmlindley.laws.likelihood import Kinds, log_likelihood
 from pmlindley.laws.stable import Tensor
 from pmlindley.native.kernel import Columns, Floats, Kernel
 
+CENTRAL_STEP, _FORWARD_STEP = 5e-6, 1e-7
+
 # What a column holds for a sample that lacks the kind of record that uses it.
 _ABSENT = {"is_late": 0.0, "log_width": -23.0}
 
@@ -122,13 +124,17 @@ class Objective:
         """
         free, size = self.chart.free, self.chart.size
         axes = np.eye(size)[free]
-        steps = axes * 1e-7 if gradient is not None else np.concatenate([axes, -axes]) * 5e-6
+        steps = (
+            axes * _FORWARD_STEP
+            if gradient is not None
+            else np.concatenate([axes, -axes]) * CENTRAL_STEP
+        )
         moved = self((u[:, None] + steps).reshape(-1, size), np.repeat(samples, len(steps)))[1]
         moved = moved.reshape(len(u), len(steps), size)
         hessian = np.zeros((len(u), size, size))
         if gradient is None:
-            hessian[:, free] = (moved[:, : len(free)] - moved[:, len(free) :]) / 1e-5
+            hessian[:, free] = (moved[:, : len(free)] - moved[:, len(free) :]) / (2 * CENTRAL_STEP)
         else:
-            hessian[:, free] = (moved - gradient[:, None]) / 1e-7
+            hessian[:, free] = (moved - gradient[:, None]) / _FORWARD_STEP
         hessian = (hessian + hessian.transpose(0, 2, 1)) / 2
         return np.where(np.abs(hessian) < 1e150, hessian, 0.0)

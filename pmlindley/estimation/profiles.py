@@ -68,7 +68,8 @@ class _Profile:
         with np.errstate(all="ignore"):
             gradient = self.problem.objective(point[None], np.zeros(1, dtype=int))[1][0]
         pressing = (np.abs(point) == RANGE) & (np.abs(gradient) > 0.05)
-        return _Station(point, loss, gradient[self.index], np.delete(pressing, self.index).any())
+        pressing[self.index] = False
+        return _Station(point, loss, gradient[self.index], bool(pressing.any()))
 
     def march(self, side: int, root: float) -> tuple[list[_Station], bool]:
         """Walk until the signed root of the deviance reaches `root`; say whether it did."""
@@ -137,7 +138,7 @@ def curve(fit: Fit, name: str, values: Any) -> pd.DataFrame:
         for position in side:
             path.append(profile.at(position, path))
             stations[position] = path[-1]
-    points, losses, _ = map(np.array, zip(*(stations[x] for x in positions), strict=True))
+    points, losses, *_ = map(np.array, zip(*(stations[x] for x in positions), strict=True))
     frame = pd.DataFrame(profile.chart.parameters(points), columns=list(fit._spec.names))
     first = {name: frame.pop(name), "loglik": fit.loglik - losses, "deviance": 2 * losses}
     return pd.concat([pd.DataFrame(first), frame], axis=1)

@@ -47,7 +47,9 @@ class Records:
     def of_times(cls, times: Floats, censored: Any) -> Records:
         """Merge exact and right-censored times."""
         failures = len(times) - np.count_nonzero(censored)
-        times = np.concatenate([np.sort(times[~censored]), np.sort(times[censored])])
+        times = np.concatenate(
+            [np.sort(times.compress(~censored)), np.sort(times.compress(censored))]
+        )
         new = np.ones(len(times) + 1, dtype=bool)
         np.not_equal(times[1:], times[:-1], out=new[1:-1])
         new[failures] = True
@@ -110,7 +112,7 @@ class Records:
             # The median of the best Weibull law with the shape that the spread suggests.
             spread = max(spread, _deviation(log_times, share))
             top = log_times.max()
-            exposure = share @ np.exp((log_times - top) / spread)
+            exposure = (share * np.exp((log_times - top) / spread)).sum()
             centre = top + spread * math.log(math.log(2) * exposure / failed_share)
         return Outline(float(centre), spread, means, covariance, slopes)
 
@@ -127,8 +129,9 @@ class Outline:
 
 
 def _deviation(values: Floats, weights: Floats) -> float:
+    # Not `@`: on long vectors, BLAS would wake its threads for almost no work.
     weights = weights / weights.sum()
-    deviation = math.sqrt(weights @ (values - weights @ values) ** 2)
+    deviation = math.sqrt((weights * (values - (weights * values).sum()) ** 2).sum())
     return deviation if deviation > 1e-13 else 0.0
 
 

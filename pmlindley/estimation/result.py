@@ -126,7 +126,9 @@ class Fit:
     @cached_property
     def optima(self) -> pd.DataFrame:
         """The distinct optima and limits that the search found, best first; no spike is listed."""
-        rows = [{"objective": self.objective, "status": self.status, **self._estimate.params}]
+        rows: list[dict[str, Any]] = [
+            {"objective": self.objective, "status": self.status, **self._estimate.params}
+        ]
         if len(self._estimate.rivals):
             problem = self._problem()
             points, unit = self._locate(problem)[1:], problem.objective.terms[0].unit

@@ -106,7 +106,7 @@ def _before_the_spike(problem: Problem, starts: Floats, sample: int) -> tuple[Fl
 def _finish(problem: Problem, starts: Floats, points: Floats, values: Floats) -> Found:
     points, values = _distinct(points, values, SAME)
     lost = np.isinf(values[:, 0])
-    for sample in np.flatnonzero(lost):
+    for sample in np.flatnonzero(lost).tolist():
         points[sample, 0], values[sample, 0] = _before_the_spike(
             problem, starts[sample, :8], sample
         )

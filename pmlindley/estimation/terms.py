@@ -138,7 +138,7 @@ def _distance(records: Records, method: str) -> Terms:
     return Terms(None, columns | rest, unit)
 
 
-def _squares(method: str, n: int, events: Any, before: Floats, jump: Floats) -> tuple[Floats, ...]:
+def _squares(method: str, n: int, events: Any, before: Floats, jump: Floats) -> tuple[Any, ...]:
     """Merge each time's squared residuals into a weight, a target and a remainder."""
     group = np.repeat(np.arange(len(events)), events)
     mass = (n * jump / events)[group]

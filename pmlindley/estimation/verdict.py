@@ -61,7 +61,7 @@ class _Local:
         self.hessian = problem.objective.hessian(points, samples)
         self.curvatures, axes = restricted_eigen(self.hessian, blocked)
         self.axes = axes * ~blocked[:, :, None]
-        self.weak = self.curvatures < WEAK
+        self.weak: Any = self.curvatures < WEAK
         slopes = np.einsum("bi,bij->bj", gradient, self.axes)
         gain = (slopes**2 / np.maximum(np.abs(self.curvatures), WEAK)).sum(axis=1) / 2
         self.stationary = gain < 10 * _LEVEL + 1e-13 * np.abs(self.values)

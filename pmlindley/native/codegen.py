@@ -58,14 +58,14 @@ class _Emitter:
         if op == "neg":
             return w.emit(f"fneg {w.real} {args[0]}")
         if op == "call":
-            return self._call(*node.detail, args)
+            return self._call(args, *node.detail)
         if op in elementary.FUNCTIONS:
             return w.call(f"pmlindley.{op}", *args)
         if op in _INTRINSICS:
             return w.call(_INTRINSICS[op], *args)
         return w.binary(_ARITHMETIC.get(op) or _COMPARISONS[op], *args)
 
-    def _call(self, address: int, is_cython: bool, args: list[str]) -> str:
+    def _call(self, args: list[str], address: int, is_cython: bool) -> str:
         w = self.w
 
         def call(values: list[str]) -> str:

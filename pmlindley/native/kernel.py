@@ -49,7 +49,7 @@ def _engine() -> Any:
     return engine
 
 
-def _address(array: NDArray[Any]) -> int:
+def _address(array: Any) -> int:
     # Several times quicker than `array.ctypes.data`, which matters on small samples.
     return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
 

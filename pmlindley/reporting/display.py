@@ -217,7 +217,7 @@ def study_page(study: Study, max_rows: int | None = None) -> Page:
     table = Table(
         records(frame[:max_rows]),
         keys=len(keys),
-        optional=["rmse", "mean", "failed_share", "abs_bias", "boundary_share", "true", "mre"],
+        optional=["rmse", "mean", "abs_bias", "mre", "failed_share", "true", "boundary_share"],
         styles=dict.fromkeys(errors, ".3g") | dict.fromkeys(shares, ".1%"),
     )
     censoring = f", {_percent(study.censoring)} censored" if study.censoring else ""

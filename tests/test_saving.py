@@ -1,0 +1,123 @@
+"""Saved results. The files in saved/ were written by earlier releases, and must open for ever."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+import pytest
+
+import pmlindley as pml
+
+pytestmark = pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
+
+SAVED = Path(__file__).parent / "saved"
+LUNG, GLASS = pml.datasets.load("lung_cancer"), pml.datasets.load("glass_fibres")
+PATIENT = {"age": 70, "sex": "male"}
+
+
+class Shifted(pml.Generator):
+    parameters = {"p": pml.Domain(0)}  # noqa: RUF012
+
+    def forward(self, z, p):
+        return z - pt.log(p)
+
+
+def reopened(result, folder, **options):
+    result.save(folder / "result")
+    return pml.load(folder / "result", **options)
+
+
+def test_a_fit_comes_back_whole(tmp_path):
+    fit = pml.fit(LUNG, "Lindley", formula="scale(age) + sex", bounds={"theta": (0.01, None)})
+    back = reopened(fit, tmp_path)
+    json.loads((tmp_path / "result").read_text(), parse_constant=pytest.fail)
+    assert (back.params, back.se, back.aic, back.message) == (
+        fit.params,
+        fit.se,
+        fit.aic,
+        fit.message,
+    )
+    assert back.optima.equals(fit.optima)
+    assert back.predict(covariates=PATIENT).equals(fit.predict(covariates=PATIENT))
+    assert back.data.to_frame().equals(LUNG.to_frame())
+
+
+def test_a_users_class_must_be_supplied(tmp_path):
+    fit = pml.fit(GLASS, pml.compose(Shifted, pml.Weibull))
+    with pytest.raises(ValueError, match=r"families=\[Shifted\]"):
+        reopened(fit, tmp_path)
+    for supplied in (Shifted, fit.family):
+        assert reopened(fit, tmp_path, families=[supplied]).family is fit.family
+
+
+def test_a_posterior_comes_back_with_its_priors_described(tmp_path):
+    priors = {"alpha": pm.LogNormal.dist(0, 1)}
+    post = pml.sample(LUNG, "Weibull", formula="I(1 / age)", priors=priors, draws=50, seed=1)
+    back = reopened(post, tmp_path)
+    assert back.summary().equals(post.summary())
+    assert back.versus_mle().equals(post.versus_mle())
+    assert (back.loo().elpd_loo, back.diagnostics) == (post.loo().elpd_loo, post.diagnostics)
+    with pytest.raises(ValueError, match=r"alpha ~ Log[Nn]ormal\(0, 1\)"):
+        _ = back.model
+
+
+def test_a_comparison_comes_back_with_its_failures(tmp_path):
+    result = pml.compare([1.0, 2.5, 4.0], "WMOPowerLindley,Weibull,QL", bayes=False)
+    back = reopened(result, tmp_path)
+    assert back.table.equals(result.table)
+    assert back.notes == result.notes
+    assert np.isnan(back.fits["QuasiLindley"].se["alpha"])
+
+
+def test_version_1_fit():
+    fit = pml.load(SAVED / "1-fit.json")
+    assert fit.loglik == pytest.approx(-1146.943419, abs=1e-5)
+    fresh = pml.fit(fit.data, fit.family, formula=fit.formula)
+    pair = (
+        x.predict("quantile", 0.5, covariates=PATIENT).iloc[0, -3:].tolist() for x in (fit, fresh)
+    )
+    assert next(pair) == pytest.approx(next(pair), rel=1e-5)
+    assert fit.plot().get_xlabel()
+
+
+@pytest.mark.parametrize("generation", ["pymc5", "pymc6"])
+def test_version_1_posterior_and_comparison(generation):
+    post = pml.load(SAVED / f"1-posterior-{generation}.zip")
+    assert post.summary().loc["alpha", "mean"] == pytest.approx(5.75, abs=0.3)
+    assert post.predict("quantile", 0.5)["estimate"][0] == pytest.approx(1.53, abs=0.03)
+    assert {x.name for x in post.model.free_RVs} == {"alpha", "median"}
+    result = pml.load(SAVED / f"1-comparison-{generation}.zip")
+    assert result.table.loc["Weibull", "loglik"] == pytest.approx(-15.206840, abs=1e-6)
+    loo = result.posteriors["Weibull"].loo().elpd_loo
+    assert loo == pytest.approx(result.table.loc["Weibull", "elpd_loo"], abs=0.1)
+    assert result.plot("criteria") is not None
+
+
+def test_version_1_study():
+    study = pml.load(SAVED / "1-study.json")
+    fresh = pml.simulate("Exponential", {"lam": 2}, sizes=[10], replicates=20, seed=1)
+    assert study.table["crb"][0] == pytest.approx(0.4)
+    assert list(study.table.columns) == list(fresh.table.columns)
+
+
+@pytest.mark.parametrize(
+    ("source", "spoil", "message"),
+    [
+        ("1-fit.json", lambda x: x[:500], "truncated"),
+        ("1-posterior-pymc5.zip", lambda x: x[:-500], "truncated"),
+        ("1-fit.json", lambda x: x.replace(b'"estimate"', b'"other"'), "damaged"),
+        (
+            "1-fit.json",
+            lambda x: x.replace(b'"format_version": 1', b'"format_version": 9'),
+            "newer",
+        ),
+        ("1-fit.json", lambda x: b'{"a": 1}', "not a pmlindley result"),
+        ("1-fit.json", lambda x: b"\x80\x04binary", "not a pmlindley result"),
+    ],
+)
+def test_bad_files(source, spoil, message, tmp_path):
+    (tmp_path / "bad").write_bytes(spoil((SAVED / source).read_bytes()))
+    with pytest.raises(ValueError, match=message):
+        pml.load(tmp_path / "bad")
