@@ -18,7 +18,7 @@ from pmlindley.compatibility import groups_of
 from pmlindley.estimation.objective import column_names, lay_out, summed_log_likelihood
 from pmlindley.estimation.terms import terms_of
 from pmlindley.laws.law import conditions
-from pmlindley.native.kernel import Floats, Kernel
+from pmlindley.native.kernel import Floats, Kernel, building_quickly
 
 # Below this many rows, handing the interpreter lock between threads costs more than it saves.
 _ROWS_FOR_THREADS = 600
@@ -61,6 +61,7 @@ class NativeSampler:
         If a user's prior is more than elementwise arithmetic.
     """
 
+    @building_quickly()
     def __init__(self, blueprint: Blueprint, rng: np.random.Generator) -> None:
         model, spec = blueprint.model, blueprint.spec
         self._names = [variable.name for variable in model.free_RVs + model.deterministics]

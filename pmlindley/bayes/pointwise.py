@@ -13,13 +13,14 @@ from pmlindley.distributions.family import Family
 from pmlindley.estimation.objective import column_names, linear_predictor
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.likelihood import Kinds, encode, log_likelihood
-from pmlindley.native.kernel import Columns, Floats, Kernel
+from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
 
 #: Draws times units: 2 GB.
 MAX_ENTRIES = 250_000_000
 
 
 @cache
+@building_quickly()
 def _kernel(family: type[Family], names: tuple[str, ...], kinds: Kinds, covariates: int) -> Kernel:
     inputs = [pt.dscalar() for _ in range(len(names) + covariates)]
     columns = {name: pt.dvector() for name in column_names(kinds, covariates)[:-1]}

@@ -128,14 +128,14 @@ def simulate(
 
     study = running.simulate(**design, **settings, client=scheduler, checkpoint=checkpoint)
     study.notes = (*credit, *study.notes)
-    repeat = f"To repeat this: {options.command_line(study.seed)}"
+    say(f"To repeat this: {options.command_line(study.seed)}")
     try:
         emit(
             output_format,
-            page=[*study_page(study), repeat],
+            page=study_page(study),
             table=Table(records(study.table)),
             document=_document(study),
-            notes=[*study.notes, repeat],
+            notes=study.notes,
         )
     finally:  # a closed pipe must not lose hours of work
         if save is not None:

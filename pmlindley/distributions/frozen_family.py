@@ -14,7 +14,7 @@ from pmlindley.distributions.frozen import FrozenDistribution, LogValues, descri
 from pmlindley.laws.law import HAZARD_SCALE, evaluate, log_quantile
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor
-from pmlindley.native.kernel import Floats, Kernel, elementwise
+from pmlindley.native.kernel import Floats, Kernel, building_quickly, elementwise
 
 
 def _inputs(family: type[Family]) -> tuple[Any, dict[str, Any]]:
@@ -28,12 +28,14 @@ def log_values(point: Point) -> list[Tensor]:
 
 
 @cache
+@building_quickly()
 def _values_kernel(family: type[Family]) -> Kernel:
     log_x, values = _inputs(family)
     return Kernel([], [log_x, *values.values()], log_values(evaluate(family._law, log_x, values)))
 
 
 @cache
+@building_quickly()
 def _reversed_kernel(family: type[Family]) -> Kernel:
     log_x, values = _inputs(family)
     point = evaluate(family._law, log_x, values).on("gumbel")
@@ -41,6 +43,7 @@ def _reversed_kernel(family: type[Family]) -> Kernel:
 
 
 @cache
+@building_quickly()
 def _quantile_kernel(family: type[Family]) -> Kernel:
     log_odds, values = _inputs(family)
     return Kernel([], [log_odds, *values.values()], [log_quantile(family._law, log_odds, values)])

@@ -16,7 +16,7 @@ from pmlindley.estimation.records import Outline
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.coordinates import complete
 from pmlindley.laws.law import conditions
-from pmlindley.native.kernel import Columns, Floats, Kernel
+from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
 
 #: Shapes are searched from exp(-RANGE) to exp(RANGE).
 RANGE = 20.0
@@ -29,6 +29,7 @@ _ONE_ROW = np.empty((1, 0))
 
 
 @cache
+@building_quickly()
 def _kernel(family: type[Family], names: tuple[str, ...], direct: frozenset[str]) -> Kernel:
     """Compile the parameters, and their Jacobian, as functions of the unconstrained values."""
     law, inputs, given = family._law, [pt.dvector() for _ in names], {}

@@ -31,8 +31,8 @@ def require_kind(fit: Fit, kind: str | None, level: float, kinds: Sequence[str])
         raise ValueError(f"unknown kind of interval {kind!r}; choose from {', '.join(kinds)}")
     if kind != "bootstrap" and fit.method not in (LIKELIHOODS if kind == "wald" else ("mle",)):
         raise ValueError(
-            f"a {kind} interval needs a likelihood to be maximised, which method {fit.method!r} does not "
-            'do; use kind="bootstrap"'
+            f"a {kind} interval needs a likelihood of a kind that method {fit.method!r} "
+            'does not maximise; use kind="bootstrap"'
         )
     if not np.isfinite(fit.objective):
         raise ValueError(f"the fit has no estimate. {fit.message}")

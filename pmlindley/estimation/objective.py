@@ -17,7 +17,7 @@ from pmlindley.estimation.terms import DISTANCE_COLUMNS, Terms
 from pmlindley.laws.law import Law, Values, evaluate
 from pmlindley.laws.likelihood import Kinds, log_likelihood
 from pmlindley.laws.stable import Tensor
-from pmlindley.native.kernel import Columns, Floats, Kernel
+from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
 
 CENTRAL_STEP, _FORWARD_STEP = 5e-6, 1e-7
 
@@ -54,6 +54,7 @@ def _distance(law: Law, values: Values, columns: Values) -> Tensor:
 
 
 @cache
+@building_quickly()
 def _kernel(
     family: type[Family], names: tuple[str, ...], kinds: Kinds | None, covariates: int
 ) -> Kernel:

@@ -13,7 +13,7 @@ from pmlindley.distributions.family import Family
 from pmlindley.estimation.records import Records
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.law import evaluate
-from pmlindley.native.kernel import Columns, Floats, Kernel
+from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
 
 #: The density at a value may be at most this many times its mean over the value's cell.
 MAX_RATIO = 3.0
@@ -26,6 +26,7 @@ _VALUES_AT_ONCE = 1_000_000
 
 
 @cache
+@building_quickly()
 def _kernel(family: type[Family], names: tuple[str, ...]) -> Kernel:
     values, log_x = {name: pt.dscalar() for name in names}, pt.dvector()
     point = evaluate(family._law, log_x, values)

@@ -1,4 +1,4 @@
-"""Turns scalar expressions into one LLVM function: a loop over rows around one over observations."""
+"""Turns scalar expressions into an LLVM function that loops over rows, then over observations."""
 
 from __future__ import annotations
 

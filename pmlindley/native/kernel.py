@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import itertools
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 import llvmlite.binding as llvm
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from pytensor import config
 from pytensor.graph.basic import Variable
 
 from pmlindley.native import elementary
@@ -147,6 +150,22 @@ class Kernel:
 
         result = out[0]
         return evaluate
+
+
+@contextmanager
+def building_quickly() -> Iterator[None]:
+    """Skip the stack traces that PyTensor keeps for every node, and collect garbage afterwards.
+
+    Together they are a third of the time that a graph takes to build.
+    """
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        with config.change_flags(traceback__limit=0):
+            yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def elementwise(kernel: Kernel, *arrays: ArrayLike) -> Floats:

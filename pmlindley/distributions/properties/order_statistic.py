@@ -14,10 +14,11 @@ from pmlindley.distributions.frozen_family import log_values
 from pmlindley.laws.generators import Beta
 from pmlindley.laws.law import HAZARD_SCALE
 from pmlindley.laws.scales import Point
-from pmlindley.native.kernel import Floats, Kernel, elementwise
+from pmlindley.native.kernel import Floats, Kernel, building_quickly, elementwise
 
 
 @cache
+@building_quickly()
 def _values_kernel() -> Kernel:
     hazard, value, a, b = inputs = [pt.dvector() for _ in range(4)]
     point = Beta()._apply(Point(HAZARD_SCALE, value, hazard - value), a=a, b=b)
@@ -25,6 +26,7 @@ def _values_kernel() -> Kernel:
 
 
 @cache
+@building_quickly()
 def _odds_kernel() -> Kernel:
     log_odds, a, b = inputs = [pt.dvector() for _ in range(3)]
     return Kernel([], inputs, [Beta()._undo(Point("log_odds", log_odds), a=a, b=b).value])

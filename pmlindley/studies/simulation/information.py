@@ -16,7 +16,7 @@ from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.explanation import listed
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.law import evaluate
-from pmlindley.native.kernel import Floats, Kernel, elementwise
+from pmlindley.native.kernel import Floats, Kernel, building_quickly, elementwise
 
 # The trapezium rule in log-odds converges geometrically, since the weight decays at both ends.
 # Each rule is a step and a reach, and is accepted if it agrees with the one before it.
@@ -34,6 +34,7 @@ class Bound(NamedTuple):
 
 
 @cache
+@building_quickly()
 def _kernel(family: type[Family]) -> Kernel:
     """Compile the scores of a failure, and then those of a right-censored time."""
     log_x, values = pt.dvector(), {name: pt.dvector() for name in family.parameters}
