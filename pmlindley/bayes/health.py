@@ -48,13 +48,21 @@ def diagnose(posterior: xr.Dataset, statistics: xr.Dataset) -> dict[str, Any]:
     return summary | {"ok": not misses(summary)}
 
 
+def diverges(diagnostics: Mapping[str, Any]) -> bool:
+    """Tell whether too many draws diverged."""
+    return bool(diagnostics["divergences"] > MAX_DIVERGENT_SHARE * diagnostics["draws"])
+
+
+def mixes(diagnostics: Mapping[str, Any]) -> bool:
+    """Tell whether R-hat and the effective sample size meet their marks."""
+    return bool(diagnostics["max_rhat"] <= MAX_RHAT and diagnostics["min_ess"] >= MIN_ESS)
+
+
 def misses(diagnostics: Mapping[str, Any]) -> list[str]:
     """Name each mark that a run missed."""
     divergences, rhat, ess = (diagnostics[x] for x in ("divergences", "max_rhat", "min_ess"))
     checks = {
-        f"{divergences} of {diagnostics['draws']} draws diverged": (
-            divergences <= MAX_DIVERGENT_SHARE * diagnostics["draws"]
-        ),
+        f"{divergences} of {diagnostics['draws']} draws diverged": not diverges(diagnostics),
         f"R-hat is {rhat:.3f} (at most {MAX_RHAT} is wanted)": rhat <= MAX_RHAT,
         f"bulk ESS is {ess:.0f} (at least {MIN_ESS} is wanted)": ess >= MIN_ESS,
     }

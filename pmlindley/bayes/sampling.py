@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pymc as pm
 import xarray as xr
 
-from pmlindley.bayes.health import SamplingWarning, diagnose
+from pmlindley.bayes.health import SamplingWarning, diagnose, diverges, mixes
 from pmlindley.bayes.model import OBSERVED, Blueprint
 from pmlindley.bayes.nuts import NativeSampler, Settings
 from pmlindley.bayes.observed import recorded_times, unit_rows
@@ -23,15 +23,20 @@ from pmlindley.estimation.specification import Specification
 from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.workers import require_count, whole_seed
 
-# The first run, and those that follow for as long as a run misses the marks.
-_LADDER = (
-    Settings(draws=1000, tune=500, chains=4, target_accept=0.95, mindepth=4),
-    Settings(draws=2000, tune=1000, chains=4, target_accept=0.99, mindepth=5),
-    Settings(draws=4000, tune=2000, chains=4, target_accept=0.997, mindepth=6),
-)
+_FIRST = Settings(draws=1000, tune=500, chains=4, target_accept=0.95, mindepth=4)
+_MAX_RUNS = 4
 
 
-def _ladder(options: dict[str, Any]) -> list[Settings]:
+def _more_careful(last: Settings, health: Mapping[str, Any]) -> Settings:
+    """Answer divergences with smaller steps, and slow mixing with more draws."""
+    target, depth = last.target_accept, last.mindepth
+    if diverges(health) or last.target_accept == _FIRST.target_accept:
+        target, depth = {0.95: 0.99, 0.99: 0.9995}.get(target, 0.9999), depth + 1
+    draws = max(last.draws * (1 if mixes(health) else 3), 2000)
+    return Settings(min(draws, 9000), 1000, last.chains, target, depth)
+
+
+def _first_run(options: dict[str, Any]) -> tuple[Settings, int]:
     """Take the settings out of a user's options. One who chooses the effort gets one run."""
     given = {x: options.pop(x, None) for x in ("draws", "tune", "chains", "target_accept")}
     given = {name: value for name, value in given.items() if value is not None}
@@ -40,22 +45,31 @@ def _ladder(options: dict[str, Any]) -> list[Settings]:
     if not 0 < given.get("target_accept", 0.5) < 1:
         raise ValueError(f"target_accept must lie between 0 and 1, not {given['target_accept']!r}")
     retry = given.keys() <= {"chains"} and given.get("chains") != 1
-    return [settings._replace(**given) for settings in _LADDER[: None if retry else 1]]
+    return _FIRST._replace(**given), _MAX_RUNS if retry else 1
 
 
-def plan(given: Mapping[str, Any], units: int) -> tuple[list[Settings], bool, dict[str, Any]]:
-    """Check a user's options; return the runs, whether to keep the log-likelihood, and the rest."""
+class Plan(NamedTuple):
+    """The first run, the most runs, whether to keep the log-likelihood, and the other options."""
+
+    settings: Settings
+    runs: int
+    pointwise: bool
+    options: dict[str, Any]
+
+
+def plan(given: Mapping[str, Any], units: int) -> Plan:
+    """Check a user's options."""
     options = dict(given)
-    ladder, idata_options = _ladder(options), dict(options.pop("idata_kwargs", None) or {})
+    settings, runs = _first_run(options)
+    idata_options = dict(options.pop("idata_kwargs", None) or {})
     pointwise = bool(idata_options.pop("log_likelihood", True))
-    if pointwise:
-        ladder = [x for x in ladder if x.draws * x.chains * units <= MAX_ENTRIES]
-    if not ladder:
+    if pointwise and settings.draws * settings.chains * units > MAX_ENTRIES:
         raise ValueError(
             f"the log-likelihood of {units:,} units at every draw would take over 2 GB; ask for "
             'fewer draws, or do without LOO: sample(..., idata_kwargs={"log_likelihood": False})'
         )
-    return ladder, pointwise, options | ({"idata_kwargs": idata_options} if idata_options else {})
+    options |= {"idata_kwargs": idata_options} if idata_options else {}
+    return Plan(settings, runs, pointwise, options)
 
 
 class _PyMCSampler:
@@ -106,7 +120,8 @@ def sample(
     """Sample the posterior of `build_model`'s model with NUTS.
 
     By default nutpie runs four chains of 1,000 draws. A run with over 0.1% divergences, an R-hat
-    over 1.01 or a bulk ESS under 400 is repeated, at most twice, longer and with smaller steps.
+    over 1.01 or a bulk ESS under 400 is repeated, at most three times, longer or with smaller
+    steps.
     ``diagnostics["attempts"]`` records each run.
 
     Parameters
@@ -134,18 +149,22 @@ def sample(
     if seed is not None and "random_seed" in options:
         raise ValueError("give seed or random_seed, not both")
     seed = whole_seed(options.pop("random_seed", seed))
-    ladder, pointwise, options = plan(options, data.n)
+    settings, runs, pointwise, options = plan(options, data.n)
     cores, progressbar = options.pop("cores", None), options.pop("progressbar", False)
     blueprint = Blueprint(data, spec, priors)
     if not blueprint.model.free_RVs:
         raise ValueError("priors: every parameter is fixed, so there is nothing to sample")
     sampler, attempts = _sampler(blueprint, np.random.default_rng(seed), options), []
-    for settings in ladder:
+    for _ in range(runs):
         posterior, statistics = sampler.run(settings, cores, progressbar)
         health = diagnose(posterior, statistics)
         attempts.append(health | {"settings": settings._asdict()})
         if health["ok"]:
             break
+        settings = _more_careful(settings, health)
+        if pointwise:
+            room = MAX_ENTRIES // (settings.chains * data.n)
+            settings = settings._replace(draws=min(settings.draws, room))
     backend = "native" if isinstance(sampler, NativeSampler) else "pymc"
     units, times = {"unit": np.arange(data.n)}, recorded_times(data)[unit_rows(data)]
     groups = {"posterior": posterior, "sample_stats": statistics}
