@@ -9,6 +9,7 @@ from typing import Any
 import lazy_loader
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
 import xarray as xr
 from scipy.special import rel_entr
 
@@ -27,8 +28,9 @@ def draw_with_next_rng(op: Any, *params: Any, size: Any, rng: Any) -> tuple[Any,
 
 def resized_like_builtins(result: Any, size: Any) -> Any:
     """Broadcast a log-probability to its variable's size, where PyMC's own distributions do."""
-    resize = getattr(pm.distributions.shape_utils, "maybe_resize", None)
-    return result if resize is None else resize(result, size)
+    if PYMC_6 and size.type.shape[0]:
+        return pt.broadcast_arrays(result, pt.zeros(tuple(size)))[0]
+    return result
 
 
 def as_inference_data(groups: Mapping[str, xr.Dataset]) -> Any:

@@ -24,16 +24,19 @@ from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.workers import require_count, whole_seed
 
 _FIRST = Settings(draws=1000, tune=500, chains=4, target_accept=0.95, mindepth=4)
-_MAX_RUNS = 4
+_MAX_RUNS, _MAX_DRAWS = 4, 30_000
+# A retry lets the pointwise log-likelihood grow to 200 MB.
+_RETRY_ENTRIES = 25_000_000
 
 
-def _more_careful(last: Settings, health: Mapping[str, Any]) -> Settings:
-    """Answer divergences with smaller steps, and slow mixing with more draws."""
+def _more_careful(last: Settings, health: Mapping[str, Any], most_draws: int) -> Settings:
+    """Answer divergences with smaller steps, and slow mixing, as between modes, with more draws."""
     target, depth = last.target_accept, last.mindepth
     if diverges(health) or last.target_accept == _FIRST.target_accept:
         target, depth = {0.95: 0.99, 0.99: 0.9995}.get(target, 0.9999), depth + 1
-    draws = max(last.draws * (1 if mixes(health) else 3), 2000)
-    return Settings(min(draws, 9000), 1000, last.chains, target, depth)
+    growth = 1 if mixes(health) else np.clip(1000 / max(1.0, health["min_ess"]), 2, 9)
+    draws = min(max(1000 * round(last.draws * growth / 1000), 2000), most_draws)
+    return Settings(max(draws, last.draws), 1000, last.chains, target, depth)
 
 
 def _first_run(options: dict[str, Any]) -> tuple[Settings, int]:
@@ -161,10 +164,8 @@ def sample(
         attempts.append(health | {"settings": settings._asdict()})
         if health["ok"]:
             break
-        settings = _more_careful(settings, health)
-        if pointwise:
-            room = MAX_ENTRIES // (settings.chains * data.n)
-            settings = settings._replace(draws=min(settings.draws, room))
+        room = _RETRY_ENTRIES // (settings.chains * data.n) if pointwise else _MAX_DRAWS
+        settings = _more_careful(settings, health, min(room, _MAX_DRAWS))
     backend = "native" if isinstance(sampler, NativeSampler) else "pymc"
     units, times = {"unit": np.arange(data.n)}, recorded_times(data)[unit_rows(data)]
     groups = {"posterior": posterior, "sample_stats": statistics}

@@ -223,3 +223,9 @@ def test_the_hard_cases_of_lindleys_law():
     close(frozen.cdf(frozen.ppf(q)), [q, q], rtol=1e-11)
     through_zero = pml.EPLLogarithmic.freeze(1.3, 0.8, [[-1e-12], [0], [1e-12]], 2).logpdf(X)
     close(through_zero - pml.ExponentiatedPowerLindley.freeze(1.3, 0.8, 2).logpdf(X), 0, atol=1e-12)
+
+
+def test_a_parameter_of_length_one_broadcasts_with_the_values():
+    x = np.array([0.5, 1.0, 2.0])
+    logp = pm.logp(pml.Exponential.dist(np.array([2.0])), x).eval(mode="FAST_COMPILE")
+    np.testing.assert_allclose(logp, np.log(2) - 2 * x)

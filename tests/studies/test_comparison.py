@@ -16,10 +16,11 @@ def test_the_table_agrees_with_the_papers_and_with_arviz():
     assert list(table.index) == ["PowerLindley", "Weibull", "Lindley"]
     assert table["loglik"].values == pytest.approx([-14.68996, -15.20684, -81.27844], abs=1e-5)
     assert table["akaike_weight"].iloc[0] == pytest.approx(1 / (1 + np.exp(-0.51688)), abs=1e-5)
-    peer = az.compare({name: post.idata for name, post in result.posteriors.items()})
+    unrounded = {"round_to": "none"} if hasattr(az, "psense") else {}
+    peer = az.compare({x: post.idata for x, post in result.posteriors.items()}, **unrounded)
     peer = peer.loc[table.index]
-    assert table["delta_loo"].values == pytest.approx(peer["elpd_diff"].abs().values, abs=0.6)
-    assert table["se_delta_loo"].values == pytest.approx(peer["dse"].values, rel=0.1, abs=0.05)
+    assert table["delta_loo"].values == pytest.approx(peer["elpd_diff"].abs().values, abs=0.01)
+    assert table["se_delta_loo"].values == pytest.approx(peer["dse"].values, abs=0.01)
     assert table["stacking_weight"].values == pytest.approx(peer["weight"].values, abs=0.05)
     assert "PowerLindley is best, but it cannot be told apart from Weibull" in result.notes[0]
     alone = pml.compare(GLASS, "Weibull", seed=1).table

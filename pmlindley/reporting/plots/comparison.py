@@ -45,8 +45,15 @@ def _criteria(result: Comparison, fits: dict[str, Fit], ax: Any) -> Axes:
     table, rows = result.table.loc[list(fits)], np.arange(len(fits))
     ax = canvas.one_axes(ax, (6.4, 1.8 + 0.3 * len(fits)))
     shift, ends = 0.15 * bool(result.posteriors), [0.0, 4.0, *table["delta_aic"]]
-    ax.axvspan(0, 2, color=canvas.PALE, linewidth=0, label="Within 2")
-    ax.plot(table["delta_aic"], rows - shift, "o", color=canvas.COLOURS[0], label="AIC")
+    ax.axvspan(0, 2, color=canvas.PALE, linewidth=0, label="AIC within 2")
+    converged = (table["status"] == "converged").to_numpy()
+    for which, face, label in [
+        (converged, canvas.COLOURS[0], "AIC"),
+        (~converged, "white", "AIC, at a limit or on a ridge"),
+    ]:
+        if which.any():
+            style = {"color": canvas.COLOURS[0], "markerfacecolor": face, "label": label}
+            ax.plot(table["delta_aic"][which], rows[which] - shift, "o", **style)
     if result.posteriors:
         # Doubling puts a difference of log densities on the scale of AIC.
         behind, error = 2 * table[["delta_loo", "se_delta_loo"]].to_numpy(dtype=float).T
