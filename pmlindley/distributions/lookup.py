@@ -43,7 +43,7 @@ def _named(name: str) -> type[Family]:
     raise ValueError(f"unknown family {name!r}; the nearest are {nearest(name, families)}")
 
 
-def resolve_generator(generator: Any) -> type[Generator]:
+def resolve_generator(generator: Any) -> Any:
     """Return the generator that a class or a name stands for."""
     if is_step(generator, Generator):
         return generator

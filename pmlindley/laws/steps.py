@@ -107,11 +107,11 @@ class Baseline(_Step, Law):
         from the median.
     scale : {"log_odds", "log_cumulative_hazard", "gumbel"}
         What `forward` returns: log(F / S), log(-log S) or -log(-log F).
-    forward : method (log_x, **parameters)
+    forward : method of log_x and the parameters
         The probability on that scale.
-    log_slope : method (log_x, **parameters), optional
+    log_slope : method of log_x and the parameters, optional
         The log of the derivative of `forward`. By default it comes from autodiff.
-    inverse : method (value, **parameters), optional
+    inverse : method of value and the parameters, optional
         The log x at which `forward` has that value. By default it is found numerically.
     """
 
@@ -177,11 +177,11 @@ class Generator(_Step):
     scale : {"log_odds", "log_cumulative_hazard", "gumbel"}
         How `forward` takes and returns a probability G with S = 1 - G: as log(G / S),
         log(-log S) or -log(-log G).
-    forward : method (value, **parameters)
+    forward : method of value and the parameters
         The new probability.
-    log_slope : method (value, **parameters), optional
+    log_slope : method of value and the parameters, optional
         The log of the derivative of `forward`. By default it comes from autodiff.
-    inverse : method (value, **parameters), optional
+    inverse : method of value and the parameters, optional
         The inverse of `forward`. By default it is found numerically.
     """
 
