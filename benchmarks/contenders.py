@@ -121,7 +121,7 @@ def density():
     total = evaluate(pml.WMOPowerLindley._law, log_x, values).log_density().sum()
     inputs = list(values.values())
     outputs = [total, *pytensor.grad(total, inputs)]
-    kernel = Kernel(inputs, [log_x], outputs)
+    kernel = Kernel(inputs, [log_x], [total], differentiate=[total])
     function = pytensor.function([log_x, *inputs], outputs, mode="NUMBA", trust_input=True)
     data = np.log(pml.WMOPowerLindley.freeze(**TRUTH).rvs(1_000_000, seed=0))
     columns, point = Columns([data]), [np.array(value) for value in TRUTH.values()]

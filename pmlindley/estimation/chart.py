@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pytensor
 import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
@@ -41,19 +40,15 @@ def _kernel(family: type[Family], names: tuple[str, ...], direct: frozenset[str]
         else:
             given[name] = law.domains[name]._constrain(u)
     values = complete(law, given, direct)
-    jacobian = [
-        derivative
-        for name in names
-        for derivative in pytensor.grad(values[name].sum(), inputs, disconnected_inputs="ignore")
-    ]
     valid = conditions(law, values)
     for name in set(law.levels) - direct:
         if law.domains[name].lower == 0:
             valid += [values[name] < np.exp(LEVEL_RANGE), values[name] > np.exp(-LEVEL_RANGE)]
-    first = values[names[0]]
+    outputs = [values[name] for name in names]
+    first = outputs[0]
     for condition in valid:
         first = pt.switch(condition, first, np.nan)
-    return Kernel([], inputs, [first, *(values[name] for name in names[1:]), *jacobian])
+    return Kernel([], inputs, [first, *outputs[1:]], differentiate=outputs)
 
 
 class Chart:

@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pytensor
 import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
@@ -65,8 +64,7 @@ def _kernel(
         total = _distance(family._law, values, columns)
     else:
         total = -summed_log_likelihood(family._law, values, inputs[len(names) :], kinds, columns)
-    gradient = pytensor.grad(total, inputs, disconnected_inputs="ignore")
-    return Kernel(inputs, list(columns.values()), [total, *gradient])
+    return Kernel(inputs, list(columns.values()), [total], differentiate=[total])
 
 
 def lay_out(samples: Sequence[Terms], names: Sequence[str]) -> Columns:

@@ -80,6 +80,8 @@ class Graph:
 
     def __init__(self) -> None:
         self._nodes: dict[tuple[Any, ...], Node] = {}
+        #: The arguments of a function that has its own derivative, and how to get the i-th one.
+        self.slopes: dict[Node, tuple[tuple[Node, ...], Callable[[int], Node]]] = {}
         self.zero, self.one = self.constant(0.0), self.constant(1.0)
 
     def constant(self, value: float) -> Node:

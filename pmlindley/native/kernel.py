@@ -19,6 +19,7 @@ from pytensor.graph.basic import Variable
 
 from pmlindley.native import elementary
 from pmlindley.native.codegen import write_kernel
+from pmlindley.native.differentiation import gradient
 from pmlindley.native.expression import Graph, Stage
 from pmlindley.native.lowering import lower
 from pmlindley.native.writer import LANES
@@ -86,17 +87,27 @@ class Kernel:
         Vector inputs, with one value for each observation.
     outputs
         Scalars, which may sum over the observations, or else vectors.
+    differentiate
+        More outputs follow: the derivatives of each of these in each scalar input or, if there
+        are none, in each column.
     """
 
     def __init__(
-        self, scalars: Sequence[Variable], columns: Sequence[Variable], outputs: Sequence[Variable]
+        self,
+        scalars: Sequence[Variable],
+        columns: Sequence[Variable],
+        outputs: Sequence[Variable],
+        differentiate: Sequence[Variable] = (),
     ) -> None:
         graph = Graph()
         inputs = {x: graph.node("input", (), index) for index, x in enumerate(scalars)}
         for index, column in enumerate(columns):
             inputs[column] = graph.node("column", (), index, Stage.INSIDE)
-        nodes = lower(graph, inputs, outputs)
-        self._sizes, self._outputs = (len(scalars), len(columns)), len(outputs)
+        lowered = lower(graph, inputs, [*outputs, *differentiate])
+        nodes, moving = lowered[: len(outputs)], [inputs[x] for x in scalars or columns]
+        for node in lowered[len(outputs) :]:
+            nodes += gradient(graph, node, moving)
+        self._sizes, self._outputs = (len(scalars), len(columns)), len(nodes)
         self._pointwise = any(output.type.ndim for output in outputs)
         with _LOCK:
             name = f"pmlindley.kernel{next(_SERIAL)}"

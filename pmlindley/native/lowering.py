@@ -9,6 +9,8 @@ from functools import cache, reduce
 from typing import Any
 
 import numpy as np
+import pytensor
+import pytensor.tensor as pt
 from pytensor.graph.basic import Constant, Variable
 from pytensor.raise_op import CheckAndRaise
 from pytensor.scalar import ScalarOp
@@ -131,11 +133,28 @@ def _external(g: Graph, op: Any, args: tuple[Node, ...]) -> Node:
     return g.node("call", args, (ctypes.cast(callback, ctypes.c_void_p).value, False))
 
 
-def _power(g: Graph, base: Node, exponent: Node) -> Node:
+def _whole_power(g: Graph, base: Node, exponent: Node) -> Node | None:
     if exponent.op == "constant" and exponent.detail in range(-4, 9):
         product = reduce(lambda x, _: g("mul", x, base), range(abs(int(exponent.detail))), g.one)
         return product if exponent.detail >= 0 else g("div", 1, product)
-    return g.node("pow", (base, exponent))
+    return None
+
+
+@cache
+def _partial_derivative(op: Any, arity: int, index: int) -> tuple[list[Variable], Variable]:
+    inputs = [pt.dscalar() for _ in range(arity)]
+    return inputs, pytensor.grad(Elemwise(op)(*inputs), inputs[index])
+
+
+def _with_slopes(g: Graph, op: Any, args: tuple[Node, ...], result: Node) -> Node:
+    """Note that `result` is to be differentiated by PyTensor's own rule for `op`."""
+
+    def slope(index: int) -> Node:
+        inputs, derivative = _partial_derivative(op, len(args), index)
+        return lower(g, dict(zip(inputs, args, strict=True)), [derivative])[0]
+
+    g.slopes[result] = (args, slope)
+    return result
 
 
 def _scalar_op(apply: Any) -> Any:
@@ -209,10 +228,12 @@ class _Lowering:
             return [g(_PRIMITIVE[name], *args)]
         if name in _VARIADIC:
             return [self._fold(_VARIADIC[name], args)]
+        if name in ("Softplus", "Sigmoid", "Log1mexp"):
+            return [_with_slopes(g, op, args, _COMPOUND[name](g, *args))]
         if name in _COMPOUND:
             return [_COMPOUND[name](g, *args)]
         if name == "Pow":
-            return [_power(g, *args)]
+            return [_whole_power(g, *args) or _with_slopes(g, op, args, g.node("pow", args))]
         if name == "Cast" and output.dtype == "bool":
             return [g("not", g("eq", args[0], 0))]
         if name == "Cast" and np.can_cast(output.owner.inputs[0].dtype, output.dtype, "same_kind"):
@@ -221,7 +242,7 @@ class _Lowering:
             return self._loop(op, int(args[0].detail), args[1:])
         if op.nout != 1:
             raise UnsupportedGraph(f"{op} has several outputs")
-        return [_external(g, op, args)]
+        return [_with_slopes(g, op, args, _external(g, op, args))]
 
     def _loop(self, op: Any, limit: int, args: tuple[Node, ...]) -> list[Node]:
         body = Graph()

@@ -61,11 +61,15 @@ def test_gradients_are_finite_and_match_differences(name):
     pieces = (point.log_density(), point.log_cdf(), point.log_sf())
     total = sum(weight * piece for weight, piece in zip(weights, pieces, strict=True))
     kernel = Kernel([], weights + inputs, [total, *pytensor.grad(total.sum(), inputs)])
+    own_kernel = Kernel([], weights + inputs, [total], differentiate=[total])
     pick = np.eye(3)[..., None]
     for params in reference.EXAMPLES[name]:
         at = [np.log(times_in_both_tails(family.freeze(**params))), *map(params.get, values)]
         value, *gradients = elementwise(kernel, *pick, *at)
         assert np.isfinite(gradients).all()
+        by_runner = elementwise(own_kernel, *pick, *at)[1 + len(weights) :]
+        scale = np.abs(gradients).max(axis=0) + np.abs(value)
+        assert (np.abs(by_runner - gradients) <= 1e-9 * scale).all()
         for index, domain in enumerate([pml.Domain(), *family.domains.values()]):
             room = np.minimum(at[index] - domain.lower, domain.upper - at[index])
             step = 1e-6 * np.minimum(room, np.abs(at[index]) + 0.1)

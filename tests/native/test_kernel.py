@@ -103,3 +103,14 @@ def test_elementwise_broadcasts():
 def test_unsupported_graphs_are_refused(output):
     with pytest.raises(UnsupportedGraph):
         Kernel([], [x], [output])
+
+
+def test_derivatives_of_sums_match_pytensor():
+    a, b, x = pt.dscalar(), pt.dscalar(), pt.dvector()
+    terms = pt.softplus(x - pt.log(a)) * pt.gammaln(b) + x**b + pt.arctan(a * x) + pt.sqrt(a)
+    total = pt.log1mexp(-b) - (terms + pt.sigmoid(b * x) / a).sum()
+    values = np.array([0.3, 1.0, 4.0])  # 1.0 meets the softplus at its middle
+    outputs = [total, *pytensor.grad(total, [a, b])]
+    expected = pytensor.function([a, b, x], outputs, mode="FAST_COMPILE")(np.e, 2.5, values)
+    kernel = Kernel([a, b], [x], [total], differentiate=[total])
+    np.testing.assert_allclose(kernel([[np.e, 2.5]], Columns([values]))[0], expected, 1e-12)
