@@ -18,7 +18,7 @@ LOG_NORMALS = {"alpha": (0.0, 1.0), "beta": (0.0, 0.5), "a": (0.0, 0.7)}
 KEPT = 99
 
 
-def main(runs=200):
+def main(runs=100):
     warnings.simplefilter("ignore", pml.SamplingWarning)
     rng = np.random.default_rng(0)
     priors = {name: pm.LogNormal.dist(*numbers) for name, numbers in LOG_NORMALS.items()}

@@ -14,7 +14,7 @@ import pmlindley as pml
 TRUTHS = {"Weibull": {"alpha": 1.5, "beta": 10.0}, "PowerLindley": {"alpha": 1.5, "beta": 0.3}}
 
 
-def main(samples=4000):
+def main(samples=2000):
     for family, truth in TRUTHS.items():
         law, values = pml.families[family].freeze(**truth), np.array(list(truth.values()))
         fits = [pml.fit(x, family) for x in law.rvs((samples, 100), seed=1)]

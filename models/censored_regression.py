@@ -21,7 +21,7 @@ def build_model() -> pm.Model:
         alpha = pm.LogNormal("alpha", 0, 1)
         effect = pm.Normal("effect", 0, 1, dims="covariate")
         law = pml.Weibull.dist(**pml.parameters_from_median(pml.Weibull, median, alpha=alpha))
-        pml.observe("days", law, data, shift=pm.math.dot(design, effect))
+        pml.observe("days", law, data, shift=(effect * design).sum(axis=1))
     return model
 
 

@@ -71,7 +71,9 @@ class Blueprint:
         spec, model = self.spec, self.model
         if OBSERVED not in model.named_vars:
             coefficients = spec.coefficients(model)
-            shift = pt.dot(spec.matrix(self.data), pt.stack(coefficients)) if coefficients else 0.0
+            shift = sum(
+                x * column for x, column in zip(coefficients, spec.matrix(self.data).T, strict=True)
+            )
             params = [model[name] for name in spec.baseline.parameters]
             with model:
                 register(OBSERVED, spec.baseline, params, self.data, shift, "unit")

@@ -36,6 +36,8 @@ def _more_careful(last: Settings, health: Mapping[str, Any], most_draws: int) ->
         target, depth = {0.95: 0.99, 0.99: 0.9995}.get(target, 0.9999), depth + 1
     growth = 1 if mixes(health) else np.clip(1000 / max(1.0, health["min_ess"]), 2, 9)
     draws = min(max(1000 * round(last.draws * growth / 1000), 2000), most_draws)
+    # Chains cross between modes by chance at each draw, however long its trajectory.
+    depth = depth if draws < 5000 else 3
     return Settings(max(draws, last.draws), 1000, last.chains, target, depth)
 
 
@@ -165,7 +167,9 @@ def sample(
         if health["ok"]:
             break
         room = _RETRY_ENTRIES // (settings.chains * data.n) if pointwise else _MAX_DRAWS
-        settings = _more_careful(settings, health, min(room, _MAX_DRAWS))
+        last, settings = settings, _more_careful(settings, health, min(room, _MAX_DRAWS))
+        if settings == last:
+            break
     backend = "native" if isinstance(sampler, NativeSampler) else "pymc"
     units, times = {"unit": np.arange(data.n)}, recorded_times(data)[unit_rows(data)]
     groups = {"posterior": posterior, "sample_stats": statistics}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import time
+import re
 import warnings
 import zlib
 from functools import cached_property, partial
@@ -23,8 +23,9 @@ MOST_TESTED_UNITS = 5000
 LIVES = {"B1": 0.01, "B10": 0.1, "B50 (median)": 0.5}
 
 # With 19 refits a p-value can just reach 0.05.
-_BATCHES = (19, 80, 100)
-_TESTING_SECONDS = 4.0
+_REFITS = (199, 99, 19)
+# Refits times units times k squared: about a second and a half.
+_WORK = 400_000
 
 
 class FitTest(NamedTuple):
@@ -44,24 +45,24 @@ def is_simple(fit: Fit) -> bool:
     return len(fit.family.parameters) <= 2
 
 
-def _test(fit: Fit, seed: int, deadline: float) -> FitTest | None:
-    """Refit in seeded batches, for as long as the next should end before a CPU-time deadline."""
-    observed, started = fit.gof()["ad"], time.process_time()
-    statistic, draws, tried = partial(goodness.statistics, fit._spec), np.empty(0), 0
-    for size in _BATCHES:
-        now = time.process_time()
-        if now + size * (now - started) / max(tried, 1) > deadline:
-            break
-        own_seed = (seed + zlib.crc32(fit.family.__name__.encode()) + tried) % 2**31
-        with warnings.catch_warnings():
-            # The report states how many refits each p-value rests on.
-            warnings.filterwarnings("ignore", r"\d+ of \d+ bootstrap samples had no estimate")
-            try:
-                batch = bootstrap.estimates(fit, size, own_seed, 1, None, statistic)
-            except ValueError:  # too few events to refit; the report says that it is untested
-                break
-        draws, tried = np.r_[draws, batch.values[:, 2]], tried + size
-    if len(draws) < _BATCHES[0] or np.isnan(observed):
+def _test(fit: Fit, seed: int) -> FitTest | None:
+    """Refit as many samples as the work allows; the data and the seed alone decide the result."""
+    incomplete = re.search("Beta|Gamma|WeightedLindley", str(fit.family._law))
+    cost = max(fit.n, 50) * fit.k**2 * (8 if incomplete else 1)
+    refits = next((count for count in _REFITS if count * cost <= _WORK), 0)
+    if not refits and cost > _WORK / 4:
+        return None
+    own_seed = (seed + zlib.crc32(fit.family.__name__.encode())) % 2**31
+    statistic, observed = partial(goodness.statistics, fit._spec), fit.gof()["ad"]
+    with warnings.catch_warnings():
+        # The report states how many refits each p-value rests on.
+        warnings.filterwarnings("ignore", r"\d+ of \d+ bootstrap samples had no estimate")
+        try:
+            found = bootstrap.estimates(fit, refits or _REFITS[-1], own_seed, 1, None, statistic)
+        except ValueError:  # too few events to refit; the report says that it is untested
+            return None
+    draws = found.values[:, 2]
+    if len(draws) < _REFITS[-1] or np.isnan(observed):
         return None
     return FitTest((1 + np.count_nonzero(draws >= observed)) / (1 + len(draws)), len(draws))
 
@@ -85,17 +86,11 @@ class Evidence:
 
     @cached_property
     def tests(self) -> dict[str, FitTest]:
-        """The tests of fit that the data and the time allow, the most needed first."""
+        """The tests of fit that the data and their size allow."""
         if self.estimate.has_intervals or self.result.data.n > MOST_TESTED_UNITS:
             return {}
-        names = [x for x in dict.fromkeys([self.best, self.simple, *self.leading]) if x]
-        end, tests = time.process_time() + _TESTING_SECONDS, {}
-        for index, name in enumerate(names):
-            now, waiting = time.process_time(), len(names) - index - 1
-            deadline = now + (end - now) * (0.65 if waiting else 1.0)
-            if test := _test(self.fitted[name], self.result.seed, deadline):
-                tests[name] = test
-        return {name: tests[name] for name in self.leading if name in tests}
+        tests = {name: _test(fit, self.result.seed) for name, fit in self.leading.items()}
+        return {name: test for name, test in tests.items() if test}
 
     @cached_property
     def lives(self) -> dict[str, pd.DataFrame]:
