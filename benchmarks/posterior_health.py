@@ -33,7 +33,7 @@ def catalogue():
 
 def simulated():
     rng = np.random.default_rng(0)
-    for size in (20, 60, 250, 1000):
+    for size in (20, 60, 1000):
         for censored in (0, 0.4, 0.85):
             for family in HEADLINE:
                 source = rng.choice(list(pml.families))

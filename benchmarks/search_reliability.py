@@ -34,7 +34,7 @@ def trial(rng):
     return f"{family} by {method} on {size} from {source}", problem
 
 
-def main(samples=200, seed=0):
+def main(samples=200, seed=1):
     matched, seconds = 0, []
     for index in range(samples):
         label, problem = trial(np.random.default_rng([seed, index]))

@@ -27,18 +27,28 @@ _FIRST = Settings(draws=1000, tune=500, chains=4, target_accept=0.95, mindepth=4
 _MAX_RUNS, _MAX_DRAWS = 4, 30_000
 # A retry lets the pointwise log-likelihood grow to 200 MB.
 _RETRY_ENTRIES = 25_000_000
+# It is also held to about this many gradients: a minute or so on a hundred values.
+_RETRY_STEPS = 5_000_000
 
 
-def _more_careful(last: Settings, health: Mapping[str, Any], most_draws: int) -> Settings:
-    """Answer divergences with smaller steps, and slow mixing, as between modes, with more draws."""
+def _more_careful(last: Settings, health: Mapping[str, Any], steps: float, most: int) -> Settings:
+    """Answer divergences with smaller steps, and slow mixing, as between modes, with more draws.
+
+    `steps` is the mean length of the last run's trajectories. If no better run is affordable,
+    the result is `last`.
+    """
     target, depth = last.target_accept, last.mindepth
     if diverges(health) or last.target_accept == _FIRST.target_accept:
         target, depth = {0.95: 0.99, 0.99: 0.9995}.get(target, 0.9999), depth + 1
     growth = 1 if mixes(health) else np.clip(1000 / max(1.0, health["min_ess"]), 2, 9)
-    draws = min(max(1000 * round(last.draws * growth / 1000), 2000), most_draws)
+    draws = min(max(1000 * round(last.draws * growth / 1000), 2000), most)
     # Chains cross between modes by chance at each draw, however long its trajectory.
     depth = depth if draws < 5000 else 3
-    return Settings(max(draws, last.draws), 1000, last.chains, target, depth)
+    steps *= 1 if target == last.target_accept else 1.5 if target < 0.999 else 2.5
+    affordable = 1000 * int(_RETRY_STEPS / (1000 * last.chains * steps)) - 1000
+    if affordable < min(last.draws, 2000):
+        return last
+    return Settings(min(max(draws, last.draws), affordable), 1000, last.chains, target, depth)
 
 
 def _first_run(options: dict[str, Any]) -> tuple[Settings, int]:
@@ -167,7 +177,8 @@ def sample(
         if health["ok"]:
             break
         room = _RETRY_ENTRIES // (settings.chains * data.n) if pointwise else _MAX_DRAWS
-        last, settings = settings, _more_careful(settings, health, min(room, _MAX_DRAWS))
+        steps = float(statistics["n_steps"].mean()) if "n_steps" in statistics else 1.0
+        last, settings = settings, _more_careful(settings, health, steps, min(room, _MAX_DRAWS))
         if settings == last:
             break
     backend = "native" if isinstance(sampler, NativeSampler) else "pymc"

@@ -170,7 +170,7 @@ class Chart:
     def _median_giving(self, raw: Floats, index: int, level: float) -> float:
         """Invert the map from a log median to its level, which is nearly linear in logs."""
         domain = self.spec.domains[self.spec.names[index]]
-        target = np.clip(domain._unconstrain(level), -LEVEL_RANGE + 1, LEVEL_RANGE - 1)
+        target = np.clip(domain._unconstrain(level), -LEVEL_RANGE + 1e-6, LEVEL_RANGE - 1e-6)
         raw, step = raw.copy()[None], 0.0
         with np.errstate(all="ignore"):
             for _ in range(60):

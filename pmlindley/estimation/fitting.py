@@ -15,7 +15,7 @@ from pmlindley.estimation.objective import Objective
 from pmlindley.estimation.problem import Problem
 from pmlindley.estimation.records import require_information
 from pmlindley.estimation.result import Estimate, Fit
-from pmlindley.estimation.search import search
+from pmlindley.estimation.search import along_the_wall, search
 from pmlindley.estimation.specification import Specification
 from pmlindley.estimation.terms import require_method, terms_of
 from pmlindley.estimation.verdict import judge
@@ -87,7 +87,9 @@ def estimate(problem: Problem, extra: Any = None, size: int = 1) -> Estimate:
     rivals, only_spikes = np.empty((0, chart.size)), False
     if verdicts is None:
         found = search(problem, extra, size)
-        verdicts = judge(problem, found.points[:, 0], _FIRST, found.only_spikes)
+        best = found.points[0, 0]
+        best = best if found.only_spikes[0] else along_the_wall(problem, best)
+        verdicts = judge(problem, best[None], _FIRST, found.only_spikes)
         rivals, only_spikes = (
             found.points[0, 1:][found.values[0, 1:] < np.inf],
             found.only_spikes[0],

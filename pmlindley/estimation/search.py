@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,6 +114,26 @@ def _finish(problem: Problem, starts: Floats, points: Floats, values: Floats) ->
     return Found(points[:, :_KEPT], values[:, :_KEPT], lost & np.isfinite(values[:, 0]))
 
 
+def along_the_wall(problem: Problem, point: Floats) -> Floats:
+    """Improve a point of the first sample that overflow has stopped, with that level held there."""
+    chart, names, first = problem.chart, problem.spec.names, np.zeros(1, dtype=int)
+    with np.errstate(all="ignore"):
+        stuck = list(compress(chart.medians, chart.is_overflowing(point[None])[0]))
+        if not stuck:
+            return point
+        direct = [names[index] for index in stuck]
+        held = Problem(
+            problem.spec, problem.samples, problem.method, chart.constraints, direct=direct
+        )
+        start = held.chart.locate(dict(zip(names, chart.parameters(point[None])[0], strict=True)))
+        pinned = np.isin(np.arange(chart.size), stuck)[None]
+        end = descend(held.objective, start[None], first, _CAREFUL, pinned)[0]
+        moved = chart.locate(dict(zip(names, held.chart.parameters(end)[0], strict=True)))
+        both = np.clip([point, moved], chart.lower, chart.upper)
+        values = problem.objective(both, first.repeat(2))[0]
+        return both[int(values[1] < values[0] and not problem.is_spike(both[1:], first)[0])]
+
+
 def search_from(problem: Problem, starts: Floats) -> Found:
     """Search locally from the given starts, shaped (samples, starts, coordinates)."""
     return _finish(problem, starts, *_run(problem, problem.objective, starts, _CAREFUL))
@@ -131,7 +152,8 @@ def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Foun
         if np.isfinite(values).all() and np.abs(points).max() < 10:
             return Found(points[:, None], values[:, None], np.zeros(len(centres), dtype=bool))
     count = (
-        size * (3, 8, 20, 40, 96)[min(max(len(chart.free[chart.free < chart.law_size]) - 1, 0), 4)]
+        size
+        * (4, 12, 32, 80, 192)[min(max(len(chart.free[chart.free < chart.law_size]) - 1, 0), 4)]
     )
     starts = np.concatenate([given, spread_out(rough, centres, count)], axis=1)
     points, values = _explore(problem, rough, starts, _KEPT * size, np.full(len(centres), np.inf))
