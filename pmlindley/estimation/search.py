@@ -170,5 +170,11 @@ def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Foun
         points, values = np.concatenate([points, ends], 1), np.concatenate([values, reached], 1)
     if rough is not problem.objective:
         points, values = (part[:, : _KEPT * size] for part in _distinct(points, values, SAME))
-        points, values = _run(problem, problem.objective, points, _CAREFUL, np.isfinite(values))
+        # A summary errs by far less than this, so what lies further behind cannot win.
+        margin = 10 + 2e-3 * np.c_[[records.n for records in problem.samples]]
+        close = values < values[:, :1] + margin
+        owners = np.arange(len(points))
+        with np.errstate(all="ignore"):
+            to_beat = problem.objective(points[:, 0], owners)[0]
+        points, values = _run(problem, problem.objective, points, _CAREFUL, close, to_beat)
     return _finish(problem, starts, points, values)
