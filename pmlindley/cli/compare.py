@@ -9,7 +9,7 @@ import click
 import pmlindley as pml
 from pmlindley.cli import options
 from pmlindley.cli.output import emit, say
-from pmlindley.cli.reading import data_argument, describe_data, load_data, protect
+from pmlindley.cli.reading import data_argument, describe_data, load_data
 from pmlindley.presentation import presenter
 from pmlindley.reporting.formats import Table, records
 
@@ -73,8 +73,8 @@ def compare(
         options.refuse_given(["draws", "chains"], "with --no-bayes")
     if scheduler is not None:
         options.refuse_given(["n_jobs"], "with --scheduler: a cluster has its own workers")
-    protect(source, report=report, save=save)
-    data = load_data(source, reading)
+    options.protect(source, report=report, save=save)
+    data = load_data(source, reading, formula)
     result = pml.compare(
         data,
         ",".join(families) if families else None,

@@ -9,7 +9,7 @@ import click
 import pmlindley as pml
 from pmlindley.cli import options
 from pmlindley.cli.output import say
-from pmlindley.cli.reading import data_argument, load_data, protect
+from pmlindley.cli.reading import data_argument, load_data
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -168,8 +168,8 @@ def fit(
     }
     if idle := settings["fixed"].keys() & settings["start"].keys():
         raise ValueError(f"--start would have no effect on {min(idle)}, which is fixed")
-    protect(source, save=save)
-    data = load_data(source, reading)
+    options.protect(source, save=save)
+    data = load_data(source, reading, formula)
 
     from pmlindley.cli.fit_output import print_fits, print_posterior
     from pmlindley.workers import whole_seed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shlex
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -26,6 +27,19 @@ def writable(_context: click.Context, _option: click.Parameter, path: str | None
         except ValueError as error:
             raise click.BadParameter(str(error)) from None
     return path
+
+
+def protect(source: str, **outputs: str | None) -> None:
+    """Refuse to write over the data, or twice to one file."""
+    taken = {os.path.realpath(os.path.expanduser(source)): "the data"}
+    if not os.path.isfile(os.path.expanduser(source)):
+        taken.clear()
+    for option, path in outputs.items():
+        if path is not None:
+            target = os.path.realpath(os.path.expanduser(path))
+            if target in taken:
+                raise ValueError(f"--{option} {path} would overwrite {taken[target]}")
+            taken[target] = f"the file of --{option}"
 
 
 def _some_jobs(_context: click.Context, _option: click.Parameter, count: int) -> int:

@@ -66,7 +66,7 @@ def _unknown(source: str) -> ValueError:
     return ValueError(f"there is no such file or data set as {source!r}. {hint}")
 
 
-def load_data(source: str, options: Mapping[str, Any]) -> Lifetimes:
+def load_data(source: str, options: Mapping[str, Any], formula: str | None = None) -> Lifetimes:
     """Read DATA, and say in one line what was read. A file hides a data set of its name."""
     path, name = os.path.expanduser(source), source.strip().lower()
     is_dataset = name in datasets.names()
@@ -89,19 +89,6 @@ def load_data(source: str, options: Mapping[str, Any]) -> Lifetimes:
     data = read_lifetimes(source, **options)
     say(f"Read {data.name} ({data.source}): {data.describe()}.")
     return data
-
-
-def protect(source: str, **outputs: str | None) -> None:
-    """Refuse to write over the data, or twice to one file."""
-    taken = {os.path.realpath(os.path.expanduser(source)): "the data"}
-    if not os.path.isfile(os.path.expanduser(source)):
-        taken.clear()
-    for option, path in outputs.items():
-        if path is not None:
-            target = os.path.realpath(os.path.expanduser(path))
-            if target in taken:
-                raise ValueError(f"--{option} {path} would overwrite {taken[target]}")
-            taken[target] = f"the file of --{option}"
 
 
 def describe_data(data: Lifetimes) -> dict[str, Any]:
