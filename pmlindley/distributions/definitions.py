@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pytensor.tensor as pt
 
+from pmlindley.laws.rewriting import restated
 from pmlindley.laws.stable import real
 from pmlindley.laws.steps import Baseline, Generator
 from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.native.kernel import Floats, Kernel, elementwise
+from pmlindley.native.lowering import require_elementwise
 
 # Keywords of PyMC's distributions and of the steps' own methods, and variables of every model.
 _RESERVED = {
@@ -36,17 +38,19 @@ def _try_hook(step: Any, hook: str, at: Floats, trial: dict[str, Floats]) -> Flo
         ) from error
     if not isinstance(result, pt.TensorVariable | int | float):
         raise ValueError(f"{where} must return one PyTensor expression, not {result!r}")
+    inputs = [x, *arguments.values()]
+    (result,) = restated([real(result) + pt.zeros_like(x)], inputs)
     try:
-        kernel = Kernel([], [x, *arguments.values()], [real(result) + pt.zeros_like(x)])
+        require_elementwise(result, inputs)
     except UnsupportedGraph as error:
         raise ValueError(f"{where} must work element by element: {error}") from None
-    return elementwise(kernel, at, *trial.values())[0]
+    return elementwise(Kernel([], inputs, [result]), at, *trial.values())[0]
 
 
 @cache
 def check_definition(kind: type[Baseline] | type[Generator]) -> None:
     """Raise ValueError if a step that the package did not define fails at ordinary values."""
-    if kind.__module__.startswith("pmlindley."):
+    if kind._is_built_in():
         return
     name = kind.__name__
     for parameter in kind.parameters:

@@ -145,14 +145,15 @@ def solve(
 ) -> Tensor:
     """Return x such that ``function(x, *args) == target``, for a function increasing in x.
 
-    The result has exact first derivatives, by the implicit function theorem.
+    The result has exact first and second derivatives, by the implicit function theorem.
     """
     state = [real(start), real(-_OPEN), real(_OPEN), real(np.inf), real(1.0)]
     loop = _newton_loop(function, len(args))
     results = loop(np.int64(_MAX_STEPS), *state, real(target), *args)
     root, slope = _held(results[0]), _held(results[4])
-    # This last Newton step is as good as zero; it is here to carry the gradient.
-    step = (target - function(root, *args)) / slope
     limit = 1e-6 * (1 + pt.abs(root))
-    bounded = pt.switch(pt.isnan(step), 0.0, at_most(at_least(step, -limit), limit))
-    return pt.switch(pt.isnan(target), np.nan, root + bounded)
+    # These steps are as good as zero. Each makes one more order of derivative exact.
+    for _ in range(2):
+        step = (target - function(root, *args)) / slope
+        root = root + pt.switch(pt.isnan(step), 0.0, at_most(at_least(step, -limit), limit))
+    return pt.switch(pt.isnan(target), np.nan, root)

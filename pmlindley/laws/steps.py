@@ -12,6 +12,7 @@ import pytensor.tensor as pt
 
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import HAZARD_SCALE, Law, Link, Runaway, Values, distinct_names
+from pmlindley.laws.rewriting import restated
 from pmlindley.laws.roots import solve
 from pmlindley.laws.scales import Point, Scale
 from pmlindley.laws.stable import Tensor, real
@@ -70,15 +71,26 @@ class _Step:
         }
         return type(self)(**self._bindings | moved)
 
+    @classmethod
+    def _is_built_in(cls) -> bool:
+        return cls.__module__.startswith("pmlindley.")
+
+    def _call(self, hook: str, x: Tensor, arguments: Values) -> Tensor:
+        result = getattr(self, hook)(x, **arguments)
+        if self._is_built_in():
+            return result
+        return restated([real(result)], [x, *arguments.values()])[0]
+
     def _map(self, x: Tensor, arguments: Values, *, slope: bool) -> tuple[Tensor, Tensor | None]:
         if not slope or hasattr(self, "log_slope"):
-            return self.forward(x, **arguments), self.log_slope(x, **arguments) if slope else None
+            value = self._call("forward", x, arguments)
+            return value, self._call("log_slope", x, arguments) if slope else None
         x = pt.broadcast_arrays(x, *arguments.values())[0].copy()
-        value = self.forward(x, **arguments)
+        value = self._call("forward", x, arguments)
         return value, pt.log(pytensor.grad(value.sum(), x))
 
     def _forward_of(self, x: Tensor, *args: Tensor) -> Tensor:
-        return self.forward(x, **dict(zip(self.parameters, args, strict=True)))
+        return self._call("forward", x, dict(zip(self.parameters, args, strict=True)))
 
     def _spell(self, runaway: Runaway | None) -> str:
         name = type(self).__name__
@@ -136,7 +148,7 @@ class Baseline(_Step, Law):
 
     def _log_time(self, target: Point, values: Values) -> Tensor:
         if hasattr(self, "inverse"):
-            return self.inverse(target.on(self.scale).value, **self._arguments(values))
+            return self._call("inverse", target.on(self.scale).value, self._arguments(values))
         return super()._log_time(target, values)
 
     def _solve_levels(self, target: Point, log_times: list[Tensor], values: Values) -> Values:
@@ -193,7 +205,7 @@ class Generator(_Step):
     def _undo(self, point: Point, **arguments: Tensor) -> Point:
         point = point.on(self.scale)
         if hasattr(self, "inverse"):
-            return point.mapped(self.scale, self.inverse(point.value, **arguments))
+            return point.mapped(self.scale, self._call("inverse", point.value, arguments))
         args = [arguments[name] for name in self.parameters]
         return point.mapped(self.scale, solve(self._forward_of, point.value, point.value, args))
 

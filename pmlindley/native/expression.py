@@ -14,7 +14,7 @@ Item = TypeVar("Item")
 
 
 class UnsupportedGraph(TypeError):
-    """The graph holds more than elementwise operations and one round of sums."""
+    """The graph holds more than known elementwise operations and one round of sums."""
 
 
 class Stage(IntEnum):

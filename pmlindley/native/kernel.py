@@ -2,82 +2,67 @@
 
 from __future__ import annotations
 
-import ctypes
 import gc
-import itertools
+import os
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
-from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pytensor import config
 from pytensor.graph.basic import Variable
 
-from pmlindley.native import elementary
-from pmlindley.native.codegen import write_kernel
-from pmlindley.native.differentiation import gradient
-from pmlindley.native.expression import Graph, Stage
-from pmlindley.native.lowering import lower
-from pmlindley.native.writer import LANES
+from pmlindley.native.columns import NO_COLUMNS, Columns, Floats, Indices
+from pmlindley.native.compiled import CompiledRunner
+from pmlindley.native.expression import UnsupportedGraph
+from pmlindley.native.portable import PortableRunner
 
-Floats = NDArray[np.float64]
-
-_Block = ctypes.c_int64 * 8
-_LOCK = threading.Lock()
-_SERIAL = itertools.count()
+_BUILDING = threading.RLock()
+_announced: set[str] = set()
 
 
-def _add_module(engine: Any, source: str) -> None:
-    module = llvm.parse_assembly(source)
-    module.triple = llvm.get_process_triple()
-    engine.add_module(module)
-    engine.finalize_object()
+@contextmanager
+def building_quickly() -> Iterator[None]:
+    """Skip the stack traces that PyTensor keeps for every node, and collect garbage afterwards.
+
+    Together they are a third of the time that a graph takes to build. Both settings are the whole
+    process's, so threads take turns, or one would restore what another had set.
+    """
+    with _BUILDING:
+        collecting = gc.isenabled()
+        try:
+            gc.disable()
+            with config.change_flags(traceback__limit=0):
+                yield
+        finally:
+            if collecting:
+                gc.enable()
 
 
-@cache
-def _engine() -> Any:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
-        cpu=llvm.get_host_cpu_name(),
-        features=llvm.get_host_cpu_features().flatten(),
-        opt=1,
-        jit=True,
-    )
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    _add_module(engine, elementary.definitions())
-    return engine
-
-
-def _address(array: Any) -> int:
-    # Several times quicker than `array.ctypes.data`, which matters on small samples.
-    return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
-
-
-class Columns:
-    """Per-observation inputs of one sample, or of many of one length, laid out for a kernel."""
-
-    def __init__(self, columns: Sequence[ArrayLike] | Floats) -> None:
-        # One array of shape (columns, [samples,] observations) is copied in one go.
-        block = columns if isinstance(columns, np.ndarray) else np.array(columns, dtype=float)
-        block = block.reshape(len(block), *(1, 1)[: 3 - block.ndim], *block.shape[1:])
-        _, self.samples, self.length = block.shape
-        self.padded = max(-(-self.length // LANES), 1) * LANES
-        self.values = np.empty((self.samples, len(block), self.padded))
-        self.values[..., : self.length] = block.transpose(1, 0, 2)
-        # Padding repeats a real observation, so that it is as quick to compute.
-        self.values[..., self.length :] = self.values[..., :1] if self.length else 1.0
-
-
-NO_COLUMNS = Columns([])
+@building_quickly()
+def _runner(*graph: Sequence[Variable]) -> CompiledRunner | PortableRunner:
+    if os.environ.get("PMLINDLEY_NATIVE", "").strip() == "0":
+        return PortableRunner(*graph)
+    try:
+        return CompiledRunner(*graph)
+    except UnsupportedGraph as error:
+        reason = str(error)
+    except (OSError, RuntimeError) as error:
+        reason = f"this machine cannot run them ({error})"
+    if reason not in _announced:
+        _announced.add(reason)
+        warnings.warn(
+            f"pmlindley is using PyTensor in place of its own fast kernels: {reason}. The results "
+            "are the same, but they take much longer.",
+            stacklevel=2,
+        )
+    return PortableRunner(*graph)
 
 
 class Kernel:
-    """A graph compiled for this processor.
+    """A graph compiled for this processor, or else run by PyTensor.
 
     Parameters
     ----------
@@ -99,22 +84,11 @@ class Kernel:
         outputs: Sequence[Variable],
         differentiate: Sequence[Variable] = (),
     ) -> None:
-        graph = Graph()
-        inputs = {x: graph.node("input", (), index) for index, x in enumerate(scalars)}
-        for index, column in enumerate(columns):
-            inputs[column] = graph.node("column", (), index, Stage.INSIDE)
-        lowered = lower(graph, inputs, [*outputs, *differentiate])
-        nodes, moving = lowered[: len(outputs)], [inputs[x] for x in scalars or columns]
-        for node in lowered[len(outputs) :]:
-            nodes += gradient(graph, node, moving)
-        self._sizes, self._outputs = (len(scalars), len(columns)), len(nodes)
+        self._sizes = (len(scalars), len(columns))
+        self._outputs = len(outputs) + len(differentiate) * len(scalars or columns)
         self._pointwise = any(output.type.ndim for output in outputs)
-        with _LOCK:
-            name = f"pmlindley.kernel{next(_SERIAL)}"
-            totals, pointwise = ([], nodes) if self._pointwise else (nodes, [])
-            _add_module(_engine(), write_kernel(name, self._sizes, totals, pointwise))
-            self._entry = _engine().get_function_address(name)
-        self._run = ctypes.CFUNCTYPE(None, _Block)(self._entry)
+        self._runner = _runner(scalars, columns, outputs, differentiate)
+        self.is_native = isinstance(self._runner, CompiledRunner)
 
     def __call__(
         self, rows: ArrayLike, columns: Columns = NO_COLUMNS, samples: ArrayLike | None = None
@@ -126,14 +100,14 @@ class Kernel:
         """
         inputs = np.array(rows, dtype=float, order="C")
         indices = None if samples is None else np.array(samples, dtype=np.int64)
-        block, out = self._prepare(inputs, columns, indices)
+        run, out = self._prepare(inputs, columns, indices, release_gil=True)
         if len(inputs):
-            self._run(block)
+            run()
         return out[..., : columns.length] if self._pointwise else out
 
     def _prepare(
-        self, inputs: Floats, columns: Columns, indices: NDArray[np.int64] | None
-    ) -> tuple[Any, Floats]:
+        self, inputs: Floats, columns: Columns, indices: Indices | None, *, release_gil: bool
+    ) -> tuple[Callable[[], None], Floats]:
         # Machine code checks no bounds, so everything that it will index is checked here.
         count = len(inputs)
         if (*inputs.shape[1:], columns.values.shape[1]) != self._sizes:
@@ -143,40 +117,20 @@ class Kernel:
         ):
             raise IndexError("each row needs the index of one of the samples")
         out = np.empty((count, self._outputs, columns.padded)[: 3 if self._pointwise else 2])
-        target = _address(out)
-        data = (columns.length, columns.padded, _address(columns.values))
-        chosen = 0 if indices is None else _address(indices)
-        return _Block(count, _address(inputs), *data, chosen, target, target), out
+        return self._runner.bind(inputs, columns, indices, out, release_gil), out
 
     def single(self, columns: Columns, *, release_gil: bool) -> Callable[[Floats], Floats]:
         """Return a function of one row with the least overhead; each call overwrites its result."""
         inputs = np.empty((1, self._sizes[0]))
-        block, out = self._prepare(inputs, columns, None)
-        run = self._run if release_gil else ctypes.PYFUNCTYPE(None, _Block)(self._entry)
+        run, out = self._prepare(inputs, columns, None, release_gil=release_gil)
 
         def evaluate(row: Floats, _kept_alive: Columns = columns) -> Floats:
             inputs[0] = row
-            run(block)
+            run()
             return result
 
         result = out[0]
         return evaluate
-
-
-@contextmanager
-def building_quickly() -> Iterator[None]:
-    """Skip the stack traces that PyTensor keeps for every node, and collect garbage afterwards.
-
-    Together they are a third of the time that a graph takes to build.
-    """
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        with config.change_flags(traceback__limit=0):
-            yield
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def elementwise(kernel: Kernel, *arrays: ArrayLike) -> Floats:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ctypes
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, reduce
@@ -11,12 +10,15 @@ from typing import Any
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
+from pytensor.compile.builders import OpFromGraph
 from pytensor.graph.basic import Constant, Variable
 from pytensor.raise_op import CheckAndRaise
 from pytensor.scalar import ScalarOp
 from pytensor.scalar.loop import ScalarLoop
 from pytensor.tensor.elemwise import Elemwise
 
+from pmlindley.laws.rewriting import restated
+from pmlindley.native.c_functions import c_function
 from pmlindley.native.expression import Graph, Loop, Node, Stage, UnsupportedGraph, postorder
 
 # These only reshape or broadcast their first input, which changes no element.
@@ -86,51 +88,6 @@ _COMPOUND: dict[str, Callable[..., Node]] = {
     "Second": lambda g, x: x,
     "Held": lambda g, x: x,
 }
-_SCIPY_NAMES = {
-    "GammaLn": "gammaln",
-    "Psi": "__pyx_fuse_1psi",
-    "Erf": "__pyx_fuse_1erf",
-    "Erfc": "__pyx_fuse_1erfc",
-    "Erfcx": "__pyx_fuse_1erfcx",
-}
-_WITH_FLAG = b"double (double, int __pyx_skip_dispatch)"
-
-
-@cache
-def _scipy_address(name: str) -> int | None:
-    from scipy.special import cython_special
-
-    capsule = cython_special.__pyx_capi__.get(name)
-    api, obj, text = ctypes.pythonapi, ctypes.py_object, ctypes.c_char_p
-    if capsule is None or ctypes.PYFUNCTYPE(text, obj)(("PyCapsule_GetName", api))(capsule) != (
-        _WITH_FLAG
-    ):
-        return None
-    get_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, obj, text)(("PyCapsule_GetPointer", api))
-    return int(get_pointer(capsule, _WITH_FLAG))
-
-
-@cache
-def _python_callback(op: Any, arity: int) -> Any:
-    def call(*values: float) -> float:
-        try:
-            with np.errstate(all="ignore"):
-                return float(op.impl(*map(np.float64, values)))
-        except (ArithmeticError, ValueError):  # outside the domain, where C gives NaN
-            return math.nan
-
-    return ctypes.CFUNCTYPE(*[ctypes.c_double] * (arity + 1))(call)
-
-
-def _external(g: Graph, op: Any, args: tuple[Node, ...]) -> Node:
-    """Call a function that has no vector form, one value at a time."""
-    if hasattr(op, "address"):
-        return g.node("call", args, (op.address(), False))
-    name = _SCIPY_NAMES.get(type(op).__name__)
-    if name and (address := _scipy_address(name)):
-        return g.node("call", args, (address, True))
-    callback = _python_callback(op, len(args))
-    return g.node("call", args, (ctypes.cast(callback, ctypes.c_void_p).value, False))
 
 
 def _whole_power(g: Graph, base: Node, exponent: Node) -> Node | None:
@@ -143,7 +100,8 @@ def _whole_power(g: Graph, base: Node, exponent: Node) -> Node | None:
 @cache
 def _partial_derivative(op: Any, arity: int, index: int) -> tuple[list[Variable], Variable]:
     inputs = [pt.dscalar() for _ in range(arity)]
-    return inputs, pytensor.grad(Elemwise(op)(*inputs), inputs[index])
+    (result,) = restated([Elemwise(op)(*inputs)], inputs)
+    return inputs, pytensor.grad(result, inputs[index])
 
 
 def _with_slopes(g: Graph, op: Any, args: tuple[Node, ...], result: Node) -> Node:
@@ -167,45 +125,55 @@ def _is_single(variable: Variable) -> bool:
     return all(length == 1 for length in getattr(variable.type, "shape", ()))
 
 
+def _number(variable: Variable) -> float:
+    if not isinstance(variable, Constant) or np.size(variable.data) != 1:
+        raise UnsupportedGraph("the graph holds an array or a variable that is not an input")
+    return float(np.ravel(variable.data)[0])
+
+
+def _operands(variable: Variable) -> Sequence[Variable]:
+    """List the inputs on which a variable's elements depend, and not just its shape."""
+    apply = variable.owner
+    if apply is None:
+        return ()
+    name = type(_scalar_op(apply) or apply.op).__name__
+    if name in _TRANSPARENT:
+        return apply.inputs[:1]
+    if name == "Second":
+        return apply.inputs[1:]
+    source = apply.inputs[0].owner if name in ("Sum", "All") else None
+    if source is not None and type(source.op).__name__ == "MakeVector":
+        return source.inputs
+    return apply.inputs
+
+
 class _Lowering:
     def __init__(self, graph: Graph, known: Mapping[Variable, Node]) -> None:
         self.g = graph
         self.known = dict(known)
 
     def lower(self, outputs: Sequence[Variable]) -> list[Node]:
-        for variable in postorder(outputs, self._operands):
+        for variable in postorder(outputs, lambda x: () if x in self.known else _operands(x)):
             if variable not in self.known:
                 self._visit(variable)
         return [self.known[output] for output in outputs]
 
-    def _operands(self, variable: Variable) -> Sequence[Variable]:
-        apply = variable.owner
-        if apply is None or variable in self.known:
-            return ()
-        name = type(_scalar_op(apply) or apply.op).__name__
-        if name in _TRANSPARENT:
-            return apply.inputs[:1]
-        if name == "Second":
-            return apply.inputs[1:]
-        source = apply.inputs[0].owner if name in ("Sum", "All") else None
-        if source is not None and type(source.op).__name__ == "MakeVector":
-            return source.inputs
-        return apply.inputs
-
     def _visit(self, variable: Variable) -> None:
         g, apply = self.g, variable.owner
         if apply is None:
-            if not isinstance(variable, Constant) or np.size(variable.data) != 1:
-                raise UnsupportedGraph(f"{variable} is neither an input nor a number")
-            self.known[variable] = g.constant(float(np.ravel(variable.data)[0]))
+            self.known[variable] = g.constant(_number(variable))
             return
-        operands = self._operands(variable)
+        operands = _operands(variable)
         args = tuple(self.known[operand] for operand in operands)
         op, name = _scalar_op(apply), type(apply.op).__name__
         if op is not None:
             self.known.update(zip(apply.outputs, self._scalar(op, args, variable), strict=True))
         elif name in _TRANSPARENT:
             self.known[variable] = args[0]
+        elif isinstance(apply.op, OpFromGraph):
+            inner = dict(zip(apply.op.inner_inputs, args, strict=True))
+            results = lower(g, inner, apply.op.inner_outputs)
+            self.known.update(zip(apply.outputs, results, strict=True))
         elif name in ("Sum", "All") and all(map(_is_single, operands)):
             self.known[variable] = self._fold("add" if name == "Sum" else "and", args)
         elif name == "Sum" and operands[0].type.shape == (None,):
@@ -215,7 +183,7 @@ class _Lowering:
             # As in a compiled PyMC model, a failed check means zero probability.
             self.known[variable] = g("select", self._fold("and", args[1:]), args[0], -math.inf)
         else:
-            raise UnsupportedGraph(f"{apply.op} is not an elementwise operation")
+            raise UnsupportedGraph(f"{name} is not an elementwise operation")
 
     def _fold(self, op: str, args: Sequence[Node]) -> Node:
         if not args:
@@ -240,9 +208,7 @@ class _Lowering:
             return [args[0]]
         if isinstance(op, ScalarLoop) and op.is_while and args[0].op == "constant":
             return self._loop(op, int(args[0].detail), args[1:])
-        if op.nout != 1:
-            raise UnsupportedGraph(f"{op} has several outputs")
-        return [_with_slopes(g, op, args, _external(g, op, args))]
+        return [_with_slopes(g, op, args, g.node("call", args, c_function(op, len(args))))]
 
     def _loop(self, op: Any, limit: int, args: tuple[Node, ...]) -> list[Node]:
         body = Graph()
@@ -251,6 +217,16 @@ class _Lowering:
         *updates, done = lower(body, inputs, op.fgraph.outputs)
         loop = self.g.node("loop", args, Loop(slots, updates, done, limit))
         return [self.g.node("result", (loop,), index) for index in range(len(updates) + 1)]
+
+
+def require_elementwise(output: Variable, inputs: Sequence[Variable]) -> None:
+    """Raise `UnsupportedGraph` unless each element of `output` depends on its own inputs alone."""
+    for variable in postorder([output], _operands):
+        if (apply := variable.owner) is None:
+            if variable not in inputs:
+                _number(variable)
+        elif _scalar_op(apply) is None and type(apply.op).__name__ not in _TRANSPARENT:
+            raise UnsupportedGraph(f"{type(apply.op).__name__} is not an elementwise operation")
 
 
 def lower(graph: Graph, inputs: Mapping[Variable, Node], outputs: Sequence[Variable]) -> list[Node]:
