@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -17,6 +18,7 @@ from scipy.special import rel_entr
 az = lazy_loader.load("arviz")
 
 PYMC_6 = int(pm.__version__.split(".")[0]) >= 6
+_OLD_LOO_NAMES = {"elpd": "elpd_loo", "p": "p_loo", "elpd_i": "loo_i"}
 
 
 def draw_with_next_rng(op: Any, *params: Any, size: Any, rng: Any) -> tuple[Any, Any]:
@@ -46,26 +48,34 @@ def groups_of(idata: Any) -> dict[str, xr.Dataset]:
 
 
 def pointwise_loo(idata: Any, relative_efficiency: float) -> Any:
-    """Run ArviZ's PSIS-LOO; the result's fields answer to their names in either generation."""
+    """Run ArviZ's PSIS-LOO."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         # Callers report a high Pareto k themselves.
         warnings.filterwarnings("ignore", "Estimated shape parameter of Pareto")
-        loo = az.loo(idata, pointwise=True, reff=relative_efficiency)
-    for old, new in [("elpd_loo", "elpd"), ("p_loo", "p"), ("loo_i", "elpd_i")]:
-        missing, present = (old, new) if PYMC_6 else (new, old)
-        object.__setattr__(loo, missing, getattr(loo, present))
+        warnings.filterwarnings("ignore", "The point-wise LOO is the same with the sum")  # one row
+        return az.loo(idata, pointwise=True, reff=relative_efficiency)
+
+
+def loo_fields(loo: Any, *, with_weights: bool) -> xr.Dataset:
+    """Take the pointwise fields out of a LOO result. Only ArviZ 1 has the weights."""
+    fields = {"elpd_i": loo.elpd_i if PYMC_6 else loo.loo_i, "pareto_k": loo.pareto_k}
+    return xr.Dataset(
+        fields | ({"log_weights": loo.log_weights} if PYMC_6 and with_weights else {})
+    )
+
+
+def loo_like(template: Any, fields: Mapping[str, Any]) -> Any:
+    """Return a LOO result with other fields, which answer to their names in either generation."""
+    fields = {"elpd_i": None, "log_weights": None, **fields}
+    old = {_OLD_LOO_NAMES.get(name, name): value for name, value in fields.items()}
+    if PYMC_6:
+        loo = dataclasses.replace(template, **fields)
+    else:
+        entries = {name: old.get(name, value) for name, value in template.items()}
+        loo = type(template)({name: x for name, x in entries.items() if x is not None})
+    for new_name, old_name in _OLD_LOO_NAMES.items():
+        object.__setattr__(loo, old_name if PYMC_6 else new_name, fields[new_name])
     return loo
-
-
-def stacking_weights(loos: Mapping[str, Any]) -> dict[str, float]:
-    """Return ArviZ's stacking weight for each LOO result."""
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        # Its cautions on close and on many models are ours to give, alike in both generations.
-        warnings.simplefilter("ignore", UserWarning)
-        table = az.compare(
-            dict(loos), method="stacking", **({"round_to": "none"} if PYMC_6 else {})
-        )
-    return {name: float(table.loc[name, "weight"]) for name in loos}
 
 
 def power_sensitivity(draws: xr.Dataset, log_density: xr.DataArray) -> dict[str, float]:

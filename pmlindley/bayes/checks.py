@@ -1,4 +1,4 @@
-"""Checks of a posterior: against the MLE, against the data, and against its own priors."""
+"""Checks of a posterior: against the MLE, and against the data."""
 
 from __future__ import annotations
 
@@ -6,19 +6,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import pymc as pm
-import pytensor.tensor as pt
-import xarray as xr
 from scipy.special import ndtri
 
-from pmlindley.bayes.model import OBSERVED
-from pmlindley.compatibility import power_sensitivity
+from pmlindley.bayes.influence import MOST_DRAWS, why_they_disagree
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.nonparametric import product_limit, turnbull
 from pmlindley.estimation.prediction import Request
 from pmlindley.estimation.resampling import Resampler
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.specification import variable_name
 from pmlindley.native.kernel import Floats
 
 if TYPE_CHECKING:
@@ -29,7 +24,7 @@ _LIVES = {
     "B10 life": ("quantile", 0.1),
     "mean life": ("mean", None),
 }
-_SENSITIVE = 0.05
+_OUTSIDE = "One estimate lies outside the other's interval."
 _NOTES = {
     "boundary": "The MLE runs to a limit; the prior keeps the posterior finite.",
     "unidentified": "The data leave this on a flat ridge; the prior decides it.",
@@ -57,20 +52,25 @@ def describe(draws: Floats, level: float) -> dict[str, float]:
 def versus_mle(post: Posterior, fit: Fit, level: float) -> pd.DataFrame:
     """Put each parameter's and each life's MLE beside its posterior."""
     rows, ends, root = {}, fit.confint(level=level), ndtri((1 + level) / 2)
-    for index, name in enumerate(post._spec.names):
+    quantities = dict(zip(post._spec.names, post._draws.T, strict=True))
+    for name, draws in quantities.items():
         mle = (fit.params[name], fit.se[name], *ends.loc[name])
         note = _NOTES.get(fit.status, "") if np.isnan(fit.se[name]) else ""
-        fixed = name in fit._constraints.fixed
-        rows[name] = _row(mle, post._draws[:, index], level, "Fixed." if fixed else note)
+        rows[name] = _row(mle, draws, level, "Fixed." if name in fit._constraints.fixed else note)
     for label, (quantity, at) in _LIVES.items():
         value, lower, upper = fit.predict(quantity, at, level=level).iloc[0, -3:]
         request = Request(post._spec, fit._records, quantity, at, None)
-        draws = request.natural(request.on_link_scale(post._thinned(4000)))[:, 0]
+        draws = request.natural(request.on_link_scale(post._thinned(MOST_DRAWS)))[:, 0]
         share = np.isinf(draws).mean()
         note = f"Infinite in {share:.1%} of the draws; read the median." if share else ""
         with np.errstate(all="ignore"):
             se = value * np.log(upper / lower) / (2 * root)
-        rows[label] = _row((value, se, lower, upper), draws, level, note)
+        rows[label], quantities[label] = _row((value, se, lower, upper), draws, level, note), draws
+    disputed = [name for name, row in rows.items() if row["disagree"]]
+    if unexplained := [name for name in disputed if rows[name]["note"] not in _NOTES.values()]:
+        reason = why_they_disagree(post, fit, {name: quantities[name] for name in disputed})
+        for name in unexplained:
+            rows[name]["note"] = f"{rows[name]['note']} {_OUTSIDE} {reason}".strip()
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
     frame.attrs = {"level": level, "status": fit.status, "message": fit.message}
     return frame
@@ -80,8 +80,6 @@ def _row(mle: tuple[float, ...], draws: Floats, level: float, note: str) -> dict
     (value, _, low, high), posterior = mle, describe(draws, level)
     outside = value < posterior["lower"] or value > posterior["upper"]
     disagree = bool(outside or posterior["median"] < low or posterior["median"] > high)
-    if disagree and not note:
-        note = "One estimate lies outside the other's interval."
     own = dict(zip(("mle", "se", "mle_lower", "mle_upper"), mle, strict=True))
     return own | posterior | {"disagree": disagree, "note": note}
 
@@ -130,29 +128,3 @@ def _reinspected(data: Lifetimes, failures: Floats) -> Lifetimes:
     end = np.where(looks > failures, looks, np.inf).min(axis=0)
     start, end = np.where(exact, failures, start), np.where(exact, failures, end)
     return Lifetimes.from_intervals(start, end, entry=entry)
-
-
-def sensitivity(post: Posterior) -> pd.DataFrame:
-    """Power-scale the prior and the likelihood, on the scale that the sampler moves on."""
-    model, posterior = post._blueprint().model, post._group("posterior")
-    log_prior, free = 0.0, {}
-    for variable in model.free_RVs:
-        value, transform = pt.dmatrix(), model.rvs_to_transforms[variable]
-        density = pm.logp(variable, value)
-        if transform is not None:
-            inputs = variable.owner.inputs
-            density += transform.log_jac_det(transform.forward(value, *inputs), *inputs)
-        draws = posterior[variable.name]
-        log_prior += draws.copy(data=density.eval({value: draws.values}, mode="FAST_COMPILE"))
-    raw = post._spec.unconstrained(post._spec.vector(posterior))[0]
-    scaled = dict(zip(post._spec.names, np.moveaxis(raw, -1, 0), strict=True))
-    for name, draws in (scaled | {"median": np.log(posterior["median"].values)}).items():
-        if draws.min() < draws.max():
-            free[variable_name(name)] = (("chain", "draw"), draws)
-    dataset = xr.Dataset(free, posterior.coords)
-    parts = {"prior": log_prior, "likelihood": post._group("log_likelihood")[OBSERVED].sum("unit")}
-    frame = pd.DataFrame({key: power_sensitivity(dataset, part) for key, part in parts.items()})
-    sensitive = frame["prior"] >= _SENSITIVE
-    decided = sensitive & (frame["prior"] > frame["likelihood"])
-    frame["decided_by"] = np.select([decided, sensitive], ["prior", "both"], "data")
-    return frame.rename(index={variable_name(x): x for x in scaled}).rename_axis("parameter")

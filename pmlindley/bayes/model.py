@@ -3,36 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from pmlindley.bayes.extrapolation import Reach, reach_of
 from pmlindley.bayes.observed import register, unit_rows
-from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names
+from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names, require_posterior
 from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
-from pmlindley.estimation.records import require_information
+from pmlindley.estimation.objective import column_names, summed_log_likelihood
 from pmlindley.estimation.specification import Specification
+from pmlindley.estimation.terms import Terms, terms_of
 from pmlindley.laws.coordinates import complete
 from pmlindley.laws.domains import Domain
-from pmlindley.laws.law import log_quantile
+from pmlindley.laws.law import conditions, log_quantile
 from pmlindley.laws.stable import Tensor, real
+from pmlindley.native.kernel import Floats, Kernel, building_quickly
 from pmlindley.workers import require_count, whole_seed
 
 OBSERVED = "lifetime"
 
 
 class Blueprint:
-    """A PyMC `model` without its observed variable, and what that variable needs."""
+    """A PyMC `model` without its likelihood, and what the likelihood needs."""
 
-    def __init__(self, data: Lifetimes, spec: Specification, priors: Mapping[str, Any]) -> None:
-        self.data, self.spec, self.records = data, spec, spec.records(data)
-        # Proper priors make any count of values enough, but the defaults need a scale.
-        require_information(self.records, spec.family.__name__, min(self.records.n, 1))
-        builder = PriorBuilder(priors, self.records.outline)
-        with pm.Model(coords={"unit": range(len(unit_rows(data)))}) as self.model:
+    @building_quickly()
+    def __init__(
+        self,
+        data: Lifetimes,
+        spec: Specification,
+        priors: Mapping[str, Any],
+        *,
+        extrapolate: bool = True,
+    ) -> None:
+        self.data, self.spec, self.priors, self.records = data, spec, priors, spec.records(data)
+        outline = self.records.outline
+        self.reach = reach_of(spec, self.records) if extrapolate else Reach(outline.spread)
+        builder = PriorBuilder(priors, outline, self.reach)
+        with pm.Model() as self.model:
             self._declare(builder, priors)
         self.descriptions, self.starts = builder.descriptions, builder.starts
+
+    @classmethod
+    def checked(cls, data: Any, family: Any, priors: Any, formula: str | None) -> Blueprint:
+        """Resolve a user's arguments, and refuse those that give no posterior."""
+        data = as_lifetimes(data)
+        spec = Specification.of(family, data, formula)
+        priors = checked_priors(spec, priors)
+        require_posterior(spec, spec.records(data), priors)
+        return cls(data, spec, priors)
+
+    def under(self, priors: Mapping[str, Any]) -> Blueprint:
+        """Return a new model of the same data."""
+        return Blueprint(self.data, self.spec, priors)
 
     def _declare(self, builder: PriorBuilder, priors: Mapping[str, Any]) -> None:
         spec, law = self.spec, self.spec.baseline._law
@@ -57,14 +83,67 @@ class Blueprint:
             else:
                 given[name] = builder.shape(name, law.domains[name])
         values = complete(law, given, direct=priors.keys())
+        self._given, self._at_means = given, at_means
         for name in spec.law_names:
             if name not in self.model.named_vars:
                 pm.Deterministic(name, values[name])
                 source = medians[name] if name in medians else links[name].shape
                 builder.descriptions[name] = f"follows from {source}"
         if "median" not in self.model.named_vars:
-            pm.Deterministic("median", pt.exp(log_quantile(law, real(0.0), values) + at_means))
+            pm.Deterministic("median", self._median(values))
             builder.descriptions["median"] = "follows from the parameters"
+
+    def anchored_at(self, log_odds: Tensor) -> dict[str, Tensor]:
+        """Return the parameters and the median at which the CDF has these log-odds at the anchor."""
+        law = self.spec.baseline._law
+        given = self._given | dict.fromkeys(law.levels, self.reach.log_time - self._at_means)
+        values = complete(law, given, self.priors.keys() - set(law.levels), log_odds)
+        return values | {"median": self._median(values)}
+
+    def _median(self, values: Mapping[str, Tensor]) -> Tensor:
+        return pt.exp(log_quantile(self.spec.baseline._law, real(0.0), values) + self._at_means)
+
+    @cached_property
+    def graphs(self) -> dict[str, Tensor]:
+        """Each variable, as a function of the sampler's coordinates."""
+        variables = self.model.free_RVs + self.model.deterministics
+        graphs = self.model.replace_rvs_by_values(variables)
+        return {x.name: graph for x, graph in zip(variables, graphs, strict=True)}
+
+    @cached_property
+    @building_quickly()
+    def _variables(self) -> Kernel:
+        return Kernel(self.model.value_vars, [], [*self.graphs.values()])
+
+    def variables_at(self, points: Floats) -> dict[str, Floats]:
+        """Evaluate each variable at rows of the sampler's coordinates."""
+        return dict(zip(self.graphs, self._variables(points).T, strict=True))
+
+    @cached_property
+    def terms(self) -> Terms:
+        """The likelihood's terms, one for each distinct row."""
+        return terms_of(self.records, "mle")
+
+    @property
+    def column_names(self) -> list[str]:
+        """Name the columns of `terms` that the likelihood reads."""
+        return column_names(self.terms.kinds, self.records.covariates.shape[1])
+
+    def log_likelihood(self, variables: Any, columns: Mapping[str, Tensor]) -> Tensor:
+        """Add up the terms, given the model's variables by name."""
+        spec, kinds = self.spec, self.terms.kinds
+        assert kinds is not None
+        values = {name: variables[name] for name in spec.law_names}
+        coefficients = spec.coefficients(variables)
+        total = summed_log_likelihood(spec.baseline._law, values, coefficients, kinds, columns)
+        return pt.switch(pt.all(conditions(spec.baseline._law, values)), total, -np.inf)
+
+    def summed_model(self) -> pm.Model:
+        """Add the likelihood as one sum over distinct rows, which is all that a sampler needs."""
+        columns = {name: real(self.terms.columns[name]) for name in self.column_names}
+        with self.model:
+            pm.Potential(OBSERVED, self.log_likelihood(self.model, columns))
+        return self.model
 
     def observed_model(self) -> pm.Model:
         """Add the observed variable, once, and return the model."""
@@ -76,6 +155,7 @@ class Blueprint:
             )
             params = [model[name] for name in spec.baseline.parameters]
             with model:
+                model.add_coord("unit", range(len(unit_rows(self.data))))
                 register(OBSERVED, spec.baseline, params, self.data, shift, "unit")
         return model
 
@@ -104,9 +184,7 @@ def build_model(
     -------
     pymc.Model
     """
-    data = as_lifetimes(data)
-    spec = Specification.of(family, data, formula)
-    return Blueprint(data, spec, checked_priors(spec, priors)).observed_model()
+    return Blueprint.checked(data, family, priors, formula).observed_model()
 
 
 def prior_predictive(

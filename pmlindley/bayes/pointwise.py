@@ -1,13 +1,19 @@
-"""Each unit's log-likelihood at each draw, for LOO."""
+"""The log-likelihood of each distinct row at each draw, and the same for each unit."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
+import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
 
-from pmlindley.bayes.observed import unit_rows
+from pmlindley.bayes.model import OBSERVED
+from pmlindley.bayes.observed import recorded_times
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.objective import column_names, linear_predictor
@@ -15,8 +21,12 @@ from pmlindley.estimation.specification import Specification
 from pmlindley.laws.likelihood import Kinds, encode, log_likelihood
 from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
 
-#: Draws times units: 2 GB.
+#: Up to this many draws times units, 40 MB, are worked on at once, and kept in `idata`.
+BLOCK_ENTRIES = 5_000_000
+#: Up to this many, 2 GB, `idata` computes its log-likelihood when it is read.
 MAX_ENTRIES = 250_000_000
+# Results list every unit of a sample with at most this many, or this many for each row.
+_LISTED_UNITS, _LISTED_PER_ROW = 100_000, 10
 
 
 @cache
@@ -33,11 +43,91 @@ def _kernel(family: type[Family], names: tuple[str, ...], kinds: Kinds, covariat
     )
 
 
-def pointwise_log_likelihood(spec: Specification, data: Lifetimes, draws: Floats) -> Floats:
-    """Return an array like `draws`, whose last axis runs over the units in the data's order."""
-    rows, matrix = unit_rows(data), spec.matrix(data)
-    kinds, columns = encode(data.lower[rows], data.upper[rows], data.entry[rows])
-    block = Columns([*(columns[name] for name in kinds.columns), *matrix[rows].T])
-    kernel = _kernel(spec.baseline, spec.law_names, kinds, matrix.shape[1])
-    flat = kernel(draws.reshape(-1, draws.shape[-1]), block)
-    return np.reshape(flat, (*draws.shape[:-1], len(rows)))
+class DistinctRows:
+    """A sample's rows with equal ones merged, each with its count of units.
+
+    Attributes
+    ----------
+    counts
+    is_fleet
+        Whether the units are too many to list, beside the rows.
+    """
+
+    def __init__(self, spec: Specification, data: Lifetimes) -> None:
+        table = np.column_stack([data.lower, data.upper, data.entry, spec.matrix(data)])
+        weights = data.weights[data.weights > 0]
+        table, places = np.unique(table[data.weights > 0], axis=0, return_inverse=True)
+        self.counts = np.bincount(places.ravel(), weights)
+        self.is_fleet = data.n > max(_LISTED_UNITS, _LISTED_PER_ROW * len(data))
+        self._places, self._weights = places.ravel(), weights
+        kinds, columns = encode(*table.T[:3])
+        self._columns = np.array([*(columns[name] for name in kinds.columns), *table.T[3:]])
+        self._key = (spec.baseline, spec.law_names, kinds, table.shape[1] - 3)
+
+    def of_units(self) -> Any:
+        """Return each unit's row, in the data's order."""
+        return self._places.repeat(self._weights)
+
+    def log_likelihood(self, draws: Floats, rows: Any) -> Floats:
+        """Return an array like `draws`, whose last axis holds one unit of each of `rows`."""
+        block = Columns(self._columns[:, rows])
+        flat = _kernel(*self._key)(draws.reshape(-1, draws.shape[-1]), block)
+        return np.reshape(flat, (*draws.shape[:-1], block.length))
+
+    def blocks(self, draws: Floats) -> Iterator[tuple[slice, Floats]]:
+        """Yield some rows at a time, with their `log_likelihood`."""
+        size = max(BLOCK_ENTRIES // draws[..., 0].size, 1)
+        for start in range(0, len(self.counts), size):
+            rows = slice(start, start + size)
+            yield rows, self.log_likelihood(draws, rows)
+
+    def total(self, draws: Floats) -> Floats:
+        """Return the whole sample's log-likelihood at each draw."""
+        return np.sum([values @ self.counts[rows] for rows, values in self.blocks(draws)], axis=0)
+
+
+class _OnDemand(BackendArray):
+    """Each unit's log-likelihood, computed when xarray asks for it, as if read from a file."""
+
+    dtype = np.dtype(float)
+
+    def __init__(self, rows: DistinctRows, draws: Floats) -> None:
+        self._rows, self._draws, self._of_units = rows, draws, rows.of_units()
+        self.shape = (*draws.shape[:2], len(self._of_units))
+
+    def _compute(self, key: tuple[Any, ...]) -> Floats:
+        rows = self._of_units[key[2]]
+        values = self._rows.log_likelihood(self._draws[key[:2]], np.atleast_1d(rows))
+        return values if np.ndim(rows) else values[..., 0]
+
+    def __getitem__(self, key: Any) -> Any:
+        support = indexing.IndexingSupport.BASIC
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._compute)
+
+
+def is_on_demand(groups: Mapping[str, xr.Dataset]) -> bool:
+    """Tell whether `unit_groups` would leave this log-likelihood to be computed when it is read."""
+    sizes = groups["log_likelihood"].sizes.values() if "log_likelihood" in groups else ()
+    return BLOCK_ENTRIES < np.prod([*sizes], dtype=float) <= MAX_ENTRIES
+
+
+def unit_groups(
+    spec: Specification, data: Lifetimes, posterior: xr.Dataset, *, pointwise: bool = True
+) -> dict[str, xr.Dataset]:
+    """Return ArviZ's groups that have an entry for each unit, as far as they can be held.
+
+    A fleet gets no ``log_likelihood`` by rows: ArviZ would count each row as one unit.
+    """
+    rows, draws = DistinctRows(spec, data), spec.vector(posterior)
+    entries = data.n * draws[..., 0].size
+    if rows.is_fleet and entries > MAX_ENTRIES:
+        by_row = {OBSERVED: recorded_times(data), "count": data.weights}
+        return {"observed_data": xr.Dataset({x: ("row", y) for x, y in by_row.items()})}
+    units, times = {"unit": np.arange(data.n)}, recorded_times(data).repeat(data.weights)
+    groups = {"observed_data": xr.Dataset({OBSERVED: ("unit", times)}, units)}
+    if pointwise and entries <= MAX_ENTRIES:
+        values = indexing.LazilyIndexedArray(_OnDemand(rows, draws))
+        variable = {OBSERVED: xr.Variable(("chain", "draw", "unit"), values)}
+        dataset = xr.Dataset(variable, dict(posterior.coords) | units)
+        groups["log_likelihood"] = dataset.load() if entries <= BLOCK_ENTRIES else dataset
+    return groups

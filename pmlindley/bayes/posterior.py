@@ -12,11 +12,13 @@ import pandas as pd
 import pymc as pm
 import xarray as xr
 
-from pmlindley.bayes import checks, health
+from pmlindley.bayes import checks, health, influence
+from pmlindley.bayes.loo import Loo, leave_one_out
 from pmlindley.bayes.model import Blueprint
 from pmlindley.bayes.observed import unit_rows
+from pmlindley.bayes.pointwise import DistinctRows
 from pmlindley.bayes.priors import fixed_values
-from pmlindley.compatibility import groups_of, pointwise_loo
+from pmlindley.compatibility import groups_of
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit
@@ -50,7 +52,8 @@ class Posterior:
     formula : str or None
     seed : int
     idata : InferenceData or DataTree
-        For ArviZ: every parameter in ``posterior``, and each unit's ``log_likelihood``.
+        For ArviZ: every parameter in ``posterior``, and each unit's ``log_likelihood`` unless
+        that would take over 2 GB.
     diagnostics : dict
         ``divergences``, ``max_rhat``, ``min_ess``, the count of ``draws``, whether they are
         ``ok``, the same for each of the ``attempts``, and the ``backend`` that compiled the model.
@@ -79,7 +82,9 @@ class Posterior:
                 f"a saved file only describes custom priors ({'; '.join(lost)}); to rebuild the "
                 "model, pass them to build_model with this result's data, family and formula"
             )
-        return Blueprint(self.data, self._spec, self._given)
+        # A file may hold draws under default priors that did not allow for extrapolation.
+        plain = Blueprint(self.data, self._spec, self._given, extrapolate=False)
+        return plain if plain.descriptions == self.priors else plain.under(self._given)
 
     @cached_property
     def model(self) -> pm.Model:
@@ -87,18 +92,14 @@ class Posterior:
         return self._blueprint().observed_model()
 
     def _group(self, name: str) -> xr.Dataset:
-        groups = groups_of(self.idata)
-        if name not in groups:
-            raise ValueError(f"this needs the {name} group, which the run was asked to leave out")
-        return groups[name]
+        return groups_of(self.idata)[name]
 
     @property
     def _draws(self) -> Floats:
         return self._spec.vector(self._group("posterior")).reshape(-1, len(self._spec.names))
 
     def _thinned(self, count: int) -> Floats:
-        draws = self._draws
-        return draws[np.linspace(0, len(draws) - 1, min(count, len(draws))).astype(int)]
+        return influence.thinned(self._draws, count)
 
     @cached_property
     def _mle(self) -> Fit:
@@ -108,10 +109,11 @@ class Posterior:
         return fit(self.data, self.family, fixed=fixed, formula=self.formula)
 
     @cached_property
-    def _loo(self) -> Any:
-        self._group("log_likelihood")
-        ess = [ess for _, ess in health.mixing(self._group("posterior")).values()]
-        return pointwise_loo(self.idata, float(np.mean(ess or 1.0)) / self.diagnostics["draws"])
+    def _loo(self) -> Loo:
+        posterior, rows = self._group("posterior"), DistinctRows(self._spec, self.data)
+        ess = [ess for _, ess in health.mixing(posterior).values()]
+        efficiency = float(np.mean(ess or 1.0)) / self.diagnostics["draws"]
+        return leave_one_out(rows, self._spec.vector(posterior), posterior, efficiency)
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Return each parameter's posterior, its R-hat and bulk ESS, and its prior."""
@@ -130,8 +132,10 @@ class Posterior:
 
         With either ArviZ it has ``elpd_loo`` (or ``elpd``), ``se``, ``p_loo`` (or ``p``) and
         ``pareto_k``. It is doubtful where a Pareto k exceeds 0.7, and then ``warning`` is true.
+        For a fleet of over 100,000 units in few rows, ``pareto_k`` runs over the distinct rows,
+        and there is no pointwise elpd.
         """
-        return self._loo
+        return self._loo.result
 
     def versus_mle(self, level: float = 0.95) -> pd.DataFrame:
         """Put the MLE beside the posterior, for each parameter and for three lives.
@@ -144,7 +148,8 @@ class Posterior:
         DataFrame
             ``mle``, ``se``, ``mle_lower``, ``mle_upper``; the posterior ``mean``, ``median``,
             ``sd``, ``lower`` and ``upper``; ``disagree``, where either estimate lies outside the
-            other's interval; and a ``note``. ``attrs`` holds the MLE's status and message.
+            other's interval; and a ``note``, which then says whether the prior is the reason.
+            ``attrs`` holds the MLE's status and message.
         """
         return checks.versus_mle(self, self._mle, level)
 
@@ -206,7 +211,7 @@ class Posterior:
             Each parameter's sensitivity to the ``prior`` and to the ``likelihood``, and whether
             it is ``decided_by`` the ``"data"``, the ``"prior"`` or ``"both"``.
         """
-        return checks.sensitivity(self)
+        return influence.sensitivity(self)
 
     def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
         """Draw the posterior with the MLE marked, and return the axes.

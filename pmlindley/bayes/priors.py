@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,14 +14,16 @@ from pymc.printing import str_for_dist
 from pytensor.graph.basic import Variable
 from pytensor.tensor.random.op import RandomVariable
 
+from pmlindley.bayes.extrapolation import Reach
 from pmlindley.distributions.family import require_known
 from pmlindley.estimation.constraints import checked_values
-from pmlindley.estimation.records import Outline
+from pmlindley.estimation.records import Outline, Records, describe_one_sided, require_information
 from pmlindley.estimation.specification import Specification, variable_name
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.stable import Tensor, real
 
-#: The standard deviation of the log median, and of the effect of a covariate's standard deviation.
+#: The standard deviation of the log median, and of the effect of a covariate's standard deviation,
+#: in spreads of log time. The median's is also this many times the distance of its extrapolation.
 WIDTH = 2.0
 
 
@@ -72,12 +75,40 @@ def fixed_values(priors: Mapping[str, Any]) -> dict[str, float]:
     return {name: prior for name, prior in priors.items() if isinstance(prior, float)}
 
 
+def require_posterior(spec: Specification, records: Records, priors: Mapping[str, Any]) -> None:
+    """Refuse a sample that leaves the default priors with no scale of time to go by."""
+    if not records.is_one_sided:
+        # Proper priors make any count of values enough.
+        require_information(records, spec.family.__name__, min(records.n, 1))
+        return
+    medians, fact = median_names(spec, priors), describe_one_sided(records)
+    for name, prior in priors.items():
+        if not isinstance(prior, float) and prior.owner.op.name in ("flat", "half_flat"):
+            raise ValueError(
+                f"{fact}, so the prior on {name} must be proper, and a flat one is not"
+            )
+    unset = [x for x, median in medians.items() if x not in priors and median not in priors]
+    if not unset:
+        return
+    wanted = f"a prior on {medians[unset[0]]} or {unset[0]}"
+    if set(spec.law_names) - set(medians) - set(fixed_values(priors)):
+        raise ValueError(f"{fact}. A posterior then needs {wanted}, or every shape fixed")
+    warnings.warn(
+        f"{fact}. They bound the median on one side only, and the default prior alone decides the "
+        f"other; give {wanted} that says what you know.",
+        stacklevel=4,
+    )
+
+
 def _spelt(variable: Tensor) -> str:
     """Spell a prior with its numbers, which PyMC hides where it has converted them."""
     op = variable.owner.op
     if not isinstance(op, RandomVariable):
         return str_for_dist(variable).rpartition("~")[2].strip()
-    numbers = [f"{x.eval(mode='FAST_COMPILE'):.4g}" for x in op.dist_params(variable.owner)]
+    values = [x.eval(mode="FAST_COMPILE") for x in op.dist_params(variable.owner)]
+    if any(np.ndim(x) for x in values):  # a table of the density, whose first column is the grid
+        return f"{op._print_name[0]} on [{np.min(values[0]):.4g}, {np.max(values[0]):.4g}]"
+    numbers = [f"{x:.4g}" for x in values]
     if op.name in ("gamma", "exponential"):  # PyMC takes their rate, and keeps its reciprocal
         numbers[-1] = f"scale={numbers[-1]}"
     return f"{op._print_name[0]}({', '.join(numbers)})"
@@ -86,9 +117,9 @@ def _spelt(variable: Tensor) -> str:
 class PriorBuilder:
     """Adds variables to the model in context, noting each one's prior and a place to start."""
 
-    def __init__(self, given: Mapping[str, Any], outline: Outline) -> None:
-        self._given, self._outline = given, outline
-        self._width = WIDTH * max(outline.spread, 1.0)
+    def __init__(self, given: Mapping[str, Any], outline: Outline, reach: Reach) -> None:
+        self._given, self._outline, self._distance = given, outline, reach.distance
+        self._width = WIDTH * max(reach.spread, 1.0)
         self.descriptions: dict[str, str] = {}
         #: For each default prior, a centre and a spread on the sampler's own scale.
         self.starts: dict[str, tuple[float, float]] = {}
@@ -127,9 +158,10 @@ class PriorBuilder:
 
     def median(self, name: str) -> Tensor:
         """Centre a median on the sample's, loosely."""
-        note = ", centred on the data"
-        variable = self._normal(name, self._outline.centre, self._width, log=True, note=note)
-        self.starts[name] = (self._outline.centre, self._outline.spread / 2)
+        centre, width = self._outline.centre, max(self._width, WIDTH * self._distance)
+        note = ", centred on the data" if width == self._width else ", extrapolated from the data"
+        variable = self._normal(name, centre, width, log=True, note=note)
+        self.starts[name] = (centre, max(self._outline.spread, self._distance) / 2)
         return variable
 
     def coefficient(self, name: str, index: int) -> Tensor:

@@ -12,6 +12,7 @@ from pmlindley.estimation.constraints import Constraints, checked_values
 from pmlindley.estimation.explanation import explain
 from pmlindley.estimation.newton import solve_single_optimum
 from pmlindley.estimation.objective import Objective
+from pmlindley.estimation.one_sided import bound_scale, can_be_bounded
 from pmlindley.estimation.problem import Problem
 from pmlindley.estimation.records import require_information
 from pmlindley.estimation.result import Estimate, Fit
@@ -56,7 +57,8 @@ def fit(
     Returns
     -------
     Fit
-        Read its `status` and `message` before its numbers.
+        Read its `status` and `message` before its numbers. With no failures and every shape
+        `fixed`, the status is ``boundary``, and the message bounds the scale.
 
     Raises
     ------
@@ -74,7 +76,11 @@ def fit(
     first_guess = checked_values(spec, start, "start")
     constraints.require_inside(first_guess, "start")
     records = spec.records(data)
-    require_information(records, spec.family.__name__, len(spec.names) - len(constraints.fixed))
+    free = [name for name in spec.names if name not in constraints.fixed]
+    if records.is_one_sided and method == "mle" and can_be_bounded(spec, free):
+        limit = bound_scale(Problem(spec, [records], method, constraints))
+        return Fit(data, spec, method, constraints, limit)
+    require_information(records, spec.family.__name__, len(free))
     problem = Problem(spec, [records], method, constraints)
     extra = problem.chart.locate(first_guess)[None] if first_guess else None
     return Fit(data, spec, method, constraints, estimate(problem, extra))

@@ -105,6 +105,8 @@ class _Profile:
 def intervals(fit: Fit, level: float) -> Floats:
     """Return the lower and the upper ends of every parameter's profile interval."""
     ends, root = np.full((2, len(fit.params)), np.nan), float(ndtri((1 + level) / 2))
+    if fit._records.is_one_sided:
+        root = math.sqrt(-2 * math.log1p(-level))  # the likelihood is then an exact p-value
     for index, (name, domain) in enumerate(fit._spec.domains.items()):
         if name not in fit._constraints.fixed:
             profile = _Profile(fit, name)

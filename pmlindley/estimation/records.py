@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pmlindley.data.files.options import option
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.native.kernel import Floats
 
@@ -74,6 +75,11 @@ class Records:
         return self.upper == np.inf
 
     @property
+    def is_one_sided(self) -> bool:
+        """Tell whether no unit failed, or none is known to have lasted any time."""
+        return bool(self.is_right.all() or not self.lower.any())
+
+    @property
     def has_intervals(self) -> bool:
         """Tell whether any time is left or interval censored."""
         return not (self.is_exact | self.is_right).all()
@@ -105,7 +111,8 @@ class Records:
             log_times = log_times - centred @ slopes
         failed = np.where(self.is_right, 0.0, share)
         spread = _deviation(log_times, failed) or _deviation(log_times, share) or 1.0
-        if (failed_share := failed.sum()) > 0.8:
+        # With no failure, the centre is the median at which that has an even chance.
+        if (failed_share := failed.sum() or math.log(2) / self.n) > 0.8:
             order = np.argsort(log_times, kind="stable")
             centre = log_times[order[np.searchsorted(np.cumsum(share[order]), 0.5 - 1e-12)]]
         else:
@@ -129,19 +136,29 @@ class Outline:
 
 
 def _deviation(values: Floats, weights: Floats) -> float:
+    if not weights.any():
+        return 0.0
     # Not `@`: on long vectors, BLAS would wake its threads for almost no work.
     weights = weights / weights.sum()
     deviation = math.sqrt((weights * (values - (weights * values).sum()) ** 2).sum())
     return deviation if deviation > 1e-13 else 0.0
 
 
+def describe_one_sided(records: Records) -> str:
+    """Say why a sample bounds its lifetimes on one side only."""
+    if records.is_right.all():
+        return f"there are no events: all {records.n} units are right censored"
+    return f"all {records.n} units are left censored, and nothing bounds a lifetime below"
+
+
 def require_information(records: Records, owner: str, parameters: int) -> None:
     """Refuse a sample that cannot determine that many parameters."""
     n = records.n
-    if records.is_right.all():
-        raise ValueError(f"there are no events: all {n} units are right censored")
-    if not records.lower.any():
-        raise ValueError(f"all {n} units are left censored, so nothing bounds a lifetime below")
+    if records.is_one_sided:
+        raise ValueError(
+            f"{describe_one_sided(records)}. Maximum likelihood for one family with its shapes "
+            f"held by {option('fixed')} still bounds the scale, and a prior gives a posterior"
+        )
     if parameters and n == 1:
         raise ValueError("too few values: the sample has only one value")
     if n < parameters:

@@ -6,10 +6,8 @@ The numerics are in `incomplete_series`, which is imported, with Numba, only on 
 
 import hashlib
 import inspect
-import sys
 from collections.abc import Callable, Sequence
 from functools import cache
-from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 from typing import Any
 
@@ -22,9 +20,10 @@ from pytensor.scalar.basic import ScalarOp
 from pytensor.tensor import TensorLike, TensorVariable
 from pytensor.tensor.elemwise import Elemwise
 
+from pmlindley.laws.backends import with_backend
+
 __all__ = ["IncompleteOp", "beta_log_odds", "beta_log_slope", "gamma_log_odds", "gamma_log_slope"]
 
-_NUMBA_BACKEND = "pytensor.link.numba.dispatch"
 _C_LOOKUP = """
 #ifndef PMLINDLEY_ENTRY
 #define PMLINDLEY_ENTRY
@@ -121,6 +120,7 @@ class IncompleteOp(ScalarOp):
         L_op = pullback
 
 
+@with_backend("numba")
 def _register_with_numba() -> None:
     from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 
@@ -131,29 +131,17 @@ def _register_with_numba() -> None:
         return numba_njit(getattr(_series(), op.name)), key
 
 
-class _NumbaBackendWatcher:
-    """Import hook that registers the Ops as soon as PyTensor's Numba backend has loaded.
+@with_backend("jax")
+def _refuse_jax() -> None:
+    from pytensor.link.jax.dispatch import jax_funcify
 
-    The backend is slow to import and has no plug-in point, and most uses never need it.
-    """
+    @jax_funcify.register(IncompleteOp)
+    def funcify(op: IncompleteOp, **kwargs: Any) -> None:
+        raise NotImplementedError(
+            f"pmlindley's incomplete {op.name.split('_')[0]} function has no JAX form; "
+            'use nuts_sampler="nutpie" or "pymc", on the Numba or the C backend'
+        )
 
-    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        spec: Any = PathFinder.find_spec(name, path) if name == _NUMBA_BACKEND else None
-        if spec is not None:
-            load = spec.loader.exec_module
-
-            def load_and_register(module: ModuleType) -> None:
-                load(module)
-                _register_with_numba()
-
-            spec.loader.exec_module = load_and_register
-        return spec
-
-
-if _NUMBA_BACKEND in sys.modules:
-    _register_with_numba()
-else:
-    sys.meta_path.insert(0, _NumbaBackendWatcher())
 
 _gamma_odds = IncompleteOp("gamma_log_odds", 2)
 _gamma_odds_ds = IncompleteOp("gamma_log_odds_ds", 2)

@@ -109,9 +109,12 @@ def log_quantile(law: Law, log_odds: Tensor, parameters: Values) -> Tensor:
     return law._log_time(Point("log_odds", log_odds), with_shapes(law, parameters))
 
 
-def solve_levels(law: Law, log_medians: list[Tensor], shapes: Values) -> Values:
-    """Return the levels that give the medians; linked parameters come as their shapes."""
-    return law._solve_levels(Point("log_odds", real(0.0)), log_medians, shapes)
+def solve_levels(law: Law, log_times: list[Tensor], shapes: Values, log_odds: Any = 0.0) -> Values:
+    """Return the levels that make the times medians, or other quantiles.
+
+    Linked parameters come as their shapes.
+    """
+    return law._solve_levels(Point("log_odds", real(log_odds)), log_times, shapes)
 
 
 def conditions(law: Law, parameters: Values) -> list[Tensor]:

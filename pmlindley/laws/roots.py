@@ -18,6 +18,7 @@ from pytensor.scalar.basic import ScalarOp
 from pytensor.scalar.loop import ScalarLoop
 from pytensor.tensor.elemwise import Elemwise
 
+from pmlindley.laws.backends import with_backend
 from pmlindley.laws.stable import Tensor, at_least, at_most, real
 
 _MAX_STEPS = 200
@@ -98,6 +99,39 @@ with suppress(ImportError):
 
     for _key in KEY_REGISTRY.values():
         register_assumption(_key, _Search)(_nothing_known)
+
+
+@with_backend("jax")
+def _register_with_jax() -> None:
+    import jax
+    import jax.numpy as jnp
+    from pytensor.link.jax.dispatch import jax_funcify
+
+    @jax_funcify.register(Held)
+    def held(op: Held, **kwargs: Any) -> Any:
+        return jax.lax.stop_gradient
+
+    @jax_funcify.register(_Loop)
+    def loop(op: _Loop, **kwargs: Any) -> Any:
+        body, size = jax_funcify(op.fgraph), len(op.fgraph.outputs) - 1
+
+        def run(limit: Any, *inputs: Any) -> Any:
+            # JAX cannot differentiate a while loop backwards, and `solve` does not need it to.
+            inputs = tuple(jnp.broadcast_arrays(*map(jax.lax.stop_gradient, inputs)))
+
+            def advance(carried: Any) -> Any:
+                count, *state, was_done = carried
+                *updates, done = body(*state, *inputs[size:])
+                kept = [jnp.where(was_done, *pair) for pair in zip(state, updates, strict=True)]
+                return count + 1, *kept, was_done | done
+
+            def goes_on(carried: Any) -> Any:
+                return (carried[0] < jnp.max(limit)) & ~carried[-1].all()
+
+            start = (0, *inputs[:size], jnp.zeros(inputs[0].shape, dtype=bool))
+            return jax.lax.while_loop(goes_on, advance, start)[1:]
+
+        return run
 
 
 def _as_scalars(inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> tuple[list[Any], list[Any]]:

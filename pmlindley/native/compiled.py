@@ -8,7 +8,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 from pytensor.graph.basic import Variable
 
 from pmlindley.native.codegen import write_kernel

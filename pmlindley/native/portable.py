@@ -1,4 +1,4 @@
-"""Runs a kernel's graph with `pytensor.function`, where machine code of our own is not to be had."""
+"""Runs a kernel's graph with `pytensor.function`, where our own machine code will not do."""
 
 from __future__ import annotations
 

@@ -109,9 +109,9 @@ def compare(
     if formula is not None:
         Specification.of("Weibull", data, formula).matrix(data)
     if bayes:
-        from pmlindley.bayes.sampling import plan
+        from pmlindley.bayes.effort import plan
 
-        plan(sample_kwargs, data.n)
+        plan(sample_kwargs)
     work = partial(_one_family, data, formula, seed, sample_kwargs if bayes else None)
     finished = {}
     with show_progress("Fitting", len(classes), enabled=progress) as advance:

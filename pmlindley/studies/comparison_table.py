@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pmlindley.compatibility import stacking_weights
 from pmlindley.estimation.result import Fit
 
 if TYPE_CHECKING:
+    from pmlindley.bayes.loo import Loo
     from pmlindley.bayes.posterior import Posterior
 
 _CRITERIA = ("k", "status", "loglik", "aic", "aicc", "bic", "hqic")
@@ -34,16 +34,20 @@ def posterior_columns(posterior: Posterior) -> dict[str, Any]:
     return dict(zip(_POSTERIOR, cells, strict=True))
 
 
-def _against_the_best(loos: Mapping[str, Any]) -> pd.DataFrame:
+def _against_the_best(loos: Mapping[str, Loo]) -> pd.DataFrame:
     """Return how far each LOO lies below the best, with its standard error, and the weights."""
-    pointwise = {name: np.asarray(loo.loo_i) for name, loo in loos.items()}
-    best = max(pointwise.values(), key=np.sum)
-    weights = stacking_weights(loos) if len(loos) > 1 else dict.fromkeys(loos, 1.0)
-    rows = {
-        name: [(best - own).sum(), np.sqrt(len(own)) * (best - own).std(), weights[name]]
-        for name, own in pointwise.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    from pmlindley.bayes.loo import stacking_weights, standard_error
+
+    best = max(loos.values(), key=lambda loo: loo.result.elpd)
+    gaps, weights = (
+        [best.by_row - x.by_row for x in loos.values()],
+        stacking_weights([*loos.values()]),
+    )
+    rows = [
+        [best.counts @ gap, standard_error(gap, best.counts), weight]
+        for gap, weight in zip(gaps, weights, strict=True)
+    ]
+    return pd.DataFrame(rows, index=list(loos))
 
 
 def build_table(
@@ -58,7 +62,7 @@ def build_table(
     table["delta_aic"] = aic - aic.min()
     table["akaike_weight"] = (weight := np.exp(-table["delta_aic"] / 2)) / weight.sum()
     if bayes:
-        loos = {x: post.loo() for x, post in posteriors.items() if np.isfinite(post.loo().elpd_loo)}
+        loos = {x: post._loo for x, post in posteriors.items() if np.isfinite(post.loo().elpd_loo)}
         differences = (
             _against_the_best(loos) if loos else pd.DataFrame(columns=range(3), dtype=float)
         )

@@ -1,0 +1,91 @@
+"""How hard to sample: a user's options, and what follows a run that missed the marks."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pmlindley.bayes.health import diverges, mixes
+from pmlindley.workers import require_count
+
+
+class Settings(NamedTuple):
+    """How to run NUTS.
+
+    nutpie's ``mindepth`` must never join these. It skips the first U-turn checks, so trajectories
+    are no longer reversible, and the draws are biased with no diagnostic to show it.
+    """
+
+    draws: int
+    tune: int
+    chains: int
+    target_accept: float
+
+
+FIRST = Settings(draws=1000, tune=500, chains=4, target_accept=0.95)
+MAX_RUNS, _MAX_DRAWS = 4, 30_000
+# A retry is held to about this many gradients: a minute or so on a hundred values.
+_RETRY_STEPS = 5_000_000
+# It is also held to this many draws times distinct rows, which LOO must work through.
+_RETRY_ENTRIES = 25_000_000
+
+
+def more_careful(last: Settings, health: Mapping[str, Any], steps: float, rows: int) -> Settings:
+    """Answer divergences with smaller steps, and slow mixing, as between modes, with more draws.
+
+    `steps` is the mean length of the last run's trajectories. If no better run is affordable,
+    the result is `last`.
+    """
+    target = last.target_accept
+    if diverges(health):
+        target = {0.95: 0.99, 0.99: 0.9995}.get(target, 0.9999)
+    growth = 1 if mixes(health) else np.clip(1000 / max(1.0, health["min_ess"]), 2, 9)
+    most = min(_MAX_DRAWS, _RETRY_ENTRIES // (last.chains * rows))
+    draws = min(max(1000 * round(last.draws * growth / 1000), 2000), most)
+    steps *= 1 if target == last.target_accept else 1.5 if target < 0.999 else 2.5
+    affordable = 1000 * int(_RETRY_STEPS / (1000 * last.chains * steps)) - 1000
+    if affordable < min(last.draws, 2000):
+        return last
+    return Settings(min(max(draws, last.draws), affordable), 1000, last.chains, target)
+
+
+class Plan(NamedTuple):
+    """The first run, the most runs, whether to keep the log-likelihood, and the other options."""
+
+    settings: Settings
+    runs: int
+    pointwise: bool
+    options: dict[str, Any]
+
+
+def _take(options: dict[str, Any], group: str, name: str) -> Any:
+    """Remove one entry from a nested dictionary of options, and the dictionary once it is empty."""
+    nested = options.pop(group, None)
+    if not isinstance(nested, Mapping | None):
+        raise ValueError(f"{group} must be a dictionary of options, not {nested!r}")
+    rest = dict(nested or {})
+    value = rest.pop(name, None)
+    options |= {group: rest} if rest else {}
+    return value
+
+
+def plan(given: Mapping[str, Any]) -> Plan:
+    """Check a user's options. One who chooses the effort gets one run."""
+    options = dict(given)
+    chosen = {name: options.pop(name, None) for name in Settings._fields}
+    for group in ("nuts", "nuts_sampler_kwargs"):
+        if (target := _take(options, group, "target_accept")) is not None:
+            if chosen["target_accept"] is not None:
+                raise ValueError(f"target_accept is given twice, once in {group}")
+            chosen["target_accept"] = target
+    chosen = {name: value for name, value in chosen.items() if value is not None}
+    for name in chosen.keys() - {"target_accept"}:
+        require_count(chosen[name], name, least=4 if name == "draws" else 1)
+    if not 0 < chosen.get("target_accept", 0.5) < 1:
+        raise ValueError(f"target_accept must lie between 0 and 1, not {chosen['target_accept']!r}")
+    retry = chosen.keys() <= {"chains"} and chosen.get("chains") != 1
+    pointwise = _take(options, "idata_kwargs", "log_likelihood")
+    runs = MAX_RUNS if retry else 1
+    return Plan(FIRST._replace(**chosen), runs, pointwise is None or bool(pointwise), options)

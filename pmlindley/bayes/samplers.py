@@ -1,0 +1,121 @@
+"""The two ways to sample a model: nutpie on a kernel of its graph, or else `pm.sample`."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+import xarray as xr
+
+from pmlindley.bayes.anchoring import Anchoring
+from pmlindley.bayes.effort import Settings
+from pmlindley.bayes.model import Blueprint
+from pmlindley.bayes.nuts import NoProbability, Nuts
+from pmlindley.bayes.starts import candidates
+from pmlindley.compatibility import groups_of
+from pmlindley.estimation.objective import lay_out
+from pmlindley.laws.stable import Tensor
+from pmlindley.native.kernel import Floats, Kernel, building_quickly
+
+# `pm.sample` passes these to its own NUTS, and would drop them on the way to nutpie.
+_NOT_FOR_NUTPIE = {"nuts", "step", "init", "initvals", "callback"}
+
+
+class KernelSampler:
+    """Samples the model's own graph, compiled by `pmlindley.native` in a fraction of a second."""
+
+    @building_quickly()
+    def __init__(self, blueprint: Blueprint, rng: np.random.Generator) -> None:
+        model = blueprint.model
+        columns = {name: pt.dvector() for name in blueprint.column_names}
+        logp = blueprint.log_likelihood(blueprint.graphs, columns) + model.logp(vars=model.free_RVs)
+        data, self._blueprint = lay_out([blueprint.terms], [*columns]), blueprint
+
+        def nuts(inputs: Any, density: Tensor, starts: tuple[Floats, Floats]) -> Nuts:
+            kernel = Kernel(inputs, [*columns.values()], [density], differentiate=[density])
+            self.backend = "native" if kernel.is_native else "pymc"
+            return Nuts(kernel, data, *starts, rng)
+
+        starts = candidates(blueprint, rng)
+        self._nuts, self._anchoring = nuts(model.value_vars, logp, starts), None
+        if (other := Anchoring.of(blueprint)) is not None:
+            # A narrow prior on the median makes the model's own coordinates the better ones.
+            with suppress(NoProbability):
+                rival = nuts(other.inputs, other.density(logp), other.candidates(*starts, rng))
+                if rival.misfit() < self._nuts.misfit():
+                    self._nuts, self._anchoring = rival, other
+
+    def _variables_at(self, points: Floats) -> tuple[dict[str, Floats], Floats]:
+        log_jacobian = np.zeros(len(points))
+        if self._anchoring is not None:
+            points, log_jacobian = self._anchoring.to_model(points)
+        return self._blueprint.variables_at(points), log_jacobian
+
+    def mode(self) -> dict[str, float]:
+        """Return each variable's value at the best mode; ask before any run."""
+        return {name: x[0] for name, x in self._variables_at(self._nuts.starts[:1])[0].items()}
+
+    def run(self, settings: Settings, cores: int | None, progressbar: bool) -> tuple[Any, Any]:
+        """Sample, and return the posterior and the sampler's statistics."""
+        points, statistics = self._nuts.run(settings, cores, progressbar)
+        values, log_jacobian = self._variables_at(points)
+        statistics["logp"] = statistics["logp"] - log_jacobian.reshape(settings.chains, -1)
+        sizes = {"chain": settings.chains, "draw": settings.draws}
+        variables = {
+            name: (tuple(sizes), draws.reshape(*sizes.values())) for name, draws in values.items()
+        }
+        return xr.Dataset(variables, {x: range(size) for x, size in sizes.items()}), statistics
+
+
+class PyMCSampler:
+    """Runs `pm.sample` from the best mode, for the options that only it knows."""
+
+    backend = "pymc"
+
+    def __init__(self, blueprint: Blueprint, rng: np.random.Generator, options: Any) -> None:
+        mode = KernelSampler(blueprint, rng).mode()
+        self._model, self._rng = blueprint.under(blueprint.priors).summed_model(), rng
+        for variable in self._model.free_RVs:
+            self._model.set_initval(variable, mode[variable.name])
+        self._family = blueprint.spec.family.__name__
+        defaults = {"nuts_sampler": "nutpie"} if _NOT_FOR_NUTPIE.isdisjoint(options) else {}
+        self._options = defaults | {"compute_convergence_checks": False} | options
+
+    def run(self, settings: Settings, cores: int | None, progressbar: bool) -> tuple[Any, Any]:
+        """Sample, and return the posterior and the sampler's statistics."""
+        options = dict(self._options)
+        if "step" not in options:
+            options["nuts"] = options.get("nuts", {}) | {"target_accept": settings.target_accept}
+        try:
+            idata = pm.sample(
+                settings.draws,
+                tune=settings.tune,
+                chains=settings.chains,
+                cores=cores,
+                random_seed=int(self._rng.integers(2**31)),
+                progressbar=progressbar,
+                model=self._model,
+                **options,
+            )
+        except NotImplementedError as error:  # how PyTensor says that a backend lacks an Op
+            raise ValueError(
+                f"{self._family} cannot be compiled for the chosen sampler: {error}"
+            ) from error
+        groups = groups_of(idata)
+        posterior, statistics = groups["posterior"], groups["sample_stats"]
+        if (posterior.sizes["chain"], posterior.sizes["draw"]) != (settings.chains, settings.draws):
+            raise KeyboardInterrupt  # PyMC swallows it, and returns a part of a run
+        kept = [name for name in posterior if name in self._model.named_vars]
+        return posterior[kept], statistics[[x for x in statistics if statistics[x].dtype != object]]
+
+
+def sampler_for(
+    blueprint: Blueprint, rng: np.random.Generator, options: dict[str, Any]
+) -> KernelSampler | PyMCSampler:
+    """Use the kernel, unless an option needs `pm.sample`."""
+    if options in ({}, {"nuts_sampler": "nutpie"}):
+        return KernelSampler(blueprint, rng)
+    return PyMCSampler(blueprint, rng, options)
