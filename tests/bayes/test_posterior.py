@@ -170,7 +170,8 @@ def test_an_unidentified_mle_is_explained():
 
 
 @brief
-def test_a_prior_that_the_native_runner_cannot_compile_goes_through_pymc():
+@pytest.mark.filterwarnings("ignore:pmlindley is using")
+def test_a_prior_that_the_native_runner_cannot_compile_goes_through_pytensor():
     prior = pm.NormalMixture.dist([0.5, 0.5], mu=[0.6, 0.7], sigma=0.2)
     post = pml.sample(GLASS, "Exponential", priors={"lam": prior}, chains=2, **BRIEF)
     rate = np.linspace(0.3, 1.2, 500)
@@ -209,7 +210,8 @@ def test_parameters_from_median(family, shapes):
         ({"priors": {"alpha": stats.norm()}}, "unnamed PyMC distribution"),
         ({"priors": {"alpha": 1, "beta": 1}}, "nothing to sample"),
         ({"draws": 0}, "draws must be a whole number"),
-        ({"draws": 10**7}, "over 2 GB"),
+        ({"target_accept": 0.9, "nuts": {"target_accept": 0.8}}, "given twice"),
+        ({"var_names": ["shape"]}, "var_names: Weibull has no parameter 'shape'"),
     ],
 )
 def test_refusals(options, message):

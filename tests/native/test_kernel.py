@@ -8,6 +8,7 @@ from pytensor.compile.mode import Mode
 
 from pmlindley.laws.incomplete import gamma_log_odds
 from pmlindley.laws.roots import solve
+from pmlindley.native.compiled import CompiledRunner
 from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.native.kernel import Columns, Kernel, elementwise
 
@@ -64,7 +65,7 @@ def pointwise():
         *(x**3, x**-2, abs(x) ** a, pt.maximum(x, a), pt.minimum(x, b), pt.clip(x, -a, b)),
         pt.switch((x < a) & ~(x <= -b) | pt.eq(x, 1) | pt.isnan(x), x, -b),
         *(pt.gammaln(abs(x)), pt.psi(abs(x)), pt.erf(x), pt.erfc(x), pt.erfcx(x)),  # SciPy's C
-        *(pt.arctan2(x, a), pt.floor(x), pt.tanh(a) * x),  # called back in Python
+        *(pt.arctan2(x, a), pt.floor(x), pt.tanh(a) * x),  # the C library's
         gamma_log_odds(a, x),
         *(solve(cubic, x, 0.0, [a]), solve(cubic, b, 0.0, [a]) * x),
     ]
@@ -102,7 +103,7 @@ def test_elementwise_broadcasts():
 )
 def test_unsupported_graphs_are_refused(output):
     with pytest.raises(UnsupportedGraph):
-        Kernel([], [x], [output])
+        CompiledRunner([], [x], [output], [])
 
 
 def test_derivatives_of_sums_match_pytensor():

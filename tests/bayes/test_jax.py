@@ -1,0 +1,42 @@
+"""Models under JAX."""
+
+import numpy as np
+import pymc as pm
+import pytest
+
+import pmlindley as pml
+
+jax = pytest.importorskip("jax")
+GLASS = pml.datasets.load("glass_fibres")
+
+
+@pytest.mark.parametrize(
+    "family", ["WMOPowerLindley", "EPLLogarithmic", "OLLLWeibull", "Series(Weibull, Lindley)"]
+)
+def test_the_density_and_its_gradient_are_those_of_pytensor(family):
+    from pymc.sampling.jax import get_jaxified_logp
+
+    model = pml.build_model(GLASS, family)
+    point = {x.name: np.array(0.3 + i / 10) for i, x in enumerate(model.value_vars)}
+    value, gradient = jax.value_and_grad(get_jaxified_logp(model))(list(point.values()))
+    assert value == pytest.approx(model.compile_logp(mode="FAST_COMPILE")(point), rel=1e-10)
+    np.testing.assert_allclose(gradient, model.compile_dlogp(mode="FAST_COMPILE")(point), rtol=1e-8)
+
+
+def test_quantiles_of_many_values_at_once():
+    shares = np.array([1e-200, 1e-6, 0.5, 1 - 1e-9])
+    found = pm.icdf(pml.Lindley.dist(0.3), shares).eval(mode="JAX")
+    np.testing.assert_allclose(found, pml.Lindley.freeze(0.3).ppf(shares), rtol=1e-9)
+
+
+def test_numpyro_samples_a_lindley_type_family():
+    pytest.importorskip("numpyro")
+    theirs = pml.sample(GLASS, "PowerLindley", nuts_sampler="numpyro", chains=2, seed=1).summary()
+    ours = pml.sample(GLASS, "PowerLindley", seed=1).summary()
+    assert (abs(theirs["mean"] - ours["mean"]) < 0.15 * ours["sd"]).all()
+
+
+def test_a_law_with_no_jax_form_is_refused():
+    pytest.importorskip("numpyro")
+    with pytest.raises(ValueError, match=r"Gamma cannot be .* incomplete gamma .* no JAX form"):
+        pml.sample(GLASS, "Gamma", nuts_sampler="numpyro")
