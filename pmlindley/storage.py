@@ -6,12 +6,25 @@ import errno
 import os
 import secrets
 import stat
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 AnyPath = str | os.PathLike[str]
+
+# Windows locks a file while anything reads it, as scanners and sync clients briefly do.
+_SECONDS_BETWEEN_TRIES = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0)
+
+
+class WriteError(ValueError):
+    """The system could not write a file. Its own error is the ``__cause__``."""
+
+    @property
+    def is_for_want_of_room(self) -> bool:
+        """Tell whether the disk or the quota is full."""
+        return getattr(self.__cause__, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
 
 
 @contextmanager
@@ -20,7 +33,19 @@ def _explained(path: AnyPath) -> Iterator[None]:
         yield
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
-        raise ValueError(f"cannot write {os.fspath(path)!r}: {cause}") from error
+        raise WriteError(f"cannot write {os.fspath(path)!r}: {cause}") from error
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """Act on a file, waiting a little if another program has it locked."""
+    for seconds in _SECONDS_BETWEEN_TRIES:
+        try:
+            action()
+        except PermissionError:
+            time.sleep(seconds)
+        else:
+            return
+    action()
 
 
 def _destination(path: AnyPath) -> tuple[Path, int | None]:
@@ -43,7 +68,7 @@ def _destination(path: AnyPath) -> tuple[Path, int | None]:
     target = Path(os.path.realpath(given))
     if not target.parent.is_dir():
         folder = str(target.parent)
-        raise ValueError(f"cannot write {os.fspath(path)!r}: the folder {folder!r} does not exist")
+        raise WriteError(f"cannot write {os.fspath(path)!r}: the folder {folder!r} does not exist")
     return target, mode
 
 
@@ -55,11 +80,11 @@ def _draft(target: Path) -> Iterator[BinaryIO]:
         with open(draft, "xb") as file:
             yield file
     finally:
-        draft.unlink(missing_ok=True)
+        _patiently(lambda: draft.unlink(missing_ok=True))
 
 
 def require_writable(path: AnyPath) -> None:
-    """Raise ValueError now if `path` could not be written later. Nothing is left or changed."""
+    """Raise WriteError now if `path` could not be written later. Nothing is left or changed."""
     target, mode = _destination(path)
     if mode is None or stat.S_ISREG(mode):
         with _explained(path), _draft(target):
@@ -67,7 +92,7 @@ def require_writable(path: AnyPath) -> None:
 
 
 def write_atomically(path: AnyPath, data: bytes) -> None:
-    """Write a file whole or not at all, raising ValueError with the cause if it fails.
+    """Write a file whole or not at all, raising WriteError with the cause if it fails.
 
     A link is followed, and a file that is replaced keeps its permissions.
     """
@@ -83,4 +108,4 @@ def write_atomically(path: AnyPath, data: bytes) -> None:
             file.flush()
             os.fsync(file.fileno())
             file.close()
-            os.replace(file.name, target)
+            _patiently(lambda: os.replace(file.name, target))

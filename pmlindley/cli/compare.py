@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
 
 import pmlindley as pml
-from pmlindley.cli import options
-from pmlindley.cli.output import emit, say
+from pmlindley.cli import destinations, options
+from pmlindley.cli.output import emit
 from pmlindley.cli.reading import data_argument, describe_data, load_data
 from pmlindley.presentation import presenter
 from pmlindley.reporting.formats import Table, records
@@ -28,6 +29,16 @@ def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
     return {"family": name} | own | row | counts
 
 
+def _write_report(result: pml.Comparison, path: str) -> None:
+    command = options.command_line(result.seed)
+    presenter("report.document:write_report")(result, path, command=command)
+
+
+def _none_fitted(result: pml.Comparison) -> ValueError:
+    reasons = [f"{name}: {why}" for name, why in result._failures().items()]
+    return ValueError("\n".join(["no family could be fitted.", *reasons]))
+
+
 @click.command()
 @click.option(
     "--families",
@@ -39,7 +50,7 @@ def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
 @click.option("--bayes/--no-bayes", default=True, help="Whether to sample posteriors, for LOO.")
 @options.formula_option
 @click.option(
-    "--report", metavar="FILE", callback=options.writable, help="Write an HTML report as well."
+    "--report", metavar="FILE", callback=destinations.writable, help="Write an HTML report as well."
 )
 @options.save_option
 @options.format_option
@@ -73,7 +84,7 @@ def compare(
         options.refuse_given(["draws", "chains"], "with --no-bayes")
     if scheduler is not None:
         options.refuse_given(["n_jobs"], "with --scheduler: a cluster has its own workers")
-    options.protect(source, report=report, save=save)
+    destinations.protect(source, report=report, save=save)
     data = load_data(source, reading, formula)
     result = pml.compare(
         data,
@@ -86,8 +97,7 @@ def compare(
         **options.chosen(draws=draws, chains=chains),
     )
     if not result.fits:
-        reasons = [f"{name}: {why}" for name, why in result.errors.items()]
-        raise ValueError("\n".join(["no family could be fitted.", *reasons]))
+        raise _none_fitted(result)
     rows = records(result.table)
     document = {
         "data": describe_data(data),
@@ -98,10 +108,10 @@ def compare(
     }
     page = presenter("display:page_of")(result)
     emit(output_format, page=page, table=Table(rows), document=document, notes=result.notes)
-    if save is not None:
-        result.save(save)
-        say(f"Saved the comparison to {save}.")
-    if report is not None:
-        command = options.command_line(result.seed)
-        presenter("report.document:write_report")(result, report, command=command)
-        say(f"Wrote the report to {report}.")
+    destinations.write_each(
+        (save, result.save, "Saved the comparison"),
+        (report, partial(_write_report, result), "Wrote the report"),
+    )
+    # Where the searches stopped, and any posteriors, were still worth giving.
+    if (result.table["status"] == "failed").all():
+        raise _none_fitted(result)

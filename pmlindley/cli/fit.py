@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import pmlindley as pml
-from pmlindley.cli import options
+from pmlindley.cli import destinations, options
 from pmlindley.cli.output import say
 from pmlindley.cli.reading import data_argument, load_data
 
@@ -168,7 +168,7 @@ def fit(
     }
     if idle := settings["fixed"].keys() & settings["start"].keys():
         raise ValueError(f"--start would have no effect on {min(idle)}, which is fixed")
-    options.protect(source, save=save)
+    destinations.protect(source, save=save)
     data = load_data(source, reading, formula)
 
     from pmlindley.cli.fit_output import print_fits, print_posterior
@@ -189,6 +189,4 @@ def fit(
         print_posterior(output_format, post, width, fits, intervals)
     else:
         print_fits(output_format, fits, intervals, own_seed, wanted)
-    if save is not None:
-        result.save(save)
-        say(f"Saved the {'posterior' if bayes else 'fit'} to {save}.")
+    destinations.write_each((save, result.save, f"Saved the {'posterior' if bayes else 'fit'}"))

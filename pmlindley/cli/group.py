@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from pmlindley import __version__
-from pmlindley.cli import interruption
+from pmlindley.cli import interruption, streams
 from pmlindley.cli.compare import compare
 from pmlindley.cli.datasets import datasets
 from pmlindley.cli.families import families
@@ -20,14 +20,15 @@ from pmlindley.cli.options import ARGUMENTS
 from pmlindley.cli.output import say
 from pmlindley.cli.reproduce import reproduce
 from pmlindley.cli.simulate import simulate
+from pmlindley.storage import WriteError
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     say(f"Warning: {' '.join(str(message).split())}")
 
 
-def _stop(message: str, code: int) -> NoReturn:
-    for line in message.split("\n"):
+def _stop(message: str, code: int, error: BaseException) -> NoReturn:
+    for line in [*message.split("\n"), *getattr(error, "__notes__", ())]:
         say(line)
     sys.exit(code)
 
@@ -47,15 +48,21 @@ class _Commands(click.Group):
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt) or interruption.was_pressed():
                 interruption.acknowledge()
-                _stop(
-                    "\n".join(["Interrupted.", *getattr(error, "__notes__", ())]),
-                    interruption.EXIT_CODE,
-                )
+                _stop("Interrupted.", interruption.EXIT_CODE, error)
             if isinstance(error, ValueError):
-                _stop(f"Error: {error}", 2)
+                _stop(f"Error: {error}", 1 if isinstance(error, WriteError) else 2, error)
             if isinstance(error, MemoryError):
-                _stop("Error: there is not enough memory for this.", 1)
+                _stop("Error: there is not enough memory for this.", 1, error)
             raise
+
+    def main(self, *args: Any, **kwargs: Any) -> Any:
+        with streams.guarded() as failures:
+            try:
+                return super().main(*args, **kwargs)
+            finally:
+                if failures:
+                    cause = failures[0]
+                    _stop(f"Error: cannot write the output: {cause.strerror or cause}", 1, cause)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Run as a process of its own, which may set its streams and signals."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import shlex
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -10,36 +9,11 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from pmlindley.cli.destinations import writable
 from pmlindley.cli.output import FORMATS
-from pmlindley.storage import require_writable
 
 #: The key of the command's own words in `click.Context.meta`.
 ARGUMENTS = "pmlindley.arguments"
-
-
-def writable(_context: click.Context, _option: click.Parameter, path: str | None) -> str | None:
-    """Refuse a path that cannot be written, before any work starts."""
-    if path == "-":
-        raise click.BadParameter("give the name of a file; results already go to standard output")
-    if path is not None:
-        try:
-            require_writable(path)
-        except ValueError as error:
-            raise click.BadParameter(str(error)) from None
-    return path
-
-
-def protect(source: str, **outputs: str | None) -> None:
-    """Refuse to write over the data, or twice to one file."""
-    taken = {os.path.realpath(os.path.expanduser(source)): "the data"}
-    if not os.path.isfile(os.path.expanduser(source)):
-        taken.clear()
-    for option, path in outputs.items():
-        if path is not None:
-            target = os.path.realpath(os.path.expanduser(path))
-            if target in taken:
-                raise ValueError(f"--{option} {path} would overwrite {taken[target]}")
-            taken[target] = f"the file of --{option}"
 
 
 def _some_jobs(_context: click.Context, _option: click.Parameter, count: int) -> int:

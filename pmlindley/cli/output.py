@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from collections.abc import Iterable
-from typing import Any, TextIO
+from typing import Any
 
-import click
-
-from pmlindley.cli import interruption
+from pmlindley.cli import interruption, streams
 from pmlindley.reporting.formats import Table, as_csv, as_json, as_latex, as_markdown, printable
 from pmlindley.reporting.pages import Page, page_text
 
@@ -17,23 +14,9 @@ _WRITERS = {"csv": as_csv, "markdown": as_markdown, "latex": as_latex}
 FORMATS = ("table", "json", *_WRITERS)
 
 
-def _write(text: str, stream: TextIO | None) -> None:
-    """Print a line. If its reader has gone, the command still writes the files it was asked for."""
-    if stream is None:
-        return
-    try:
-        print(text, file=stream, flush=True)
-    except OSError as error:
-        # What is left in the buffer would fail again at exit.
-        with open(os.devnull, "w") as nowhere:
-            os.dup2(nowhere.fileno(), stream.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise click.ClickException(f"cannot write the output: {error.strerror}") from error
-
-
 def say(message: str) -> None:
     """Print one line on standard error."""
-    _write(printable(message), sys.stderr)
+    print(printable(message), file=sys.stderr, flush=True)
 
 
 def emit(
@@ -56,9 +39,10 @@ def emit(
     if interruption.was_pressed():  # a library swallowed it, and the result may be partial
         raise KeyboardInterrupt
     if output_format == "table":
-        _write(page_text(page, "Use --format csv or json for all."), sys.stdout)
+        print(page_text(page, "Use --format csv or json for all."), flush=True)
         return
     text = as_json(document) if output_format == "json" else _WRITERS[output_format](table)
-    _write(text, sys.stdout)
+    streams.use_unicode_unless_terminal()
+    print(text, flush=True)
     for note in notes:
         say(note)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from pmlindley.cli import options
+from pmlindley.cli import destinations, options
 from pmlindley.cli.output import emit, say
 from pmlindley.reporting.formats import Table, records
 from pmlindley.studies.simulation.papers import PAPERS, find_paper
@@ -81,7 +80,7 @@ def _document(study: Study) -> dict[str, Any]:
 @click.option(
     "--checkpoint",
     metavar="FILE",
-    callback=options.writable,
+    callback=destinations.writable,
     help="Keep finished work here. The same command then resumes.",
 )
 @options.save_option
@@ -120,8 +119,7 @@ def simulate(
         design = preset.arguments | design
     if missing := [f"--{name}" for name in _NEEDED if name not in design]:
         raise ValueError(f"give {' and '.join(missing)}, or a published design with --paper")
-    if save and checkpoint and Path(save).resolve() == Path(checkpoint).resolve():
-        raise ValueError("--save and --checkpoint need two different files")
+    destinations.protect(None, checkpoint=checkpoint, save=save)
 
     from pmlindley.reporting.display import study_page
     from pmlindley.studies.simulation import running
@@ -137,7 +135,5 @@ def simulate(
             document=_document(study),
             notes=study.notes,
         )
-    finally:  # a closed pipe must not lose hours of work
-        if save is not None:
-            study.save(save)
-            say(f"Saved the study to {save}.")
+    finally:  # Ctrl-C in a pager must not lose hours of work
+        destinations.write_each((save, study.save, "Saved the study"))

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import json
 import math
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Iterable, Mapping
@@ -45,10 +44,9 @@ def _restored(entries: dict[str, Any]) -> Any:
 
 
 def _netcdf(groups: Mapping[str, xr.Dataset]) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "draws.nc")
-        xr.DataTree.from_dict(dict(groups)).to_netcdf(path, engine="h5netcdf")
-        return path.read_bytes()
+    # In memory, since HDF5 crashes the process when a write to its own file fails.
+    xr.DataTree.from_dict(dict(groups)).to_netcdf(buffer := io.BytesIO(), engine="h5netcdf")
+    return buffer.getvalue()
 
 
 def _groups(content: bytes) -> dict[str, xr.Dataset]:

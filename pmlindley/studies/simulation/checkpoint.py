@@ -8,13 +8,15 @@ import os
 import time
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pmlindley import __version__
-from pmlindley.storage import AnyPath, require_writable, write_atomically
+from pmlindley.storage import AnyPath, WriteError, require_writable, write_atomically
 from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.outcomes import PENDING, Outcomes, blank_outcomes
 from pmlindley.studies.simulation.storage import design_to_dict
@@ -22,6 +24,7 @@ from pmlindley.studies.simulation.storage import design_to_dict
 _FORMAT, _VERSION = "pmlindley checkpoint", 1
 # A write waits this many times as long as the last one took, which bounds their share of a run.
 _PATIENCE = 20
+_RESUME = "The checkpoint has the finished work; run this again to resume."
 
 
 def _header(design: Design) -> dict[str, Any]:
@@ -102,20 +105,47 @@ class Checkpoint:
             return self._saved
         self._header = _header(design)
         outcomes = blank_outcomes(design.shape, len(design.family.parameters))
-        self.write(outcomes)
-        self._due = 0.0
+        self._write(outcomes)
         return outcomes
 
-    def write(self, outcomes: Outcomes) -> None:
-        """Save the outcomes, unless the file has them all."""
-        began, finished = time.monotonic(), _count_finished(outcomes)
-        if finished > self._finished:
-            header, archive = json.dumps(self._header).encode(), io.BytesIO()
-            np.savez(archive, header=np.frombuffer(header, np.uint8), outcomes=outcomes)
-            write_atomically(self._path, archive.getvalue())
-            self._due, self._finished = began + _PATIENCE * (time.monotonic() - began), finished
+    def _write(self, outcomes: Outcomes) -> None:
+        header, archive = json.dumps(self._header).encode(), io.BytesIO()
+        np.savez(archive, header=np.frombuffer(header, np.uint8), outcomes=outcomes)
+        write_atomically(self._path, archive.getvalue())
+        self._finished = _count_finished(outcomes)
+
+    def _update(self, outcomes: Outcomes) -> bool:
+        """Save any new outcomes, and tell whether the file now has them all."""
+        began = time.monotonic()
+        if _count_finished(outcomes) == self._finished:
+            return True
+        try:
+            self._write(outcomes)
+        except WriteError as error:
+            # Another program may hold the file for long, and that is no reason to stop.
+            if not isinstance(error.__cause__, PermissionError):
+                raise
+            warnings.warn(f"{error}. The checkpoint lacks the latest work", stacklevel=2)
+            return False
+        finally:
+            self._due = began + _PATIENCE * (time.monotonic() - began)
+        return True
 
     def write_if_due(self, outcomes: Outcomes) -> None:
         """Save the outcomes, unless writing so often would slow the study."""
         if time.monotonic() >= self._due:
-            self.write(outcomes)
+            self._update(outcomes)
+
+    @contextmanager
+    def keeping(self, outcomes: Outcomes) -> Iterator[None]:
+        """Save the outcomes when the work ends, however it ends."""
+        try:
+            yield
+        except BaseException as stop:
+            try:
+                if self._update(outcomes):
+                    stop.add_note(_RESUME)
+            except WriteError:
+                stop.add_note("The checkpoint is whole, but the latest work could not be added.")
+            raise
+        self._update(outcomes)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from typing import Any
 
@@ -125,20 +125,13 @@ def _complete(
     total = sum(len(outcomes[batch]) for batch in batches)
     title = "Simulating" if total == outcomes.size else "Resuming"
     results = run_tasks(partial(fit_batch, design), batches, n_jobs=n_jobs, client=client)
-    try:
-        with closing(results), show_progress(title, total, enabled=progress) as advance:
-            for index, fitted in results:
-                outcomes[batches[index]] = fitted
-                if file is not None:
-                    file.write_if_due(outcomes)
-                advance(len(fitted), "fits")
-    except KeyboardInterrupt as interruption:
-        if file is not None:
-            interruption.add_note("The checkpoint has the finished work; run this again to resume.")
-        raise
-    finally:
-        if file is not None:
-            file.write(outcomes)
+    kept = nullcontext() if file is None else file.keeping(outcomes)
+    with kept, closing(results), show_progress(title, total, enabled=progress) as advance:
+        for index, fitted in results:
+            outcomes[batches[index]] = fitted
+            if file is not None:
+                file.write_if_due(outcomes)
+            advance(len(fitted), "fits")
 
 
 def _notes(design: Design, outcomes: Outcomes, bounds: Sequence[Bound]) -> list[str]:
