@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import asyncio
+import logging
+import multiprocessing
 import os
 import queue
 import signal
+import sys
 import threading
 import time
 import uuid
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from itertools import islice
 from numbers import Integral
@@ -19,6 +23,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
+
+from pmlindley.counts import LimitError, require_count, require_within_limit
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -28,13 +34,10 @@ _SECONDS_BETWEEN_CHECKS = 2
 # Tasks handed to a cluster at once: enough to keep it busy, and for an adaptive one to grow.
 _QUEUED_PER_THREAD = 4
 _RESTARTS = 2
-
-
-def require_count(value: Any, what: str, least: int = 1) -> int:
-    """Return a whole number of at least `least`, or refuse it."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or value < least:
-        raise ValueError(f"{what} must be a whole number of at least {least}, not {value!r}")
-    return int(value)
+# Each process takes some 400 MB, and those beyond the cores gain nothing.
+_PROCESSES_ON_ANY_MACHINE, _PROCESSES_PER_CORE = 128, 8
+# These log a traceback for each connection to a lost scheduler.
+_DASK_LOGGERS = ("distributed.client", "distributed.batched", "tornado.application")
 
 
 def whole_seed(seed: Any) -> int:
@@ -57,11 +60,19 @@ def require_jobs(n_jobs: Any, client: Any = None) -> int:
         )
     if client is not None and n_jobs != 1:
         raise ValueError("give n_jobs or a Dask scheduler, not both: a cluster has its own workers")
+    require_within_limit("n_jobs", int(n_jobs))
     if int(n_jobs) > 0:
         return int(n_jobs)
     import joblib
 
     return max(joblib.cpu_count() + 1 + int(n_jobs), 1)
+
+
+def _require_room_for(processes: int) -> None:
+    most = max(_PROCESSES_ON_ANY_MACHINE, _PROCESSES_PER_CORE * (os.cpu_count() or 1))
+    if processes > most:
+        complaint = f"would start {processes:,} processes; the limit on this machine is {most:,}"
+        raise LimitError(["n_jobs"], complaint)
 
 
 def _numbered(function: Callable[[Task], Result], index: int, task: Task) -> tuple[int, Result]:
@@ -70,17 +81,22 @@ def _numbered(function: Callable[[Task], Result], index: int, task: Task) -> tup
         return index, function(task)
 
 
+def _end_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    if sys.platform == "win32":
+        # An orphan keeps its parent's number there, but loky gives it a handle to wait on.
+        parent.join()
+    else:
+        while os.getppid() == parent.pid:
+            time.sleep(1)
+    os._exit(1)
+
+
 def _serve() -> None:
     """Leave Ctrl-C to the parent process, and do not outlive it if it is killed."""
-    parent = os.getppid()
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
-        os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
 def _in_processes(
@@ -117,21 +133,47 @@ def _in_processes(
             warnings.warn("a worker process was killed; its work is run again", stacklevel=2)
 
 
+def _lost(address: str) -> ValueError:
+    return ValueError(f"the Dask scheduler{address} has shut down or cannot be reached")
+
+
+@contextmanager
+def _reaching(client: Any, address: str) -> Iterator[None]:
+    """Name the cause if the scheduler is lost; what Dask raises depends on the moment."""
+    try:
+        yield
+    except Exception as error:
+        if isinstance(error, OSError) or client.status != "running":
+            raise _lost(address) from error
+        raise
+
+
 def _count_threads(client: Any, address: str) -> int:
     """Ask a scheduler how many tasks its workers can run at once."""
-    gone = f"the Dask scheduler{address} has shut down or cannot be reached"
-    if client.status != "running":
-        raise ValueError(f"{gone}: the client is {client.status}")
-    try:
+    with _reaching(client, address):
         # A busy scheduler may be slow, and one that has gone soon changes the client's status.
         while client.status == "running":
             try:
                 return sum(client.nthreads(callback_timeout=_SECONDS_TO_ANSWER).values())
             except TimeoutError:
                 warnings.warn(f"the Dask scheduler{address} is slow to answer", stacklevel=2)
-    except (OSError, RuntimeError, AttributeError) as error:  # the last: it closed meanwhile
-        raise ValueError(gone) from error
-    raise ValueError(gone)
+    raise ValueError(f"{_lost(address)}: the client is {client.status}")
+
+
+@contextmanager
+def _without_logs_of_a_lost_scheduler() -> Iterator[None]:
+    """Drop Dask's own accounts of a loss that is raised as one error here."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        error = record.exc_info[1] if record.exc_info else None
+        is_loss = isinstance(error, OSError | asyncio.CancelledError)
+        return not (is_loss or str(record.msg).startswith("Failed to reconnect"))
+
+    with ExitStack() as filters:
+        for logger in map(logging.getLogger, _DASK_LOGGERS):
+            logger.addFilter(is_news)
+            filters.callback(logger.removeFilter, is_news)
+        yield
 
 
 def _whereabouts(client: Any) -> str:
@@ -153,6 +195,7 @@ def connected(client: Any) -> Iterator[Any]:
         raise ValueError('a cluster needs Dask: pip install "pmlindley[dask]"') from None
     with ExitStack() as opened:
         if isinstance(client, str) and client.strip():
+            opened.enter_context(_without_logs_of_a_lost_scheduler())
             try:
                 client = Client(client, timeout=_SECONDS_TO_ANSWER, set_as_default=False)
             except OSError as error:
@@ -175,8 +218,11 @@ def connected(client: Any) -> Iterator[Any]:
 def _collect(future: Any, address: str) -> Any:
     from distributed import KilledWorker
 
+    # A task's own error is passed on as it is, even an OSError.
+    has_failed = future.status == "error"
     try:
-        return future.result()
+        with nullcontext() if has_failed else _reaching(future.client, address):
+            return future.result()
     except KilledWorker as error:
         raise ValueError(
             "a task killed every Dask worker that tried it, most likely for want of memory"
@@ -204,8 +250,9 @@ def _on_cluster(
                 for index, task in islice(waiting, room):
                     # Inside a partial, Dask does not mistake a task's parts for a graph.
                     call = partial(_numbered, function, index, task)
-                    running.add(future := client.submit(call, key=f"{name}-{index}"))
-                    future.add_done_callback(finished.put)
+                    with _reaching(client, address):
+                        running.add(future := client.submit(call, key=f"{name}-{index}"))
+                        future.add_done_callback(finished.put)
                 if not running:
                     return
                 try:
@@ -246,5 +293,6 @@ def run_tasks(
     if client is not None:
         return _on_cluster(function, tasks, client)
     if n_jobs > 1:
+        _require_room_for(n_jobs)
         return _in_processes(function, tasks, n_jobs)
     return (_numbered(function, *item) for item in enumerate(tasks))

@@ -84,6 +84,7 @@ def compare(
         options.refuse_given(["draws", "chains"], "with --no-bayes")
     if scheduler is not None:
         options.refuse_given(["n_jobs"], "with --scheduler: a cluster has its own workers")
+    effort = options.sampler_effort(draws, chains)
     destinations.protect(source, report=report, save=save)
     data = load_data(source, reading, formula)
     result = pml.compare(
@@ -94,7 +95,7 @@ def compare(
         seed=seed,
         n_jobs=n_jobs,
         client=scheduler,
-        **options.chosen(draws=draws, chains=chains),
+        **effort,
     )
     if not result.fits:
         raise _none_fitted(result)

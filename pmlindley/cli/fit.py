@@ -10,6 +10,7 @@ import pmlindley as pml
 from pmlindley.cli import destinations, options
 from pmlindley.cli.output import say
 from pmlindley.cli.reading import data_argument, load_data
+from pmlindley.counts import LimitError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,6 +67,8 @@ def _intervals(
             say(f"Bootstrapping the {method} intervals, with seed {seed}.")
         try:
             found[method] = fitted.confint(kind, seed=seed, **settings)
+        except LimitError:
+            raise  # the options are at fault, not this fit
         except ValueError as error:
             why = str(error).replace('kind="bootstrap"', "--interval bootstrap")
             found[method] = f"No intervals: {why}"
@@ -116,6 +119,7 @@ def _refuse_interval(kind: str | None, names: list[str], wanted: bool) -> None:
     type=click.IntRange(min=2),
     default=1000,
     metavar="N",
+    callback=options.limited,
     help="Bootstrap samples. The default is 1000.",
 )
 @options.jobs_option
@@ -168,6 +172,7 @@ def fit(
     }
     if idle := settings["fixed"].keys() & settings["start"].keys():
         raise ValueError(f"--start would have no effect on {min(idle)}, which is fixed")
+    effort = options.sampler_effort(draws, chains)
     destinations.protect(source, save=save)
     data = load_data(source, reading, formula)
 
@@ -182,7 +187,6 @@ def fit(
     )
     if bayes:
         say(f"Sampling the posterior of {result.family.__name__}, with seed {own_seed}.")
-        effort = options.chosen(draws=draws, chains=chains)
         priors = settings["fixed"]
         post = pml.sample(data, family, priors=priors, formula=formula, seed=own_seed, **effort)
         post._mle, result = result, post

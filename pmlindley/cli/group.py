@@ -20,11 +20,16 @@ from pmlindley.cli.options import ARGUMENTS
 from pmlindley.cli.output import say
 from pmlindley.cli.reproduce import reproduce
 from pmlindley.cli.simulate import simulate
+from pmlindley.counts import LimitError
 from pmlindley.storage import WriteError
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     say(f"Warning: {' '.join(str(message).split())}")
+
+
+def _flag(argument: str) -> str:
+    return "--" + argument.replace("_", "-")
 
 
 def _stop(message: str, code: int, error: BaseException) -> NoReturn:
@@ -49,6 +54,8 @@ class _Commands(click.Group):
             if isinstance(error, KeyboardInterrupt) or interruption.was_pressed():
                 interruption.acknowledge()
                 _stop("Interrupted.", interruption.EXIT_CODE, error)
+            if isinstance(error, LimitError):
+                _stop(f"Error: {error.describe(_flag)}", 2, error)
             if isinstance(error, ValueError):
                 _stop(f"Error: {error}", 1 if isinstance(error, WriteError) else 2, error)
             if isinstance(error, MemoryError):
@@ -59,10 +66,11 @@ class _Commands(click.Group):
         with streams.guarded() as failures:
             try:
                 return super().main(*args, **kwargs)
-            finally:
-                if failures:
-                    cause = failures[0]
-                    _stop(f"Error: cannot write the output: {cause.strerror or cause}", 1, cause)
+            except SystemExit as end:
+                if end.code or not failures:
+                    raise
+            cause = failures[0]
+            _stop(f"Error: cannot write the output: {cause.strerror or cause}", 1, cause)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Run as a process of its own, which may set its streams and signals."""

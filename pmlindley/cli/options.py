@@ -11,15 +11,25 @@ from click.core import ParameterSource
 
 from pmlindley.cli.destinations import writable
 from pmlindley.cli.output import FORMATS
+from pmlindley.counts import require_total, require_within_limit
 
 #: The key of the command's own words in `click.Context.meta`.
 ARGUMENTS = "pmlindley.arguments"
 
+_USUAL_DRAWS, _USUAL_CHAINS = 1000, 4
 
-def _some_jobs(_context: click.Context, _option: click.Parameter, count: int) -> int:
+
+def limited(_context: click.Context, option: click.Parameter, count: int | None) -> int | None:
+    """Refuse too large a count, before anything is imported or read."""
+    if count is not None:
+        require_within_limit(str(option.name), count)
+    return count
+
+
+def _some_jobs(context: click.Context, option: click.Parameter, count: int) -> int | None:
     if count == 0:
         raise click.BadParameter("give a number of processes, or -1 for every core")
-    return count
+    return limited(context, option, count)
 
 
 format_option = click.option(
@@ -56,16 +66,27 @@ draws_option = click.option(
     "--draws",
     type=click.IntRange(min=4),
     metavar="N",
-    help="Draws in each chain. By default 1000, and more if the run is poor.",
+    callback=limited,
+    help=f"Draws in each chain. By default {_USUAL_DRAWS}, and more if the run is poor.",
 )
 chains_option = click.option(
-    "--chains", type=click.IntRange(min=1), metavar="N", help="Chains to run. The default is 4."
+    "--chains",
+    type=click.IntRange(min=1),
+    metavar="N",
+    callback=limited,
+    help=f"Chains to run. The default is {_USUAL_CHAINS}.",
 )
 
 
 def chosen(**options: Any) -> dict[str, Any]:
     """Keep the options that have a value."""
     return {name: value for name, value in options.items() if value is not None}
+
+
+def sampler_effort(draws: int | None, chains: int | None) -> dict[str, Any]:
+    """Return the sampler's options that were given, unless together they ask for too much."""
+    require_total("draws in a run", draws=draws or _USUAL_DRAWS, chains=chains or _USUAL_CHAINS)
+    return chosen(draws=draws, chains=chains)
 
 
 def refuse_given(names: Iterable[str], why: str) -> None:

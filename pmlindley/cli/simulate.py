@@ -8,6 +8,7 @@ import click
 
 from pmlindley.cli import destinations, options
 from pmlindley.cli.output import emit, say
+from pmlindley.counts import require_within_limit
 from pmlindley.reporting.formats import Table, records
 from pmlindley.studies.simulation.papers import PAPERS, find_paper
 
@@ -19,9 +20,11 @@ _NEEDED = ("family", "params", "sizes")
 
 def _sizes(text: str) -> list[int]:
     try:
-        return [int(item) for item in options.split_items(text)]
+        sizes = [int(item) for item in options.split_items(text)]
     except ValueError:
         raise ValueError(f"--sizes takes whole numbers, as in 30,100, not {text!r}") from None
+    require_within_limit("sizes", max(sizes, default=0))
+    return sizes
 
 
 def _document(study: Study) -> dict[str, Any]:
@@ -54,6 +57,7 @@ def _document(study: Study) -> dict[str, Any]:
     "--replicates",
     type=click.IntRange(min=1),
     metavar="N",
+    callback=options.limited,
     help="Samples for each set and size. The default is 1000.",
 )
 @click.option(

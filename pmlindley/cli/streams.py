@@ -62,6 +62,8 @@ class _Guarded:
                     os.dup2(nowhere.fileno(), descriptor)
 
     def write(self, text: str) -> int:
+        if not isinstance(text, str):  # click tries bytes, to tell what kind of stream this is
+            raise TypeError(f"expected text, not {type(text).__name__}")
         self._attempt("write", text)
         return len(text)
 

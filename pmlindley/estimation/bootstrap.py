@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from pmlindley.counts import require_count
 from pmlindley.estimation.problem import Problem
 from pmlindley.estimation.records import Records
 from pmlindley.estimation.resampling import Resampler
@@ -16,7 +17,7 @@ from pmlindley.estimation.search import search_from
 from pmlindley.estimation.starts import origins
 from pmlindley.estimation.verdict import judge
 from pmlindley.native.kernel import Floats
-from pmlindley.workers import require_count, run_tasks, seed_sequence
+from pmlindley.workers import run_tasks, seed_sequence
 
 if TYPE_CHECKING:
     from pmlindley.estimation.result import Fit
@@ -65,7 +66,7 @@ def estimates(
     statistic: Statistic | None = None,
 ) -> Draws:
     """Refit `replicates` samples; the seed alone decides the result."""
-    replicates = require_count(replicates, "the number of bootstrap replicates", least=2)
+    replicates = require_count(replicates, "replicates", least=2)
     size = int(np.clip(_ROWS_IN_BATCH // fit.n, 1, 250))
     counts = [min(size, replicates - done) for done in range(0, replicates, size)]
     tasks = list(zip(seed_sequence(seed).spawn(len(counts)), counts, strict=True))

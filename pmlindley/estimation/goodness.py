@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import kolmogorov, log_ndtr, ndtri_exp
 
+from pmlindley.counts import require_count
 from pmlindley.data.nonparametric import product_limit
 from pmlindley.estimation import bootstrap
 from pmlindley.estimation.records import Records
@@ -101,6 +102,7 @@ def assess(fit: Fit, replicates: int, seed: Any, n_jobs: int, client: Any) -> Go
             values["ks_p"] = float(kolmogorov(math.sqrt(fit.n) * values["ks"]))
             values["cvm_star"], values["ad_star"] = _starred(fit).tolist()
         if replicates:
+            require_count(replicates, "bootstrap", least=2)
             statistic = partial(statistics, fit._spec)
             draws = bootstrap.estimates(fit, replicates, seed, n_jobs, client, statistic).values
             shares = (1 + (draws >= observed).sum(axis=0)) / (1 + len(draws))

@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pmlindley.counts import LimitError, require_count, require_total, require_within_limit
 from pmlindley.distributions.family import Family, bind, validated
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.lookup import resolve
 from pmlindley.estimation.terms import METHODS, require_method
 from pmlindley.native.kernel import Floats
-from pmlindley.workers import require_count, whole_seed
+from pmlindley.workers import whole_seed
 
 STARTS = ("search", "truth")
+
+_MOST_LISTED = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -56,7 +61,7 @@ class Design:
         methods = _listed(methods, "methods")
         if [str(method).lower() for method in methods] == ["all"]:
             methods = list(METHODS)
-        return cls(
+        design = cls(
             family,
             _parameter_sets(family, params),
             _distinct([_size(family, n) for n in _listed(sizes, "sizes")], "sizes"),
@@ -66,6 +71,9 @@ class Design:
             whole_seed(seed),
             float(censoring),
         )
+        names = "params", "sizes", "methods", "replicates"
+        require_total("fits in a study", **dict(zip(names, design.shape, strict=True)))
+        return design
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -104,19 +112,22 @@ class Design:
 
 def _listed(value: Any, what: str) -> list[Any]:
     is_single = isinstance(value, str | Mapping) or not np.iterable(value)
-    if not (values := [value] if is_single else list(value)):
+    if not (values := [value] if is_single else list(islice(value, _MOST_LISTED + 1))):
         raise ValueError(f"{what} is empty")
+    if len(values) > _MOST_LISTED:
+        raise LimitError([what], f"may list at most {_MOST_LISTED:,} values")
     return values
 
 
 def _distinct(values: list[Any], what: str) -> tuple[Any, ...]:
-    if repeated := [value for value in values if values.count(value) > 1]:
+    if repeated := [value for value, count in Counter(values).items() if count > 1]:
         raise ValueError(f"{what} lists {repeated[0]!r} more than once")
     return tuple(values)
 
 
 def _size(family: type[Family], n: Any) -> int:
     n, count = require_count(n, "a sample size"), len(family.parameters)
+    require_within_limit("sizes", n)
     if n < max(count, 2):
         raise ValueError(
             f"a sample size of {n} is too small for {family.__name__}, which has {count} "

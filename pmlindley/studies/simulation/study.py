@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.native.kernel import Floats
 from pmlindley.presentation import presenter
@@ -15,7 +16,6 @@ from pmlindley.storage import AnyPath
 from pmlindley.studies.simulation import tables
 from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.outcomes import Outcomes
-from pmlindley.workers import require_count
 
 
 class Study:
