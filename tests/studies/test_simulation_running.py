@@ -1,6 +1,8 @@
 """Engines, interruptions and checkpoints never change a study's numbers."""
 
+import errno
 import json
+import os
 import subprocess
 import sys
 import time
@@ -15,6 +17,7 @@ import pmlindley as pml
 from pmlindley.studies.simulation import running
 from pmlindley.studies.simulation.batches import fit_batch
 from tests.clusters import local_cluster
+from tests.damage import spoilt
 
 DESIGN = {
     "family": "MarshallOlkin(Weibull)",
@@ -114,6 +117,17 @@ def begun(tmp_path, monkeypatch):
     return tmp_path / "begun"
 
 
+def read(path):
+    with np.load(path) as archive:
+        return json.loads(archive["header"].tobytes()), archive["outcomes"]
+
+
+def rewrite(path, header, outcomes):
+    text = json.dumps(header).replace('{"$float": "nan"}', "NaN")
+    with path.open("wb") as file:
+        np.savez(file, header=np.frombuffer(text.encode(), "u1"), outcomes=outcomes)
+
+
 def assert_refused(path, message, **change):
     before = path.read_bytes()
     with pytest.raises(ValueError, match=message):
@@ -143,10 +157,8 @@ def test_a_checkpoint_of_another_design_is_refused(begun, change):
     [({"version": 2}, "newer release"), ({"log_quantiles": [[0, 1, 2]]}, "another definition")],
 )
 def test_a_checkpoint_of_other_code_is_refused(begun, change, message):
-    with np.load(begun) as archive:
-        header, outcomes = json.loads(archive["header"].tobytes()) | change, archive["outcomes"]
-    with begun.open("wb") as file:
-        np.savez(file, header=np.frombuffer(json.dumps(header).encode(), "u1"), outcomes=outcomes)
+    header, outcomes = read(begun)
+    rewrite(begun, header | change, outcomes)
     assert_refused(begun, message)
 
 
@@ -154,3 +166,54 @@ def test_another_file_is_never_overwritten(begun):
     for content in (begun.read_bytes()[:-40], b"time,event\n1,1\n"):
         begun.write_bytes(content)
         assert_refused(begun, "not a checkpoint")
+
+
+def test_a_checkpoint_with_any_damaged_field_is_refused(begun):
+    header, outcomes = read(begun)
+    for damage, other in spoilt(header):
+        if damage != "('release',) 'x'":  # another release only warns
+            rewrite(begun, other, outcomes)
+            assert_refused(begun, "checkpoint|cannot resume")
+
+
+def with_status(outcomes, status):
+    outcomes["status"][0, 0, 0, 0] = status
+    return outcomes
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda x: x[..., 1:],
+        lambda x: x.ravel(),
+        lambda x: x["median"],
+        lambda x: x[["status", "estimate"]],
+        lambda x: with_status(x, 4),
+        lambda x: with_status(x, -2),
+    ],
+)
+def test_a_checkpoint_with_damaged_outcomes_is_refused(begun, change):
+    header, outcomes = read(begun)
+    rewrite(begun, header, change(outcomes))
+    assert_refused(begun, "damaged: outcomes")
+
+
+def fail_renames(monkeypatch, code):
+    def fail(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(os, "replace", fail)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+
+
+def test_a_checkpoint_that_stays_locked_does_not_end_the_study(unbroken, begun, monkeypatch):
+    monkeypatch.setattr(running, "fit_batch", fit_batch)
+    fail_renames(monkeypatch, errno.EACCES)
+    with pytest.warns(UserWarning, match="lacks the latest work"):
+        assert_same(pml.simulate(**DESIGN, checkpoint=begun), unbroken)
+
+
+def test_a_full_disk_ends_the_study_with_its_checkpoint_whole(begun, monkeypatch):
+    monkeypatch.setattr(running, "fit_batch", fit_batch)
+    fail_renames(monkeypatch, errno.ENOSPC)
+    assert_refused(begun, "(?s)no space left.*The checkpoint is whole")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,12 +14,16 @@ from pmlindley.data.lifetimes import Lifetimes, lifetimes_from_dict, lifetimes_t
 from pmlindley.estimation.constraints import Constraints
 from pmlindley.estimation.result import Estimate, Fit
 from pmlindley.estimation.specification import Specification
+from pmlindley.fields import check
+from pmlindley.reporting.saving import consistency, layout
 from pmlindley.reporting.saving.families import family_from_dict, family_to_dict
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.simulation.storage import study_from_dict, study_to_dict
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from pmlindley.data.design import Design
 
 Document = dict[str, Any]
 #: Each posterior's groups of draws, under the name by which its document refers to them.
@@ -81,40 +85,58 @@ def to_document(result: Any) -> tuple[Document, Draws]:
 
 
 class _Reader:
+    """Builds the parts of a result; `where` is a part's place in the document."""
+
     def __init__(self, data: Lifetimes, draws: Draws, supplied: Mapping[str, type]) -> None:
         self.data, self._draws, self._supplied = data, draws, supplied
+        self._checked_design: Document | None = None
 
-    def _model(self, saved: Document) -> Specification:
-        design = None
-        if saved["design"] is not None:
-            from pmlindley.data.design import Design
+    def _design(self, saved: Document, where: str) -> Design:
+        from pmlindley.data.design import Design
 
-            design = Design.from_dict(saved["design"])
+        design = Design.from_dict(saved)
+        if saved != self._checked_design:  # the models of a comparison mostly share one
+            consistency.check_design(saved, self.data, design.matrix, where)
+            self._checked_design = saved
+        return design
+
+    def _model(self, saved: Document, where: str) -> Specification:
+        design = saved["design"] and self._design(saved["design"], f"{where}.design")
         family, baseline = (
             family_from_dict(saved[x], self._supplied) for x in ("family", "baseline")
         )
         spec = Specification(family, baseline, design)
-        if list(spec.names) != saved["names"]:
-            raise ValueError(f"it was saved with parameters {saved['names']}, not {[*spec.names]}")
+        consistency.check_model(saved, spec, where)
         return spec
 
-    def fit(self, saved: Document) -> Fit:
-        spec, estimate = self._model(saved["model"]), saved["estimate"]
-        arrays = {x: np.reshape(estimate[x], (-1, len(spec.names))) for x in ("factor", "rivals")}
+    def fit(self, saved: Document, where: str = "") -> Fit:
+        spec, estimate = self._model(saved["model"], f"{where}.model"), saved["estimate"]
+        consistency.check_fit(saved, spec, where)
+        arrays = {
+            x: np.array(estimate[x], float).reshape(-1, len(spec.names))
+            for x in ("factor", "rivals")
+        }
         bounds = {name: (low, high) for name, (low, high) in saved["bounds"].items()}
         constraints = Constraints(saved["fixed"], bounds)
-        fit = Fit(self.data, spec, saved["method"], constraints, Estimate(**estimate | arrays))
+        estimate |= arrays | {"params": {x: float(y) for x, y in estimate["params"].items()}}
+        fit = Fit(self.data, spec, saved["method"], constraints, Estimate(**estimate))
         fit.optima = pd.DataFrame(saved["optima"])
         return fit
 
-    def posterior(self, saved: Document) -> Posterior:
+    def posterior(self, saved: Document, where: str = "") -> Posterior:
+        spec = self._model(saved["model"], f"{where}.model")
+        consistency.check_posterior(saved, spec, self._draws, self.data, where)
         run = Run(*(saved[field] for field in Run._fields))
+        given = {x: None if value is None else float(value) for x, value in saved["given"].items()}
         idata = as_inference_data(self._draws[saved["draws"]])
-        return Posterior(self.data, self._model(saved["model"]), saved["given"], run, idata)
+        return Posterior(self.data, spec, given, run, idata)
 
     def comparison(self, saved: Document) -> Comparison:
-        fits = {name: self.fit(fit) for name, fit in saved["fits"].items()}
-        posteriors = {name: self.posterior(post) for name, post in saved["posteriors"].items()}
+        consistency.check_comparison(saved)
+        fits = {x: self.fit(fit, f"fits.{x}") for x, fit in saved["fits"].items()}
+        posteriors = {
+            x: self.posterior(post, f"posteriors.{x}") for x, post in saved["posteriors"].items()
+        }
         for name, post in posteriors.items():
             post._mle = fits[name]
         table = pd.DataFrame(saved["table"]).set_index("family")
@@ -124,9 +146,15 @@ class _Reader:
 
 
 def from_document(document: Document, draws: Draws, supplied: Mapping[str, type]) -> Any:
-    """Invert `to_document`."""
+    """Invert `to_document`, refusing a field that is missing, mistyped or inconsistent."""
+    check(document, layout.HEADER)
+    check(document, layout.RESULTS[document["kind"]])
     if document["kind"] == "study":
         return study_from_dict(document["study"], family_from_dict(document["family"], supplied))
     reader = _Reader(lifetimes_from_dict(document["data"]), draws, supplied)
-    readers = {"fit": reader.fit, "posterior": reader.posterior, "comparison": reader.comparison}
+    readers: dict[str, Callable[[Document], Any]] = {
+        "fit": reader.fit,
+        "posterior": reader.posterior,
+        "comparison": reader.comparison,
+    }
     return readers[document["kind"]](document)

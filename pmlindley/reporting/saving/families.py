@@ -37,10 +37,11 @@ def supplied_parts(classes: Iterable[type]) -> dict[str, type]:
     return parts
 
 
-def family_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> type[Family]:
-    """Invert `family_to_dict`."""
+def _part_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> type:
     ((kind, content),) = saved.items()
     if kind == "name":
+        if content not in _BUILT_IN:
+            raise ValueError(f"it uses {content!r}, which this release of pmlindley does not have")
         return _BUILT_IN[content]
     if kind == "custom":
         if content not in supplied:
@@ -49,4 +50,12 @@ def family_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> 
             )
         return supplied[content]
     build = {"compose": compose, "series": series}[kind]
-    return build(*(family_from_dict(part, supplied) for part in content))
+    return build(*(_part_from_dict(part, supplied) for part in content))
+
+
+def family_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> type[Family]:
+    """Invert `family_to_dict`, for a whole family."""
+    family = _part_from_dict(saved, supplied)
+    if not issubclass(family, Family):
+        raise ValueError(f"it needs a family, and {family.__name__} is not one")
+    return family

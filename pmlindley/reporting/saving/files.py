@@ -6,7 +6,6 @@ import io
 import json
 import math
 import zipfile
-import zlib
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -16,6 +15,8 @@ import numpy as np
 import xarray as xr
 
 from pmlindley import __version__
+from pmlindley.fields import DECODING_ERRORS, check
+from pmlindley.reporting.saving import layout
 from pmlindley.reporting.saving.documents import Document, Draws, from_document, to_document
 from pmlindley.reporting.saving.families import supplied_parts
 from pmlindley.storage import require_writable, write_atomically
@@ -83,6 +84,7 @@ def _parse(content: bytes) -> Document:
         ) from None
     if not isinstance(document, dict) or document.get("format") != "pmlindley":
         raise ValueError("it is not a pmlindley result")
+    check(document, layout.VERSION)
     if document["format_version"] > FORMAT_VERSION:
         raise ValueError(
             f"it has format version {document['format_version']}, from a newer pmlindley; this "
@@ -119,7 +121,8 @@ def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:
     Raises
     ------
     ValueError
-        If the file is missing, truncated, of another program, or of a newer release.
+        If the file is missing, truncated, of another program or of a newer release, or if a
+        field is missing, of the wrong type, or at odds with another.
     """
     supplied = supplied_parts([families] if isinstance(families, type) else families)
     try:
@@ -130,13 +133,5 @@ def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:
         return from_document(*_read(content), supplied)
     except ValueError as error:
         raise ValueError(f"cannot open {path}: {error}") from error
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        LookupError,
-        TypeError,
-        AttributeError,
-    ) as error:
+    except DECODING_ERRORS as error:
         raise ValueError(f"cannot open {path}: it is truncated or damaged ({error!r})") from error

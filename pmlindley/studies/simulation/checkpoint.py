@@ -7,7 +7,6 @@ import json
 import os
 import time
 import warnings
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,19 +15,25 @@ from typing import Any
 import numpy as np
 
 from pmlindley import __version__
+from pmlindley.fields import DECODING_ERRORS, NUMBER, TEXT, DamageError, Kind, ListOf, check, whole
 from pmlindley.storage import AnyPath, WriteError, require_writable, write_atomically
 from pmlindley.studies.simulation.design import Design
-from pmlindley.studies.simulation.outcomes import PENDING, Outcomes, blank_outcomes
-from pmlindley.studies.simulation.storage import design_to_dict
+from pmlindley.studies.simulation.outcomes import PENDING, STATUSES, Outcomes, blank_outcomes
+from pmlindley.studies.simulation.storage import DESIGN_FIELDS, design_to_dict
 
 _FORMAT, _VERSION = "pmlindley checkpoint", 1
 # A write waits this many times as long as the last one took, which bounds their share of a run.
 _PATIENCE = 20
 _RESUME = "The checkpoint has the finished work; run this again to resume."
+_LOG_ODDS = np.array([-3.0, 0.0, 3.0])
+_HEADER_FIELDS: dict[str, Kind] = {
+    "release": TEXT,
+    "design": DESIGN_FIELDS | {"family": TEXT},
+    "log_quantiles": ListOf(ListOf(NUMBER, len(_LOG_ODDS))),
+}
 
 
 def _header(design: Design) -> dict[str, Any]:
-    log_odds = np.array([-3.0, 0.0, 3.0])
     return {
         "format": _FORMAT,
         "version": _VERSION,
@@ -36,13 +41,29 @@ def _header(design: Design) -> dict[str, Any]:
         "design": {"family": design.family.__name__} | design_to_dict(design),
         # A user's family can change and keep its name.
         "log_quantiles": [
-            design.law(which)._log_quantile(log_odds).tolist() for which in range(design.shape[0])
+            design.law(which)._log_quantile(_LOG_ODDS).tolist() for which in range(design.shape[0])
         ],
     }
 
 
 def _count_finished(outcomes: Outcomes) -> int:
     return int(np.count_nonzero(outcomes["status"] != PENDING))
+
+
+def _check(header: dict[str, Any], outcomes: Outcomes) -> None:
+    """Refuse a header that lacks a field, and outcomes that are not those of its design."""
+    check(header, _HEADER_FIELDS)
+    design = header["design"]
+    shape = *(len(design[x]) for x in ("params", "sizes", "methods")), design["replicates"]
+    if len(header["log_quantiles"]) != shape[0] or not shape[0]:
+        raise DamageError("log_quantiles", "must have a row for each parameter set")
+    if (outcomes.shape, outcomes.dtype) != (
+        shape,
+        blank_outcomes(0, len(design["params"][0])).dtype,
+    ):
+        raise DamageError("outcomes", "does not match the design")
+    if not PENDING <= outcomes["status"].min() <= outcomes["status"].max() < len(STATUSES):
+        raise DamageError("outcomes", "has an unknown status")
 
 
 class Checkpoint:
@@ -63,9 +84,15 @@ class Checkpoint:
                 header = json.loads(archive["header"].tobytes())
                 if header["format"] != _FORMAT:
                     raise KeyError("format")
+                check(header, {"version": whole(1)})
                 if header["version"] <= _VERSION:
-                    self._header, self._saved = header, archive["outcomes"]
-        except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
+                    _check(header, outcomes := archive["outcomes"])
+                    self._header, self._saved = header, outcomes
+        except DamageError as error:
+            raise ValueError(
+                f"cannot resume from {self._name}: {error}. It was left as it is; give another path"
+            ) from error
+        except (ValueError, *DECODING_ERRORS) as error:
             raise ValueError(
                 f"{self._name} is not a checkpoint of a study, or is damaged. It was left as it "
                 "is; give another path"

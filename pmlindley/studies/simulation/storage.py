@@ -2,17 +2,53 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from pmlindley.distributions.family import Family
+from pmlindley.fields import (
+    ANYTHING,
+    FINITE,
+    FLAG,
+    NUMBER,
+    TEXT,
+    DamageError,
+    Kind,
+    ListOf,
+    MapOf,
+    check,
+    one_of,
+    whole,
+)
 from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.outcomes import STATUSES, blank_outcomes
 from pmlindley.studies.simulation.study import Study
 
 _NUMBERS = ("estimate", "covered", "objective", "median", "cdf_error")
+
+DESIGN_FIELDS: dict[str, Kind] = {
+    "params": ListOf(MapOf(FINITE)),
+    "sizes": ListOf(whole(1)),
+    "methods": ListOf(TEXT),
+    "replicates": whole(1),
+    "start": TEXT,
+    "seed": whole(0),
+    "censoring": FINITE,
+}
+STUDY_FIELDS: dict[str, Kind] = {
+    "design": DESIGN_FIELDS,
+    "bounds": ListOf(ListOf(NUMBER)),
+    "notes": ListOf(TEXT),
+    "status": ListOf(one_of(*STATUSES)),
+    "estimate": ListOf(NUMBER),
+    "covered": ListOf(FLAG),
+    "objective": ListOf(NUMBER),
+    "median": ListOf(NUMBER),
+    "cdf_error": ListOf(NUMBER),
+}
 
 
 def design_to_dict(design: Design) -> dict[str, Any]:
@@ -41,16 +77,17 @@ def study_to_dict(study: Study) -> dict[str, Any]:
 
 
 def study_from_dict(saved: Mapping[str, Any], family: type[Family]) -> Study:
-    """Invert `study_to_dict`, raising ValueError if the data are not a whole study."""
+    """Invert `study_to_dict` on data that have `STUDY_FIELDS`, unless they disagree."""
     try:
-        design = Design.of(family, **saved["design"])
-        status = np.reshape([STATUSES.index(name) for name in saved["status"]], design.shape)
-        outcomes = blank_outcomes(design.shape, len(family.parameters))
-        outcomes["status"] = status
-        for name in _NUMBERS:
-            outcomes[name] = np.reshape(saved[name], outcomes[name].shape)
-        bounds = np.array(saved["bounds"], dtype=float).reshape(design.truth.shape)
-        return Study(design, outcomes, bounds, [str(note) for note in saved["notes"]])
-    except (KeyError, TypeError, ValueError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else error
-        raise ValueError(f"the saved study is damaged: {cause}") from error
+        design = Design.of(family, **{name: saved["design"][name] for name in DESIGN_FIELDS})
+    except ValueError as error:
+        raise DamageError("study.design", f"cannot be used: {error}") from error
+    sets, parameters = design.truth.shape
+    check(saved["status"], ListOf(ANYTHING, math.prod(design.shape)), "study.status")
+    check(saved["bounds"], ListOf(ListOf(NUMBER, parameters), sets), "study.bounds")
+    outcomes = blank_outcomes(design.shape, parameters)
+    outcomes["status"] = np.reshape([STATUSES.index(x) for x in saved["status"]], design.shape)
+    for name in _NUMBERS:
+        check(saved[name], ListOf(ANYTHING, outcomes[name].size), f"study.{name}")
+        outcomes[name] = np.reshape(saved[name], outcomes[name].shape)
+    return Study(design, outcomes, np.array(saved["bounds"], dtype=float), saved["notes"])

@@ -1,0 +1,156 @@
+"""The fields of each kind of saved result. docs/saved-files.md says what they mean.
+
+How they must agree with each other is in `consistency`.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pmlindley.estimation.terms import METHODS
+from pmlindley.fields import (
+    ANYTHING,
+    FINITE,
+    FLAG,
+    NUMBER,
+    TEXT,
+    Chosen,
+    Kind,
+    ListOf,
+    MapOf,
+    OrNull,
+    Value,
+    one_of,
+    whole,
+)
+from pmlindley.studies.simulation.outcomes import STATUSES
+from pmlindley.studies.simulation.storage import STUDY_FIELDS
+
+Fields = dict[str, Kind]
+
+STATUS = one_of(*STATUSES)
+
+
+def _family(saved: Any) -> Kind:
+    parts = ListOf(_FAMILY)
+    forms: Fields = {"name": TEXT, "custom": TEXT, "compose": parts, "series": parts}
+    if isinstance(saved, dict) and len(saved) == 1 and saved.keys() <= forms.keys():
+        return {form: forms[form] for form in saved}
+    return Value(f"an object with just one of {', '.join(forms)}", lambda _: False)
+
+
+def _column(saved: Any) -> Fields:
+    if isinstance(saved, dict) and saved.get("dtype") == "category":
+        return {"categories": Chosen(_column), "ordered": FLAG, "codes": ListOf(whole(-1))}
+    return {"dtype": TEXT, "values": ListOf(_CELL)}
+
+
+def _covariate(saved: Any) -> Kind:
+    return {"name": TEXT, **_column(saved)}
+
+
+def _constants(saved: Any) -> Kind:
+    return ListOf(Chosen(_constants)) if isinstance(saved, list) else FINITE
+
+
+_FAMILY = Chosen(_family)
+_CELL = Value("a plain value or a tagged one", lambda x: not isinstance(x, dict))
+_END = Value("a number or null", lambda x: x is None or NUMBER.accepts(x))
+
+_DATA: Fields = {
+    "version": whole(1),
+    "lower": ListOf(FINITE),
+    "upper": ListOf(_END),
+    "entry": OrNull(ListOf(FINITE)),
+    "weights": OrNull(ListOf(FINITE)),
+    "covariates": OrNull(ListOf(Chosen(_covariate))),
+    "name": OrNull(TEXT),
+    "unit": OrNull(TEXT),
+    "source": OrNull(TEXT),
+}
+_FACTOR: Fields = {
+    "label": TEXT,
+    "expression": TEXT,
+    "learned": ListOf(ListOf(Chosen(_constants))),
+    "levels": OrNull(ListOf(_CELL)),
+    "reference": whole(0),
+    "parts": OrNull(ListOf(whole(0))),
+}
+_DESIGN: Fields = {
+    "version": whole(1),
+    "formula": TEXT,
+    "names": ListOf(TEXT),
+    "columns": ListOf(TEXT),
+    "factors": ListOf(_FACTOR),
+    "products": ListOf(ListOf(ListOf(whole(0), length=2))),
+}
+_MODEL: Fields = {
+    "family": _FAMILY,
+    "baseline": _FAMILY,
+    "design": OrNull(_DESIGN),
+    "names": ListOf(TEXT),
+}
+_ESTIMATE: Fields = {
+    "params": MapOf(NUMBER),
+    "objective": NUMBER,
+    "loglik": NUMBER,
+    "status": STATUS,
+    "message": TEXT,
+    "undetermined": ListOf(TEXT),
+    "factor": ListOf(ListOf(NUMBER)),
+    "rivals": ListOf(ListOf(NUMBER)),
+}
+_FIT: Fields = {
+    "model": _MODEL,
+    "method": one_of(*METHODS),
+    "fixed": MapOf(FINITE),
+    "bounds": MapOf(ListOf(NUMBER, length=2)),
+    "estimate": _ESTIMATE,
+    "optima": MapOf(ListOf(ANYTHING)),
+}
+_HEALTH: Fields = {
+    "divergences": whole(0),
+    "max_rhat": NUMBER,
+    "min_ess": NUMBER,
+    "draws": whole(1),
+    "ok": FLAG,
+}
+_POSTERIOR: Fields = {
+    "model": _MODEL,
+    "given": MapOf(OrNull(FINITE)),
+    "draws": TEXT,
+    "seed": whole(0),
+    "diagnostics": _HEALTH | {"attempts": ListOf(_HEALTH | {"settings": {}}), "backend": TEXT},
+    "priors": MapOf(TEXT),
+}
+_FIT_COLUMNS = "k loglik aic aicc bic hqic ks ks_p cvm ad delta_aic akaike_weight"
+_LOO_COLUMNS = (
+    "elpd_loo se_loo p_loo max_pareto_k divergences max_rhat min_ess delta_loo se_delta_loo "
+    "stacking_weight"
+)
+#: The further columns of a comparison that sampled.
+LOO_TABLE: Fields = dict.fromkeys(_LOO_COLUMNS.split(), ListOf(NUMBER))
+_TABLE: Fields = {
+    "family": ListOf(TEXT),
+    "status": ListOf(STATUS),
+    **dict.fromkeys(_FIT_COLUMNS.split(), ListOf(NUMBER)),
+}
+_COMPARISON: Fields = {
+    "formula": OrNull(TEXT),
+    "seed": whole(0),
+    "table": _TABLE,
+    "fits": MapOf(_FIT),
+    "posteriors": MapOf(_POSTERIOR),
+    "errors": MapOf(TEXT),
+}
+
+#: By a document's ``kind``.
+RESULTS: dict[str, Fields] = {
+    "fit": _FIT | {"data": _DATA},
+    "posterior": _POSTERIOR | {"data": _DATA},
+    "comparison": _COMPARISON | {"data": _DATA},
+    "study": {"family": _FAMILY, "study": STUDY_FIELDS},
+}
+#: What every version has, and then what a version that this release reads has as well.
+VERSION: Fields = {"format_version": whole(1)}
+HEADER: Fields = {"written_by": TEXT, "kind": one_of(*RESULTS)}
