@@ -1,6 +1,8 @@
 """Saved results. The files in saved/ were written by earlier releases, and must open for ever."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -121,3 +123,21 @@ def test_bad_files(source, spoil, message, tmp_path):
     (tmp_path / "bad").write_bytes(spoil((SAVED / source).read_bytes()))
     with pytest.raises(ValueError, match=message):
         pml.load(tmp_path / "bad")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_every_writer_raises_on_a_full_disk_and_keeps_the_older_file(tmp_path):
+    script = f"""
+import pathlib, resource, pytest, pmlindley as pml
+
+results = [pml.load(path) for path in sorted(pathlib.Path({str(SAVED)!r}).iterdir())]
+results[0].report("old")
+pathlib.Path("old").write_text("whole")
+resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+for write in [results[0].report, *(result.save for result in results)]:
+    with pytest.raises(ValueError, match="cannot write 'old': file too large"):
+        write("old")
+"""
+    result = subprocess.run([sys.executable, "-Bc", script], cwd=tmp_path, capture_output=True)
+    assert result.returncode == 0, result.stderr.decode()
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"old": "whole"}

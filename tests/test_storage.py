@@ -1,10 +1,11 @@
 import errno
 import os
 import stat
+import time
 
 import pytest
 
-from pmlindley.storage import require_writable, write_atomically
+from pmlindley.storage import WriteError, require_writable, write_atomically
 
 
 def permissions(path):
@@ -89,3 +90,30 @@ def test_a_pipe_is_written_and_not_replaced(tmp_path):
     assert os.read(reader, 20) == b"through"
     os.close(reader)
     assert pipe.is_fifo()
+
+
+def locked(monkeypatch, times):
+    """Refuse renames, as Windows does while another program reads the file."""
+    refusals, replace = iter(range(times)), os.replace
+
+    def attempt(*paths):
+        if next(refusals, None) is not None:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", attempt)
+    monkeypatch.setattr(time, "sleep", lambda _: None)
+
+
+def test_a_brief_lock_is_waited_out(tmp_path, monkeypatch):
+    locked(monkeypatch, 3)
+    write_atomically(tmp_path / "file", b"new")
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"file": b"new"}
+
+
+def test_a_lasting_lock_is_reported(tmp_path, monkeypatch):
+    (tmp_path / "file").write_bytes(b"old")
+    locked(monkeypatch, 100)
+    with pytest.raises(WriteError, match="access is denied"):
+        write_atomically(tmp_path / "file", b"new")
+    assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == {"file": b"old"}

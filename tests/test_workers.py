@@ -1,15 +1,19 @@
+import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 import time
 
 import joblib
 import numpy as np
+import psutil
 import pytest
-from distributed import Client
+from distributed import Client, Future
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from pmlindley import workers
 from pmlindley.workers import require_jobs, run_tasks
 from tests.clusters import local_cluster
 
@@ -141,3 +145,64 @@ def test_a_scheduler_that_shuts_down_is_reported(monkeypatch):
         for gone in (client, address):
             with pytest.raises(ValueError, match="has shut down"):
                 list(run_tasks(abs, [1], client=gone))
+
+
+def test_too_many_processes_are_refused_only_if_they_would_start(monkeypatch):
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    with pytest.raises(ValueError, match="n_jobs would start 5,000 processes"):
+        run_tasks(abs, range(9000), n_jobs=5000)
+    assert list(run_tasks(abs, [-1], n_jobs=5000)) == [(0, 1)]
+
+
+def test_workers_end_when_their_parent_is_killed():
+    script = """
+import os, time
+from pmlindley.workers import run_tasks
+
+def task(_):
+    os.write(1, b"%d\\n" % os.getpid())
+    time.sleep(60)
+
+list(run_tasks(task, range(2), n_jobs=2))
+"""
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        worker = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+
+    def has_ended():
+        try:
+            return worker.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    assert eventually(has_ended)
+
+
+def test_on_windows_a_worker_waits_on_its_parents_handle(monkeypatch):
+    # There the parent's number stays the same. A pipe stands in for the handle.
+    handle, held_by_parent = multiprocessing.Pipe(duplex=False)
+    parent = multiprocessing.process._ParentProcess("parent", os.getppid(), handle)
+    ended = threading.Event()
+    monkeypatch.setattr(multiprocessing, "parent_process", lambda: parent)
+    monkeypatch.setattr(sys, "platform", "win32")
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(os, "_exit", lambda _: ended.set())
+    workers._serve()
+    assert not ended.wait(0.1)
+    held_by_parent.close()
+    assert ended.wait(30)
+
+
+@pytest.mark.parametrize("step", [(Future, "result"), (Client, "submit"), (Client, "nthreads")])
+def test_a_connection_that_breaks_at_any_step_is_reported(step, client, monkeypatch):
+    def broken(*_, **__):
+        raise ConnectionResetError
+
+    monkeypatch.setattr(*step, broken)
+    with pytest.raises(ValueError, match="cannot be reached"):
+        list(run_tasks(abs, [1], client=client))
+
+
+def test_a_tasks_own_oserror_is_not_blamed_on_the_scheduler(client, tmp_path):
+    with pytest.raises(FileNotFoundError):
+        list(run_tasks(os.stat, [tmp_path / "missing"], client=client))
