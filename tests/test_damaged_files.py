@@ -112,6 +112,8 @@ def test_so_is_one_that_the_samples_leave_empty(load, tmp_path):
         (POSTERIOR, "given", {"alpha": -1}, "given cannot be used"),
         (COMPARISON, "table.max_pareto_k", MISSING, "table.max_pareto_k is missing"),
         (COMPARISON, "table.status", ["failed", "boundary"], "Weibull as failed"),
+        (COMPARISON, "table.se_delta_loo", [0, -1], "se_delta_loo[1] must be a number that is not"),
+        (COMPARISON, "table.delta_aic", [{"$float": "nan"}, 1], "delta_aic lacks Weibull"),
         (COMPARISON, "formula", "age", "fits.Weibull has another formula"),
         (COMPARISON, "posteriors.Weibull.draws", "draws-2.nc", "posterior/beta is missing"),
         (STUDY, "study.design.seed", None, "study.design.seed must be a whole number"),

@@ -147,10 +147,11 @@ def check_comparison(saved: Saved) -> None:
     if posteriors or table.keys() & LOO_TABLE.keys():
         check(table, LOO_TABLE, "table")
     check(table, dict.fromkeys(table, ListOf(ANYTHING, len(names))), "table")
-    for name, status in zip(names, table["status"], strict=True):
+    for name, status, behind in zip(names, table["status"], table["delta_aic"], strict=True):
         _require(name in fits or name in saved["errors"], f"fits.{name}", "is missing")
         own = fits[name]["estimate"]["status"] if name in fits else "failed"
         _require(status == own, "table.status", f"has {name} as {status}, but it is {own}")
+        _require(own == "failed" or not np.isnan(behind), "table.delta_aic", f"lacks {name}")
     for name, post in posteriors.items():
         _require(name in fits, f"fits.{name}", "is missing")
         _require(post["model"] == fits[name]["model"], f"posteriors.{name}", "has another model")

@@ -55,6 +55,7 @@ def _constants(saved: Any) -> Kind:
 
 _FAMILY = Chosen(_family)
 _CELL = Value("a plain value or a tagged one", lambda x: not isinstance(x, dict))
+_SIZE = Value("a number that is not negative", lambda x: NUMBER.accepts(x) and not x < 0)
 _END = Value("a number or null", lambda x: x is None or NUMBER.accepts(x))
 
 _DATA: Fields = {
@@ -123,17 +124,17 @@ _POSTERIOR: Fields = {
     "diagnostics": _HEALTH | {"attempts": ListOf(_HEALTH | {"settings": {}}), "backend": TEXT},
     "priors": MapOf(TEXT),
 }
-_FIT_COLUMNS = "k loglik aic aicc bic hqic ks ks_p cvm ad delta_aic akaike_weight"
-_LOO_COLUMNS = (
-    "elpd_loo se_loo p_loo max_pareto_k divergences max_rhat min_ess delta_loo se_delta_loo "
-    "stacking_weight"
-)
-#: The further columns of a comparison that sampled.
-LOO_TABLE: Fields = dict.fromkeys(_LOO_COLUMNS.split(), ListOf(NUMBER))
 _TABLE: Fields = {
     "family": ListOf(TEXT),
     "status": ListOf(STATUS),
-    **dict.fromkeys(_FIT_COLUMNS.split(), ListOf(NUMBER)),
+    **dict.fromkeys(("loglik", "aic", "aicc", "bic", "hqic", "cvm", "ad"), ListOf(NUMBER)),
+    **dict.fromkeys(("k", "ks", "ks_p", "delta_aic", "akaike_weight"), ListOf(_SIZE)),
+}
+#: The further columns of a comparison that sampled.
+LOO_TABLE: Fields = {
+    **dict.fromkeys(("elpd_loo", "p_loo", "max_pareto_k", "delta_loo"), ListOf(NUMBER)),
+    **dict.fromkeys(("max_rhat", "min_ess", "stacking_weight"), ListOf(NUMBER)),
+    **dict.fromkeys(("se_loo", "se_delta_loo", "divergences"), ListOf(_SIZE)),
 }
 _COMPARISON: Fields = {
     "formula": OrNull(TEXT),
