@@ -143,7 +143,7 @@ def _reaching(client: Any, address: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if isinstance(error, OSError) or client.status != "running":
+        if isinstance(error, OSError | RuntimeError) or client.status != "running":
             raise _lost(address) from error
         raise
 

@@ -57,10 +57,8 @@ def _check(header: dict[str, Any], outcomes: Outcomes) -> None:
     shape = *(len(design[x]) for x in ("params", "sizes", "methods")), design["replicates"]
     if len(header["log_quantiles"]) != shape[0] or not shape[0]:
         raise DamageError("log_quantiles", "must have a row for each parameter set")
-    if (outcomes.shape, outcomes.dtype) != (
-        shape,
-        blank_outcomes(0, len(design["params"][0])).dtype,
-    ):
+    record = blank_outcomes(0, len(design["params"][0])).dtype
+    if outcomes.shape != shape or outcomes.dtype != record:
         raise DamageError("outcomes", "does not match the design")
     if not PENDING <= outcomes["status"].min() <= outcomes["status"].max() < len(STATUSES):
         raise DamageError("outcomes", "has an unknown status")
