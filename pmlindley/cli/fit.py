@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import pmlindley as pml
-from pmlindley.cli import options
+from pmlindley.cli import destinations, options
 from pmlindley.cli.output import say
 from pmlindley.cli.reading import data_argument, load_data
+from pmlindley.counts import LimitError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,6 +67,8 @@ def _intervals(
             say(f"Bootstrapping the {method} intervals, with seed {seed}.")
         try:
             found[method] = fitted.confint(kind, seed=seed, **settings)
+        except LimitError:
+            raise  # the options are at fault, not this fit
         except ValueError as error:
             why = str(error).replace('kind="bootstrap"', "--interval bootstrap")
             found[method] = f"No intervals: {why}"
@@ -116,6 +119,7 @@ def _refuse_interval(kind: str | None, names: list[str], wanted: bool) -> None:
     type=click.IntRange(min=2),
     default=1000,
     metavar="N",
+    callback=options.limited,
     help="Bootstrap samples. The default is 1000.",
 )
 @options.jobs_option
@@ -168,7 +172,8 @@ def fit(
     }
     if idle := settings["fixed"].keys() & settings["start"].keys():
         raise ValueError(f"--start would have no effect on {min(idle)}, which is fixed")
-    options.protect(source, save=save)
+    effort = options.sampler_effort(draws, chains)
+    destinations.protect(source, save=save)
     data = load_data(source, reading, formula)
 
     from pmlindley.cli.fit_output import print_fits, print_posterior
@@ -182,13 +187,10 @@ def fit(
     )
     if bayes:
         say(f"Sampling the posterior of {result.family.__name__}, with seed {own_seed}.")
-        effort = options.chosen(draws=draws, chains=chains)
         priors = settings["fixed"]
         post = pml.sample(data, family, priors=priors, formula=formula, seed=own_seed, **effort)
         post._mle, result = result, post
         print_posterior(output_format, post, width, fits, intervals)
     else:
         print_fits(output_format, fits, intervals, own_seed, wanted)
-    if save is not None:
-        result.save(save)
-        say(f"Saved the {'posterior' if bayes else 'fit'} to {save}.")
+    destinations.write_each((save, result.save, f"Saved the {'posterior' if bayes else 'fit'}"))

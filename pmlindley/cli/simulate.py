@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from pmlindley.cli import options
+from pmlindley.cli import destinations, options
 from pmlindley.cli.output import emit, say
+from pmlindley.counts import require_within_limit
 from pmlindley.reporting.formats import Table, records
 from pmlindley.studies.simulation.papers import PAPERS, find_paper
 
@@ -20,9 +20,11 @@ _NEEDED = ("family", "params", "sizes")
 
 def _sizes(text: str) -> list[int]:
     try:
-        return [int(item) for item in options.split_items(text)]
+        sizes = [int(item) for item in options.split_items(text)]
     except ValueError:
         raise ValueError(f"--sizes takes whole numbers, as in 30,100, not {text!r}") from None
+    require_within_limit("sizes", max(sizes, default=0))
+    return sizes
 
 
 def _document(study: Study) -> dict[str, Any]:
@@ -55,6 +57,7 @@ def _document(study: Study) -> dict[str, Any]:
     "--replicates",
     type=click.IntRange(min=1),
     metavar="N",
+    callback=options.limited,
     help="Samples for each set and size. The default is 1000.",
 )
 @click.option(
@@ -81,7 +84,7 @@ def _document(study: Study) -> dict[str, Any]:
 @click.option(
     "--checkpoint",
     metavar="FILE",
-    callback=options.writable,
+    callback=destinations.writable,
     help="Keep finished work here. The same command then resumes.",
 )
 @options.save_option
@@ -120,8 +123,7 @@ def simulate(
         design = preset.arguments | design
     if missing := [f"--{name}" for name in _NEEDED if name not in design]:
         raise ValueError(f"give {' and '.join(missing)}, or a published design with --paper")
-    if save and checkpoint and Path(save).resolve() == Path(checkpoint).resolve():
-        raise ValueError("--save and --checkpoint need two different files")
+    destinations.protect(None, checkpoint=checkpoint, save=save)
 
     from pmlindley.reporting.display import study_page
     from pmlindley.studies.simulation import running
@@ -137,7 +139,5 @@ def simulate(
             document=_document(study),
             notes=study.notes,
         )
-    finally:  # a closed pipe must not lose hours of work
-        if save is not None:
-            study.save(save)
-            say(f"Saved the study to {save}.")
+    finally:  # Ctrl-C in a pager must not lose hours of work
+        destinations.write_each((save, study.save, "Saved the study"))

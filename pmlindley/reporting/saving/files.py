@@ -5,9 +5,7 @@ from __future__ import annotations
 import io
 import json
 import math
-import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -17,6 +15,8 @@ import numpy as np
 import xarray as xr
 
 from pmlindley import __version__
+from pmlindley.fields import DECODING_ERRORS, check
+from pmlindley.reporting.saving import layout
 from pmlindley.reporting.saving.documents import Document, Draws, from_document, to_document
 from pmlindley.reporting.saving.families import supplied_parts
 from pmlindley.storage import require_writable, write_atomically
@@ -45,10 +45,9 @@ def _restored(entries: dict[str, Any]) -> Any:
 
 
 def _netcdf(groups: Mapping[str, xr.Dataset]) -> bytes:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "draws.nc")
-        xr.DataTree.from_dict(dict(groups)).to_netcdf(path, engine="h5netcdf")
-        return path.read_bytes()
+    # In memory, since HDF5 crashes the process when a write to its own file fails.
+    xr.DataTree.from_dict(dict(groups)).to_netcdf(buffer := io.BytesIO(), engine="h5netcdf")
+    return buffer.getvalue()
 
 
 def _groups(content: bytes) -> dict[str, xr.Dataset]:
@@ -85,6 +84,7 @@ def _parse(content: bytes) -> Document:
         ) from None
     if not isinstance(document, dict) or document.get("format") != "pmlindley":
         raise ValueError("it is not a pmlindley result")
+    check(document, layout.VERSION)
     if document["format_version"] > FORMAT_VERSION:
         raise ValueError(
             f"it has format version {document['format_version']}, from a newer pmlindley; this "
@@ -121,7 +121,8 @@ def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:
     Raises
     ------
     ValueError
-        If the file is missing, truncated, of another program, or of a newer release.
+        If the file is missing, truncated, of another program or of a newer release, or if a
+        field is missing, of the wrong type, or at odds with another.
     """
     supplied = supplied_parts([families] if isinstance(families, type) else families)
     try:
@@ -132,13 +133,5 @@ def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:
         return from_document(*_read(content), supplied)
     except ValueError as error:
         raise ValueError(f"cannot open {path}: {error}") from error
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        EOFError,
-        LookupError,
-        TypeError,
-        AttributeError,
-    ) as error:
+    except DECODING_ERRORS as error:
         raise ValueError(f"cannot open {path}: it is truncated or damaged ({error!r})") from error

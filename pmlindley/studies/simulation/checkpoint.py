@@ -7,25 +7,33 @@ import json
 import os
 import time
 import warnings
-import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pmlindley import __version__
-from pmlindley.storage import AnyPath, require_writable, write_atomically
+from pmlindley.fields import DECODING_ERRORS, NUMBER, TEXT, DamageError, Kind, ListOf, check, whole
+from pmlindley.storage import AnyPath, WriteError, require_writable, write_atomically
 from pmlindley.studies.simulation.design import Design
-from pmlindley.studies.simulation.outcomes import PENDING, Outcomes, blank_outcomes
-from pmlindley.studies.simulation.storage import design_to_dict
+from pmlindley.studies.simulation.outcomes import PENDING, STATUSES, Outcomes, blank_outcomes
+from pmlindley.studies.simulation.storage import DESIGN_FIELDS, design_to_dict
 
 _FORMAT, _VERSION = "pmlindley checkpoint", 1
 # A write waits this many times as long as the last one took, which bounds their share of a run.
 _PATIENCE = 20
+_RESUME = "The checkpoint has the finished work; run this again to resume."
+_LOG_ODDS = np.array([-3.0, 0.0, 3.0])
+_HEADER_FIELDS: dict[str, Kind] = {
+    "release": TEXT,
+    "design": DESIGN_FIELDS | {"family": TEXT},
+    "log_quantiles": ListOf(ListOf(NUMBER, len(_LOG_ODDS))),
+}
 
 
 def _header(design: Design) -> dict[str, Any]:
-    log_odds = np.array([-3.0, 0.0, 3.0])
     return {
         "format": _FORMAT,
         "version": _VERSION,
@@ -33,13 +41,27 @@ def _header(design: Design) -> dict[str, Any]:
         "design": {"family": design.family.__name__} | design_to_dict(design),
         # A user's family can change and keep its name.
         "log_quantiles": [
-            design.law(which)._log_quantile(log_odds).tolist() for which in range(design.shape[0])
+            design.law(which)._log_quantile(_LOG_ODDS).tolist() for which in range(design.shape[0])
         ],
     }
 
 
 def _count_finished(outcomes: Outcomes) -> int:
     return int(np.count_nonzero(outcomes["status"] != PENDING))
+
+
+def _check(header: dict[str, Any], outcomes: Outcomes) -> None:
+    """Refuse a header that lacks a field, and outcomes that are not those of its design."""
+    check(header, _HEADER_FIELDS)
+    design = header["design"]
+    shape = *(len(design[x]) for x in ("params", "sizes", "methods")), design["replicates"]
+    if len(header["log_quantiles"]) != shape[0] or not shape[0]:
+        raise DamageError("log_quantiles", "must have a row for each parameter set")
+    record = blank_outcomes(0, len(design["params"][0])).dtype
+    if outcomes.shape != shape or outcomes.dtype != record:
+        raise DamageError("outcomes", "does not match the design")
+    if not PENDING <= outcomes["status"].min() <= outcomes["status"].max() < len(STATUSES):
+        raise DamageError("outcomes", "has an unknown status")
 
 
 class Checkpoint:
@@ -60,9 +82,15 @@ class Checkpoint:
                 header = json.loads(archive["header"].tobytes())
                 if header["format"] != _FORMAT:
                     raise KeyError("format")
+                check(header, {"version": whole(1)})
                 if header["version"] <= _VERSION:
-                    self._header, self._saved = header, archive["outcomes"]
-        except (OSError, EOFError, LookupError, TypeError, ValueError, zipfile.BadZipFile) as error:
+                    _check(header, outcomes := archive["outcomes"])
+                    self._header, self._saved = header, outcomes
+        except DamageError as error:
+            raise ValueError(
+                f"cannot resume from {self._name}: {error}. It was left as it is; give another path"
+            ) from error
+        except (ValueError, *DECODING_ERRORS) as error:
             raise ValueError(
                 f"{self._name} is not a checkpoint of a study, or is damaged. It was left as it "
                 "is; give another path"
@@ -102,20 +130,47 @@ class Checkpoint:
             return self._saved
         self._header = _header(design)
         outcomes = blank_outcomes(design.shape, len(design.family.parameters))
-        self.write(outcomes)
-        self._due = 0.0
+        self._write(outcomes)
         return outcomes
 
-    def write(self, outcomes: Outcomes) -> None:
-        """Save the outcomes, unless the file has them all."""
-        began, finished = time.monotonic(), _count_finished(outcomes)
-        if finished > self._finished:
-            header, archive = json.dumps(self._header).encode(), io.BytesIO()
-            np.savez(archive, header=np.frombuffer(header, np.uint8), outcomes=outcomes)
-            write_atomically(self._path, archive.getvalue())
-            self._due, self._finished = began + _PATIENCE * (time.monotonic() - began), finished
+    def _write(self, outcomes: Outcomes) -> None:
+        header, archive = json.dumps(self._header).encode(), io.BytesIO()
+        np.savez(archive, header=np.frombuffer(header, np.uint8), outcomes=outcomes)
+        write_atomically(self._path, archive.getvalue())
+        self._finished = _count_finished(outcomes)
+
+    def _update(self, outcomes: Outcomes) -> bool:
+        """Save any new outcomes, and tell whether the file now has them all."""
+        began = time.monotonic()
+        if _count_finished(outcomes) == self._finished:
+            return True
+        try:
+            self._write(outcomes)
+        except WriteError as error:
+            # Another program may hold the file for long, and that is no reason to stop.
+            if not isinstance(error.__cause__, PermissionError):
+                raise
+            warnings.warn(f"{error}. The checkpoint lacks the latest work", stacklevel=2)
+            return False
+        finally:
+            self._due = began + _PATIENCE * (time.monotonic() - began)
+        return True
 
     def write_if_due(self, outcomes: Outcomes) -> None:
         """Save the outcomes, unless writing so often would slow the study."""
         if time.monotonic() >= self._due:
-            self.write(outcomes)
+            self._update(outcomes)
+
+    @contextmanager
+    def keeping(self, outcomes: Outcomes) -> Iterator[None]:
+        """Save the outcomes when the work ends, however it ends."""
+        try:
+            yield
+        except BaseException as stop:
+            try:
+                if self._update(outcomes):
+                    stop.add_note(_RESUME)
+            except WriteError:
+                stop.add_note("The checkpoint is whole, but the latest work could not be added.")
+            raise
+        self._update(outcomes)
