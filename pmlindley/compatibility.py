@@ -18,6 +18,7 @@ from scipy.special import rel_entr
 az = lazy_loader.load("arviz")
 
 PYMC_6 = int(pm.__version__.split(".")[0]) >= 6
+LOO_USES_SAMPLE_VARIANCE = PYMC_6
 _OLD_LOO_NAMES = {"elpd": "elpd_loo", "p": "p_loo", "elpd_i": "loo_i"}
 
 

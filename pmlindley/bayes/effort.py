@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pmlindley.bayes.health import diverges, mixes
-from pmlindley.workers import require_count
+from pmlindley.bayes.pointwise import MAX_ENTRIES
+from pmlindley.counts import LimitError, require_count, require_total
 
 
 class Settings(NamedTuple):
@@ -25,11 +26,13 @@ class Settings(NamedTuple):
 
 
 FIRST = Settings(draws=1000, tune=500, chains=4, target_accept=0.95)
-MAX_RUNS, _MAX_DRAWS = 4, 30_000
+_MAX_RUNS, _MAX_DRAWS = 4, 30_000
 # A retry is held to about this many gradients: a minute or so on a hundred values.
 _RETRY_STEPS = 5_000_000
 # It is also held to this many draws times distinct rows, which LOO must work through.
 _RETRY_ENTRIES = 25_000_000
+# LOO takes the rows in blocks, but all the draws at once.
+_MOST_DRAWS_FOR_LOO = 1_000_000
 
 
 def more_careful(last: Settings, health: Mapping[str, Any], steps: float, rows: int) -> Settings:
@@ -71,7 +74,16 @@ def _take(options: dict[str, Any], group: str, name: str) -> Any:
     return value
 
 
-def plan(given: Mapping[str, Any]) -> Plan:
+def _require_room(settings: Settings, units: int) -> None:
+    for name in ("draws", "tune"):
+        require_total("draws in a run", **{name: getattr(settings, name)}, chains=settings.chains)
+    total = settings.draws * settings.chains
+    if total > _MOST_DRAWS_FOR_LOO and total * units > MAX_ENTRIES:
+        complaint = f"makes {total:,} draws, whose LOO would take over 2 GB; ask for fewer"
+        raise LimitError(["draws", "chains"], complaint)
+
+
+def plan(given: Mapping[str, Any], units: int) -> Plan:
     """Check a user's options. One who chooses the effort gets one run."""
     options = dict(given)
     chosen = {name: options.pop(name, None) for name in Settings._fields}
@@ -86,6 +98,9 @@ def plan(given: Mapping[str, Any]) -> Plan:
     if not 0 < chosen.get("target_accept", 0.5) < 1:
         raise ValueError(f"target_accept must lie between 0 and 1, not {chosen['target_accept']!r}")
     retry = chosen.keys() <= {"chains"} and chosen.get("chains") != 1
-    pointwise = _take(options, "idata_kwargs", "log_likelihood")
-    runs = MAX_RUNS if retry else 1
-    return Plan(FIRST._replace(**chosen), runs, pointwise is None or bool(pointwise), options)
+    wanted = _take(options, "idata_kwargs", "log_likelihood")
+    settings, pointwise = FIRST._replace(**chosen), wanted is None or bool(wanted)
+    _require_room(settings, units if pointwise else 0)
+    if options.get("cores") is not None:
+        options["cores"] = min(require_count(options["cores"], "cores"), settings.chains)
+    return Plan(settings, _MAX_RUNS if retry else 1, pointwise, options)

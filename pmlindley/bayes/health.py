@@ -77,6 +77,7 @@ def advice(diagnostics: Mapping[str, Any]) -> str:
         return f"The chains are healthy{retried}."
     return (
         f"Do not trust this posterior yet{retried and ',' + retried}: "
-        f"{'; '.join(misses(diagnostics))}. Try more draws with four chains, a target_accept "
-        "nearer 1, tighter priors on the shapes, or a simpler family."
+        f"{'; '.join(misses(diagnostics))}. Try more draws (--draws on the command line) with four "
+        f"chains{'' if retries else ', the default settings, which repeat a poor run'}, or a family "
+        "with fewer free shapes."
     )

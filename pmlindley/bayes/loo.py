@@ -12,7 +12,13 @@ from scipy.special import logsumexp
 
 from pmlindley.bayes.model import OBSERVED
 from pmlindley.bayes.pointwise import BLOCK_ENTRIES, DistinctRows
-from pmlindley.compatibility import as_inference_data, loo_fields, loo_like, pointwise_loo
+from pmlindley.compatibility import (
+    LOO_USES_SAMPLE_VARIANCE,
+    as_inference_data,
+    loo_fields,
+    loo_like,
+    pointwise_loo,
+)
 from pmlindley.native.kernel import Floats
 
 # ArviZ cannot fit a tail to a log-likelihood that is all but constant, as that of a unit censored
@@ -48,7 +54,8 @@ def leave_one_out(
     rows: DistinctRows, draws: Floats, posterior: xr.Dataset, efficiency: float
 ) -> Loo:
     """Run ArviZ's PSIS on one unit of each row, a block at a time, and count it for all of them."""
-    is_small = rows.counts.sum() * draws[..., 0].size <= BLOCK_ENTRIES
+    units = int(rows.counts.sum())
+    is_small = units * draws[..., 0].size <= BLOCK_ENTRIES
     parts, fitted = [], 0.0
     for chosen, values in rows.blocks(draws):
         template = _of_block(values, posterior, efficiency)
@@ -65,7 +72,9 @@ def leave_one_out(
     elpd = float(rows.counts @ by_row)
     with np.errstate(invalid="ignore"):
         totals = {"elpd": elpd, "se": standard_error(by_row, rows.counts), "p": fitted - elpd}
-    totals["n_data_points"] = int(rows.counts.sum())
+    if LOO_USES_SAMPLE_VARIANCE:
+        totals["se"] *= np.sqrt(units / max(units - 1, 1))
+    totals["n_data_points"] = units
     totals["warning"] = bool((fields["pareto_k"] > template.good_k).any())
     return Loo(loo_like(template, totals | dict(fields.data_vars)), by_row, rows.counts)
 

@@ -13,6 +13,7 @@ import pytensor.tensor as pt
 from pmlindley.bayes.extrapolation import Reach, reach_of
 from pmlindley.bayes.observed import register, unit_rows
 from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names, require_posterior
+from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
 from pmlindley.estimation.objective import column_names, summed_log_likelihood
 from pmlindley.estimation.specification import Specification
@@ -22,7 +23,7 @@ from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import conditions, log_quantile
 from pmlindley.laws.stable import Tensor, real
 from pmlindley.native.kernel import Floats, Kernel, building_quickly
-from pmlindley.workers import require_count, whole_seed
+from pmlindley.workers import whole_seed
 
 OBSERVED = "lifetime"
 

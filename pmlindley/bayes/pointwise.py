@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
@@ -105,10 +105,13 @@ class _OnDemand(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._compute)
 
 
-def is_on_demand(groups: Mapping[str, xr.Dataset]) -> bool:
-    """Tell whether `unit_groups` would leave this log-likelihood to be computed when it is read."""
-    sizes = groups["log_likelihood"].sizes.values() if "log_likelihood" in groups else ()
-    return BLOCK_ENTRIES < np.prod([*sizes], dtype=float) <= MAX_ENTRIES
+def _entries(data: Lifetimes, posterior: xr.Dataset) -> int:
+    return data.n * posterior.sizes["chain"] * posterior.sizes["draw"]
+
+
+def is_on_demand(data: Lifetimes, posterior: xr.Dataset) -> bool:
+    """Tell whether the log-likelihood of these draws is left to be computed when it is read."""
+    return BLOCK_ENTRIES < _entries(data, posterior) <= MAX_ENTRIES
 
 
 def unit_groups(
@@ -119,7 +122,7 @@ def unit_groups(
     A fleet gets no ``log_likelihood`` by rows: ArviZ would count each row as one unit.
     """
     rows, draws = DistinctRows(spec, data), spec.vector(posterior)
-    entries = data.n * draws[..., 0].size
+    entries = _entries(data, posterior)
     if rows.is_fleet and entries > MAX_ENTRIES:
         by_row = {OBSERVED: recorded_times(data), "count": data.weights}
         return {"observed_data": xr.Dataset({x: ("row", y) for x, y in by_row.items()})}
@@ -129,5 +132,5 @@ def unit_groups(
         values = indexing.LazilyIndexedArray(_OnDemand(rows, draws))
         variable = {OBSERVED: xr.Variable(("chain", "draw", "unit"), values)}
         dataset = xr.Dataset(variable, dict(posterior.coords) | units)
-        groups["log_likelihood"] = dataset.load() if entries <= BLOCK_ENTRIES else dataset
+        groups["log_likelihood"] = dataset if is_on_demand(data, posterior) else dataset.load()
     return groups

@@ -19,6 +19,7 @@ from pmlindley.bayes.observed import unit_rows
 from pmlindley.bayes.pointwise import DistinctRows
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import groups_of
+from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit
@@ -29,7 +30,7 @@ from pmlindley.estimation.result import Fit
 from pmlindley.estimation.specification import Specification, variable_name
 from pmlindley.native.kernel import Floats
 from pmlindley.presentation import presenter
-from pmlindley.workers import require_count, whole_seed
+from pmlindley.workers import whole_seed
 
 
 class Run(NamedTuple):

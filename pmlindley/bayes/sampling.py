@@ -66,10 +66,10 @@ def sample(
     if seed is not None and "random_seed" in options:
         raise ValueError("give seed or random_seed, not both")
     seed = whole_seed(options.pop("random_seed", seed))
-    settings, runs, pointwise, options = plan(options)
-    cores, progressbar = options.pop("cores", None), options.pop("progressbar", False)
     blueprint = Blueprint.checked(data, family, priors, formula)
     data, spec = blueprint.data, blueprint.spec
+    settings, runs, pointwise, options = plan(options, data.n)
+    cores, progressbar = options.pop("cores", None), options.pop("progressbar", False)
     _require_variables(blueprint, options.pop("var_names", None))
     sampler, attempts = sampler_for(blueprint, np.random.default_rng(seed), options), []
     for _ in range(runs):

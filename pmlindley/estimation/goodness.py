@@ -94,6 +94,8 @@ def assess(fit: Fit, replicates: int, seed: Any, n_jobs: int, client: Any) -> Go
     reason = "not defined for left- or interval-censored times"
     if not np.isfinite(fit.objective):
         reason = "the fit has no estimate"
+    elif fit._records.is_right.all():
+        reason = "not defined without a failure"
     elif not fit._records.has_intervals:
         observed = statistics(fit._spec, fit._records, fit._values)
         values.update(zip(_TESTED, observed.tolist(), strict=True))

@@ -111,7 +111,7 @@ def compare(
     if bayes:
         from pmlindley.bayes.effort import plan
 
-        plan(sample_kwargs)
+        plan(sample_kwargs, data.n)
     work = partial(_one_family, data, formula, seed, sample_kwargs if bayes else None)
     finished = {}
     with show_progress("Fitting", len(classes), enabled=progress) as advance:

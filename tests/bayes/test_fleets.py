@@ -49,10 +49,10 @@ def test_the_table_of_a_fleet():
     assert (table["max_pareto_k"] < 0.7).all()
 
 
-def test_a_billion_units_take_no_more_memory_and_arviz_refuses_them():
+def test_ninety_million_units_take_little_memory_and_arviz_refuses_them():
     pml.compare(fleet(10**6), "Weibull", seed=1)
     tracemalloc.start()
-    result = pml.compare(fleet(10**9, 100), "Weibull,Exponential", seed=1)
+    result = pml.compare(fleet(9 * 10**7, 100), "Weibull,Exponential", seed=1)
     post = result.posteriors["Weibull"]
     decided_by = post.sensitivity()["decided_by"]
     peak = tracemalloc.get_traced_memory()[1]

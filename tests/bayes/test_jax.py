@@ -2,9 +2,13 @@
 
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
 import pytest
 
 import pmlindley as pml
+from pmlindley.bayes.model import Blueprint
+from pmlindley.estimation.objective import lay_out
+from pmlindley.native.kernel import Kernel
 
 jax = pytest.importorskip("jax")
 GLASS = pml.datasets.load("glass_fibres")
@@ -13,14 +17,18 @@ GLASS = pml.datasets.load("glass_fibres")
 @pytest.mark.parametrize(
     "family", ["WMOPowerLindley", "EPLLogarithmic", "OLLLWeibull", "Series(Weibull, Lindley)"]
 )
-def test_the_density_and_its_gradient_are_those_of_pytensor(family):
+def test_the_density_and_its_gradient_are_those_of_the_kernel(family):
     from pymc.sampling.jax import get_jaxified_logp
 
     model = pml.build_model(GLASS, family)
     point = {x.name: np.array(0.3 + i / 10) for i, x in enumerate(model.value_vars)}
     value, gradient = jax.value_and_grad(get_jaxified_logp(model))(list(point.values()))
-    assert value == pytest.approx(model.compile_logp(mode="FAST_COMPILE")(point), rel=1e-10)
-    np.testing.assert_allclose(gradient, model.compile_dlogp(mode="FAST_COMPILE")(point), rtol=1e-8)
+    blueprint = Blueprint.checked(GLASS, family, None, None)
+    columns = {name: pt.dvector() for name in blueprint.column_names}
+    logp = blueprint.log_likelihood(blueprint.graphs, columns) + blueprint.model.logp()
+    kernel = Kernel(blueprint.model.value_vars, [*columns.values()], [logp], [logp])
+    expected = kernel([[*point.values()]], lay_out([blueprint.terms], [*columns]))[0]
+    np.testing.assert_allclose([value, *gradient], expected, rtol=1e-8)
 
 
 def test_quantiles_of_many_values_at_once():

@@ -210,6 +210,8 @@ def test_parameters_from_median(family, shapes):
         ({"priors": {"alpha": stats.norm()}}, "unnamed PyMC distribution"),
         ({"priors": {"alpha": 1, "beta": 1}}, "nothing to sample"),
         ({"draws": 0}, "draws must be a whole number"),
+        ({"draws": 10**7}, "over 2 GB"),
+        ({"tune": 10**8}, "tune x chains makes 400,000,000"),
         ({"target_accept": 0.9, "nuts": {"target_accept": 0.8}}, "given twice"),
         ({"var_names": ["shape"]}, "var_names: Weibull has no parameter 'shape'"),
     ],

@@ -53,7 +53,7 @@ def no_fallback():
     ("parts", "built_in", "data"),
     [
         ([MyGamma], "Gamma", GLASS),
-        ([MyBeta, pml.Exponential], "Beta(Exponential)", pml.datasets.load("bladder_cancer")),
+        ([MyBeta, pml.Weibull], "Beta(Weibull)", pml.datasets.load("bladder_cancer")),
         ([MyLehmann, pml.LogLogistic], "LehmannII(LogLogistic)", pml.datasets.load("guinea_pigs")),
     ],
 )
@@ -124,10 +124,9 @@ def test_second_derivatives_through_a_solved_root():
     assert found[0] == pytest.approx(1.0877, abs=5e-5)
 
 
-def test_find_hessian_matches_differences_of_the_gradient():
-    model = pml.build_model(GLASS, "PowerLindley")
-    point = {"alpha_log__": np.array(1.5), "median_log__": np.array(0.3)}
-    with pytensor.config.change_flags(mode="FAST_COMPILE", cxx=""):
-        hessian, gradient = pm.find_hessian(point, model=model), model.compile_dlogp()
-        moved = [[gradient(point | {x: point[x] + h}) for h in (-1e-6, 1e-6)] for x in point]
+@pytest.mark.filterwarnings("ignore:hessian will stop negating")
+def test_find_hessian_matches_differences_of_the_gradient(uncompiled):
+    model, point = pml.build_model(GLASS, "Lindley"), {"median_log__": np.array(0.6)}
+    hessian, gradient = pm.find_hessian(point, model=model), model.compile_dlogp()
+    moved = [[gradient(point | {x: point[x] + h}) for h in (-1e-6, 1e-6)] for x in point]
     np.testing.assert_allclose(hessian, [(down - up) / 2e-6 for down, up in moved], rtol=1e-6)

@@ -60,13 +60,19 @@ def test_the_switch_is_silent_and_a_failed_check_is_impossible_either_way(monkey
 class Interrupted(ps.UnaryScalarOp):
     """A function known to Python alone, during which Ctrl-C is pressed."""
 
+    def __init__(self):
+        self.name, self.output_types_preference = "interrupted", None
+
+    def output_types(self, types):
+        return [ps.float64]
+
     def impl(self, value):
         raise KeyboardInterrupt
 
 
 def test_ctrl_c_inside_a_python_function_reaches_the_caller():
     with pytensor.config.change_flags(mode="FAST_COMPILE"), pytest.warns(match="no C function"):
-        made = Kernel([], [x], [Elemwise(Interrupted(ps.upgrade_to_float))(x)])
+        made = Kernel([], [x], [Elemwise(Interrupted())(x)])
     with pytest.raises(KeyboardInterrupt):
         elementwise(made, DATA)
 

@@ -110,7 +110,7 @@ def _array(groups: Saved, group: str, name: str, file: str) -> Any:
 
 def _check_draws(saved: Saved, spec: Specification, groups: Saved, units: int) -> None:
     file = saved["draws"]
-    # With var_names, PyMC's sampler may have kept the parameters alone.
+    # With var_names, an older release may have kept the parameters alone.
     described = saved["priors"] if saved["diagnostics"]["backend"] == "native" else ()
     for name in map(variable_name, [*spec.names, *described]):
         shape = _array(groups, "posterior", name, file).shape

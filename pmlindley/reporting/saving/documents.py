@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from pmlindley.bayes.pointwise import is_on_demand, unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
 from pmlindley.compatibility import as_inference_data, groups_of
 from pmlindley.data.lifetimes import Lifetimes, lifetimes_from_dict, lifetimes_to_dict
@@ -52,7 +53,9 @@ def _fit_to_dict(fit: Fit) -> Document:
 
 def _posterior_to_dict(post: Posterior, draws: Draws) -> Document:
     name = f"draws-{len(draws) + 1}.nc"
-    draws[name] = groups_of(post.idata)
+    draws[name] = groups = groups_of(post.idata)
+    if is_on_demand(post.data, groups["posterior"]):
+        groups.pop("log_likelihood", None)
     given = {x: prior if isinstance(prior, float) else None for x, prior in post._given.items()}
     return {
         "model": _model_to_dict(post._spec),
@@ -128,7 +131,10 @@ class _Reader:
         consistency.check_posterior(saved, spec, self._draws, self.data, where)
         run = Run(*(saved[field] for field in Run._fields))
         given = {x: None if value is None else float(value) for x, value in saved["given"].items()}
-        idata = as_inference_data(self._draws[saved["draws"]])
+        groups = self._draws[saved["draws"]]
+        if is_on_demand(self.data, groups["posterior"]):
+            groups = unit_groups(spec, self.data, groups["posterior"]) | groups
+        idata = as_inference_data(groups)
         return Posterior(self.data, spec, given, run, idata)
 
     def comparison(self, saved: Document) -> Comparison:
