@@ -75,9 +75,9 @@ def advice(diagnostics: Mapping[str, Any]) -> str:
     retried = f" after {retries} more careful run{'s' * (retries > 1)}" if retries else ""
     if diagnostics["ok"]:
         return f"The chains are healthy{retried}."
+    automatic = "" if retries else ", the default settings, which repeat a poor run"
     return (
         f"Do not trust this posterior yet{retried and ',' + retried}: "
         f"{'; '.join(misses(diagnostics))}. Try more draws (--draws on the command line) with four "
-        f"chains{'' if retries else ', the default settings, which repeat a poor run'}, or a family "
-        "with fewer free shapes."
+        f"chains{automatic}, or a family with fewer free shapes."
     )

@@ -95,7 +95,7 @@ class Blueprint:
             builder.descriptions["median"] = "follows from the parameters"
 
     def anchored_at(self, log_odds: Tensor) -> dict[str, Tensor]:
-        """Return the parameters and the median at which the CDF has these log-odds at the anchor."""
+        """Return the parameters and the median that give these log-odds at the anchor."""
         law = self.spec.baseline._law
         given = self._given | dict.fromkeys(law.levels, self.reach.log_time - self._at_means)
         values = complete(law, given, self.priors.keys() - set(law.levels), log_odds)

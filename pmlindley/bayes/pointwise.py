@@ -57,7 +57,7 @@ class DistinctRows:
         table = np.column_stack([data.lower, data.upper, data.entry, spec.matrix(data)])
         weights = data.weights[data.weights > 0]
         table, places = np.unique(table[data.weights > 0], axis=0, return_inverse=True)
-        self.counts = np.bincount(places.ravel(), weights)
+        self.counts = np.bincount(places.ravel(), weights).astype(float)
         self.is_fleet = data.n > max(_LISTED_UNITS, _LISTED_PER_ROW * len(data))
         self._places, self._weights = places.ravel(), weights
         kinds, columns = encode(*table.T[:3])

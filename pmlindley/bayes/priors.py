@@ -94,8 +94,8 @@ def require_posterior(spec: Specification, records: Records, priors: Mapping[str
     if set(spec.law_names) - set(medians) - set(fixed_values(priors)):
         raise ValueError(f"{fact}. A posterior then needs {wanted}, or every shape fixed")
     warnings.warn(
-        f"{fact.capitalize()}. They bound the median on one side only, and the default prior alone decides the "
-        f"other. In Python, give {wanted} that says what you know.",
+        f"{fact.capitalize()}. They bound the median on one side only, and the default prior "
+        f"alone decides the other. In Python, give {wanted} that says what you know.",
         stacklevel=4,
     )
 

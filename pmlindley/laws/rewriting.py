@@ -13,7 +13,7 @@ from pytensor.compile.builders import OpFromGraph
 from pytensor.graph.traversal import toposort
 from pytensor.tensor.elemwise import Elemwise
 
-from pmlindley.laws.stable import Tensor, log_add
+from pmlindley.laws.stable import Tensor, log_add, real
 
 #: Takes an Op and its inputs, and returns what is to replace its outputs, or None to keep them.
 Rule = Callable[[Any, list[Tensor]], list[Tensor] | None]
@@ -78,6 +78,8 @@ class _DifferencedShapes(Elemwise):
 
 
 def _arguments_of(x: Tensor, scalar_op: Any) -> list[Tensor]:
+    while x.owner is not None and getattr(x.owner.op, "is_left_expand_dims", False):
+        x = x.owner.inputs[0]
     matches = x.owner is not None and getattr(x.owner.op, "scalar_op", None) == scalar_op
     return x.owner.inputs if matches else []
 
@@ -91,7 +93,7 @@ def _restate(op: Any, inputs: list[Tensor]) -> list[Tensor] | None:
         return [_DifferencedShapes(op.scalar_op)(*inputs)]
     # PyTensor 2 writes logaddexp naively, and leaves it to a rewrite that kernels do not run.
     terms = _arguments_of(inputs[0], ps.add) if op.scalar_op == ps.log else []
-    exponents = [x for term in terms for x in _arguments_of(term, ps.exp)]
+    exponents = [real(x) for term in terms for x in _arguments_of(term, ps.exp)]
     return [reduce(log_add, exponents)] if terms and len(exponents) == len(terms) else None
 
 

@@ -93,13 +93,12 @@ def lower_gamma(k, x):
         ("arcsinh", mp.asinh, (0.7,)),
         ("erfinv", mp.erfinv, (0.7,)),
         ("log10", mp.log10, (0.7,)),
-        ("xlogy", lambda x, y: x * mp.log(y), (0.7, 3.0)),
+        ("logaddexp", lambda x, y: mp.log(mp.exp(x) + mp.exp(y)), (800.0, 801.0)),
     ],
 )
 def test_values_and_every_derivative_match_mpmath(name, truth, at):
     inputs = [pt.dvector() for _ in at]
-    function = getattr(pt, name, None) or getattr(pt.special, name)
-    (value,) = restated([function(*inputs)], inputs)
+    (value,) = restated([getattr(pt, name)(*inputs)], inputs)
     with mp.workdps(30):
         slopes = [mp.diff(truth, at, order) for order in np.eye(len(at), dtype=int).tolist()]
         expected = np.array([truth(*at), *slopes], dtype=float)
