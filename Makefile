@@ -4,13 +4,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DATA ?= glass_fibres
 
-.PHONY: run test lint docs notebooks benchmark
+.PHONY: run test test-fallback lint docs notebooks benchmark
 
 run: $(VENV)/with-core
 	$(BIN)/pmlindley compare $(DATA)
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+test-fallback: $(VENV)/with-test
+	PMLINDLEY_NATIVE=0 $(BIN)/python -m pytest -n 2 --dist loadfile -m fallback
 
 lint: $(VENV)/with-lint
 	$(BIN)/ruff check .

@@ -62,7 +62,7 @@ def test_ninety_million_units_take_little_memory_and_arviz_refuses_them():
     assert post.loo().elpd_loo == pytest.approx(-result.fits["Weibull"].aic / 2, abs=0.5)
     with pytest.raises((TypeError, ValueError), match=r"log.likelihood"):
         az.loo(post.idata)
-    with pytest.raises(ValueError, match="pointwise|ELPD computation"):
+    with pytest.raises(ValueError, match=r"pointwise|ELPD computation"):
         az.compare({name: x.loo() for name, x in result.posteriors.items()})
 
 

@@ -33,6 +33,7 @@ def assert_same_moments(sampled, grid, log_density):
     assert sampled.std() == pytest.approx(sd, rel=0.06)
 
 
+@pytest.mark.fallback
 def test_weibull_matches_numerical_integration(weibull):
     times = np.asarray(GLASS)
     log_alpha, log_median = np.meshgrid(np.linspace(1, 2.4, 150), np.linspace(0.25, 0.6, 150))
@@ -140,6 +141,7 @@ def test_counts_are_repeated_rows():
     assert counted.predictive_check(draws=30, seed=1)["inside"].mean() > 0.7
 
 
+@pytest.mark.fallback
 def test_versus_mle_and_predictions(weibull):
     table = weibull.versus_mle()
     assert list(table.index) == ["alpha", "beta", "median life", "B10 life", "mean life"]

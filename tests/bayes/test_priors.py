@@ -85,6 +85,7 @@ def test_a_posterior_that_the_prior_does_not_move_is_not_put_down_to_it():
     assert "is not the reason" in influence.why_they_disagree(post, post._mle, disputed)
 
 
+@pytest.mark.fallback
 def test_no_failures_under_a_proper_prior():
     priors = {"alpha": 2, "beta": pm.LogNormal.dist(8, 1)}
     post = pml.sample(NO_FAILURES, "Weibull", priors=priors, seed=1)

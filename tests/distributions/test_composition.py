@@ -144,6 +144,7 @@ def test_sixteen_deep(uncompiled):
         pml.compose(g.Beta, family)
 
 
+@pytest.mark.fallback
 def test_a_baseline_needs_only_forward():
     frozen, truth = pml.compose(Gompertz).freeze(0.5, 2.0), stats.gompertz(0.5, scale=0.5)
     close(frozen.logpdf(X), truth.logpdf(X), rtol=1e-10)

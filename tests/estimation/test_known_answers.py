@@ -26,6 +26,7 @@ load = pml.datasets.load
         (load("turbine_wheels"), [2.17578, 46.77723], -189.287193),
     ],
 )
+@pytest.mark.fallback
 def test_censored_weibull_matches_survreg(data, params, loglik):
     fit = pml.fit(data, "Weibull")
     assert fit.status == "converged"
@@ -76,6 +77,7 @@ def test_which_families_absorb_an_intercept(family, closed):
     assert is_closed_under_scaling(pml.families[family]) is closed
 
 
+@pytest.mark.fallback
 def test_lindley_has_its_closed_form():
     times = np.asarray(load("kevlar49"))
     mean, fit = times.mean(), pml.fit(times, "Lindley")
@@ -84,6 +86,7 @@ def test_lindley_has_its_closed_form():
     assert [fit.params["theta"], fit.se["theta"]] == pytest.approx([theta, information**-0.5], 1e-7)
 
 
+@pytest.mark.fallback
 def test_criteria_match_the_paper():
     fit = pml.fit(load("glass_fibres"), "WMOPowerLindley")
     assert -fit.loglik == fit.objective == pytest.approx(9.829466, abs=1e-6)

@@ -14,6 +14,7 @@ GLASS, KEVLAR, LUNG = load("glass_fibres"), load("kevlar49"), load("lung_cancer"
 Z = stats.norm.ppf(0.975)
 
 
+@pytest.mark.fallback
 def test_exponential_intervals_have_closed_forms():
     fit, n = pml.fit(KEVLAR, "Exponential"), KEVLAR.n
     rate = 1 / np.mean(KEVLAR)

@@ -34,6 +34,7 @@ def sums():
 
 
 @pytest.mark.parametrize("length", [0, 1, 31, 32, 33, 100])
+@pytest.mark.fallback
 def test_sums_and_their_gradients(sums, length):
     kernel, expected = sums
     data = np.random.default_rng(length).uniform(0.1, 3, (2, length))
@@ -43,6 +44,7 @@ def test_sums_and_their_gradients(sums, length):
         close(single(ROWS[1]), expected(*ROWS[1], *data), rtol=1e-12)
 
 
+@pytest.mark.fallback
 def test_each_row_takes_its_own_sample(sums):
     kernel, expected = sums
     times, weights = np.random.default_rng(0).uniform(0.1, 3, (4, 33)), np.arange(33.0)
@@ -92,6 +94,7 @@ def test_roots_over_the_whole_range_do_not_depend_on_their_neighbours():
     np.testing.assert_array_equal(together.T, [elementwise(kernel, t) for t in targets])
 
 
+@pytest.mark.fallback
 def test_elementwise_broadcasts():
     result = elementwise(Kernel([], [x, w], [x - w]), [[1], [2]], [10, 20, 30])
     np.testing.assert_array_equal(result, [[[-9, -19, -29], [-8, -18, -28]]])
@@ -106,6 +109,7 @@ def test_unsupported_graphs_are_refused(output):
         CompiledRunner([], [x], [output], [])
 
 
+@pytest.mark.fallback
 def test_derivatives_of_sums_match_pytensor():
     a, b, x = pt.dscalar(), pt.dscalar(), pt.dvector()
     terms = pt.softplus(x - pt.log(a)) * pt.gammaln(b) + x**b + pt.arctan(a * x) + pt.sqrt(a)
