@@ -13,6 +13,7 @@ import click
 from pmlindley import datasets
 from pmlindley.cli.options import refuse_given
 from pmlindley.cli.output import say
+from pmlindley.data.files.options import flag
 
 if TYPE_CHECKING:
     from pmlindley.data.lifetimes import Lifetimes
@@ -22,12 +23,19 @@ _COLUMNS = {
     "event": "The column that tells failures from censored units.",
     "lower": "The column of intervals' lower ends.",
     "upper": "The column of intervals' upper ends.",
+    "start": "The column of dates on which units began their lives.",
+    "end": "The column of dates on which they ended.",
+    "failed": "The column of failures' times, or their numbers, where survivors have another.",
+    "survived": "The column of survivors' times, or their numbers.",
     "entry": "The column of ages at late entry.",
     "count": "The column that counts the units in each row.",
 }
 _OPTIONS: dict[str, dict[str, Any]] = {
     name: {"metavar": "COLUMN", "help": text} for name, text in _COLUMNS.items()
 } | {
+    "as_of": {"metavar": "DATE", "help": "When units with no end date were still running."},
+    "date_order": {"type": click.Choice(["dmy", "mdy", "ymd"]), "help": "How to read 01/02/21."},
+    "unit": {"metavar": "UNIT", "help": "The unit to give the times in, such as days."},
     "covariates": {"metavar": "A,B", "help": "The covariates; by default, all other columns."},
     "failure": {"metavar": "VALUE", "help": "The value of the event column that means a failure."},
     "sheet": {"metavar": "SHEET", "help": "A workbook's sheet, by name or by number from 1."},
@@ -43,14 +51,23 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "type": click.Choice(["table", "list"]),
         "help": "One unit a line, or every number a time.",
     },
-    "skip-invalid": {"is_flag": True, "help": "Leave out rows with no valid time, and say so."},
+    "zero_failures": {
+        "metavar": "TIME|drop",
+        "help": "Left-censor failures at 0 at this time, or leave them out.",
+    },
+    "skip_invalid": {
+        "is_flag": True,
+        "help": "Leave out rows that lack a valid time or a covariate of the formula, and say so.",
+    },
 }
+# Keeps the reader's keywords apart from a command's own, such as `start`.
+_PREFIX = "read_"
 
 
 def data_argument(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command DATA, as `source`, and the keywords of `read_lifetimes`."""
     for name, settings in reversed(_OPTIONS.items()):
-        command = click.option(f"--{name}", **settings)(command)
+        command = click.option(flag(name), _PREFIX + name, **settings)(command)
     return click.argument("source", metavar="DATA")(command)
 
 
@@ -86,7 +103,8 @@ def load_data(source: str, options: Mapping[str, Any], formula: str | None = Non
         say(f"Warning: {source} names both a file and a data set. The file is read.")
     from pmlindley.data.reading import read_lifetimes
 
-    data = read_lifetimes(source, **options)
+    keywords = {key.removeprefix(_PREFIX): value for key, value in options.items()}
+    data = read_lifetimes(source, formula=formula, **keywords)
     say(f"Read {data.name} ({data.source}): {data.describe()}.")
     return data
 

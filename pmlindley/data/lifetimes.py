@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import sys
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pmlindley.data.columns import as_counts, as_entries, as_events, as_floats, require_aligned
-from pmlindley.data.rows import refuse_rows
+from pmlindley.data.incomplete import missing_covariates
+from pmlindley.data.rows import RowError, refuse_rows
 from pmlindley.presentation import presenter
 
 if TYPE_CHECKING:
@@ -29,6 +32,8 @@ class _Contents:
     name: str | None
     unit: str | None
     source: str | None = None
+    # "line" or "row" and each row's number, if rows may be left out for a missing covariate.
+    skippable: tuple[str, np.ndarray] | None = None
 
     def __post_init__(self) -> None:
         for array in (self.lower, self.upper, self.entry, self.weights):
@@ -364,14 +369,46 @@ def _covariate_frame(covariates: Any, rows: int) -> pd.DataFrame | None:
     return frame
 
 
-def as_lifetimes(data: Lifetimes | ArrayLike) -> Lifetimes:
-    """Accept a `Lifetimes`, or any one-dimensional array of exact times."""
-    return data if isinstance(data, Lifetimes) else Lifetimes(data)
+def as_lifetimes(data: Any, formula: str | Sequence[str] | None = None) -> Lifetimes:
+    """Accept a `Lifetimes`, an array of exact times, or another library's table of lifetimes.
+
+    The formula shows which of a table's columns are covariates, and which rows of a sample read
+    with ``skip_invalid`` lack one.
+    """
+    if isinstance(data, Lifetimes):
+        return _complete_rows(data, formula)
+    # Neither library is imported to ask: one that is not loaded has made no object.
+    tables = (("pandas", "DataFrame"), ("scipy.stats", "CensoredData"))
+    is_table = any(isinstance(data, getattr(sys.modules.get(x), name, ())) for x, name in tables)
+    if is_table or (isinstance(data, np.ndarray) and data.dtype.names):
+        from pmlindley.data.foreign import read_foreign
+
+        return read_foreign(data, formula)
+    return Lifetimes(data)
 
 
-def with_source(data: Lifetimes, source: str | None) -> Lifetimes:
+def _complete_rows(data: Lifetimes, formula: str | Sequence[str] | None) -> Lifetimes:
+    old = data._contents
+    if old.skippable is None or old.covariates is None:
+        return data
+    gaps, problem = missing_covariates(old.covariates, formula, old.weights)
+    # Where no unit would be left, the formula refuses the column by name.
+    if not (gaps.any() and old.weights[~gaps].any()):
+        return data
+    noun, numbers = old.skippable
+    note = f"left out: {RowError.marking(gaps, problem).located(noun, numbers[gaps])}"
+    warnings.warn(note, stacklevel=4)
+    kept = {key: getattr(old, key)[~gaps] for key in ("lower", "upper", "entry", "weights")}
+    covariates = old.covariates[~gaps].reset_index(drop=True)
+    data = Lifetimes._holding(replace(old, covariates=covariates, **kept))
+    return with_source(data, f"{old.source}; {note.rstrip('.')}", (noun, numbers[~gaps]))
+
+
+def with_source(
+    data: Lifetimes, source: str | None, skippable: tuple[str, np.ndarray] | None = None
+) -> Lifetimes:
     """Return the same sample with a note of where it was read from."""
-    return Lifetimes._holding(replace(data._contents, source=source))
+    return Lifetimes._holding(replace(data._contents, source=source, skippable=skippable))
 
 
 def lifetimes_to_dict(data: Lifetimes) -> dict[str, Any]:

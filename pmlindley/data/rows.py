@@ -50,6 +50,15 @@ class RowError(ValueError):
         super().__init__(problem, rows, values, advice)
         self.problem, self.rows, self.values, self.advice = problem, rows, values, advice
 
+    @classmethod
+    def marking(
+        cls, bad: np.ndarray, problem: str, values: Any = None, advice: str = ""
+    ) -> RowError:
+        """Make the error for the rows that a mask marks."""
+        rows = np.flatnonzero(bad)
+        shown = [] if values is None else [show(values[row]) for row in rows[:_ROWS_SHOWN]]
+        return cls(problem, rows, shown, advice)
+
     def __str__(self) -> str:
         return self.located("row", self.rows + 1, ", counting from 1")
 
@@ -67,6 +76,4 @@ class RowError(ValueError):
 def refuse_rows(bad: np.ndarray, problem: str, values: Any = None, advice: str = "") -> None:
     """Raise a `RowError` if the mask ``bad`` marks any row."""
     if bad.any():
-        rows = np.flatnonzero(bad)
-        shown = [] if values is None else [show(values[row]) for row in rows[:_ROWS_SHOWN]]
-        raise RowError(problem, rows, shown, advice)
+        raise RowError.marking(bad, problem, values, advice)

@@ -151,7 +151,7 @@ def test_ambiguous_files_name_the_option_that_settles_them(text, message, option
         ("time event age\n5 1 60\n7 55", "missing in line 3"),
         ("time,event\n5,1\n7,", "missing in line 3"),
         ("time,event\n5+,1\n7,0", "marked as censored.*line 2"),
-        ("time,status\n5,failed\n7,left censored", "--lower"),
+        ("time,status\n5,failed\n7,interval censored", "--lower"),
         ("time,entry\n5,0\n7,9", "entry is after exit in line 3"),
         ("time,count\n5,1.5\n7,2", "whole number in line 2"),
         ('time,note\n5,"open\n7,x\n9,y', "quote opened in line 2"),

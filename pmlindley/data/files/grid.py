@@ -8,6 +8,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
+
+from pmlindley.data.files.cells import Cells
 
 MAX_CELLS = 50_000_000
 
@@ -20,8 +23,8 @@ class Grid:
 
     Attributes
     ----------
-    cells : ndarray
-        Every cell, row after row.
+    cells : Cells
+        Every cell, row after row, and then an empty one that pads short rows.
     starts, widths : ndarray
         Where each row begins in ``cells``, and how many cells it has.
     lines : ndarray
@@ -30,7 +33,7 @@ class Grid:
         What the text was split at; None for a workbook.
     """
 
-    cells: np.ndarray
+    cells: Cells
     starts: np.ndarray
     widths: np.ndarray
     lines: np.ndarray
@@ -39,7 +42,7 @@ class Grid:
     @classmethod
     def from_rows(cls, rows: Iterable[tuple[int, list[str]]], separator: str | None) -> Grid:
         """Collect numbered rows."""
-        cells: list[str] = []
+        blocks, count = [], 0
         widths, lines = array("q"), array("q")
         remaining = iter(rows)
         while True:
@@ -48,37 +51,36 @@ class Grid:
                 block += row
                 widths.append(len(row))
                 lines.append(line)
+            require_cells(count := count + len(block))
+            blocks.append(Cells(block or [""]).texts)
             if not block:
                 break
-            require_cells(len(cells) + len(block))
-            # Equal cells share one string, which saves most of the memory.
-            shared: dict[str, str] = {}
-            cells += map(shared.setdefault, block, block)
         sizes = np.array(widths)
-        flat = np.array(cells, dtype=object)
-        return cls(flat, np.cumsum(sizes) - sizes, sizes, np.array(lines), separator)
+        cells = Cells(pa.concat_arrays(blocks))
+        return cls(cells, np.cumsum(sizes) - sizes, sizes, np.array(lines), separator)
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def row(self, i: int) -> list[str]:
         """Return one row's cells."""
-        return self.cells[self.starts[i] : self.starts[i] + self.widths[i]].tolist()
+        return self.cells.tolist(self.starts[i], self.starts[i] + self.widths[i])
 
-    def after(self, count: int) -> Grid:
-        """Return the grid without its first rows."""
-        rest = slice(count, None)
+    def only(self, rows: slice | np.ndarray) -> Grid:
+        """Return some of the rows."""
         return replace(
-            self, starts=self.starts[rest], widths=self.widths[rest], lines=self.lines[rest]
+            self, starts=self.starts[rows], widths=self.widths[rows], lines=self.lines[rows]
         )
 
     def rectangle(self) -> np.ndarray:
-        """Return the cells as a matrix, with short rows padded."""
+        """Return the cells' positions as a matrix, with short rows padded."""
         width = int(self.widths.max())
         require_cells(len(self) * width)
-        matrix = np.full((len(self), width), "", dtype=object)
-        matrix[np.arange(width) < self.widths[:, None]] = self.cells[self.starts[0] :]
-        return matrix
+        # Built by columns, which is how it is read.
+        across = np.arange(width)[:, None]
+        positions = self.starts + across
+        positions[across >= self.widths] = len(self.cells) - 1
+        return positions.T
 
 
 def require_cells(count: int) -> None:

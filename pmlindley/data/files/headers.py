@@ -4,19 +4,30 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from typing import NamedTuple
 
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-UNITS = _words(
+class _Names(NamedTuple):
+    """The names that hold one of the keys, and no other word but filler."""
+
+    keys: frozenset[str]
+    filler: frozenset[str]
+
+    def fit(self, words: set[str]) -> bool:
+        return bool(words & self.keys) and words <= self.keys | self.filler
+
+
+_UNITS = _words(
     "s sec secs second seconds min mins minute minutes h hr hrs hour hours day days week weeks "
     "month months yr yrs year years cycle cycles km miles revolutions"
 )
 # Alone, these are calendar fields or other quantities as often as they are times.
 _WEAK_UNITS = _words("s min h day week month year yr")
-_TIME = (UNITS - _WEAK_UNITS) | _words(
+_TIME = (_UNITS - _WEAK_UNITS) | _words(
     "t time times ttf tte tbf life lives lifetime lifetimes lifespan duration durations futime "
     "survtime stime survival mileage runtime exit stop strength strengths zeit dauer lebensdauer "
     "stunden temps duree heures tiempo duracion horas tempo tijd"
@@ -25,40 +36,100 @@ _TIME_FILLER = _WEAK_UNITS | _words(
     "to of in at on or until failure failures fail event death follow up followup observed obs "
     "operating service running run elapsed total end state test censoring os"
 )
-_STATUS = _words(
-    "event events status failed fail failure failures dead death deaths died deceased observed "
-    "fustat uncensored broken ereignis ausfall ausgefallen statut evenement estado evento"
+_FAILED = _words(
+    "event events failed fail failure failures dead death deaths died deceased observed "
+    "uncensored broken ereignis ausfall ausfalle ausgefallen evenement evento"
 )
+_STATUS = _FAILED | _words("status fustat statut estado")
 # A yes in such a column means that the unit did not fail.
 _OPPOSITE = _words(
     "censored censor censoring censure cens cnsr suspended suspension suspensions alive survived "
     "running runout zensiert censurado"
 )
+_SURVIVED = _OPPOSITE | _words("survivor survivors surviving unfailed runouts withdrawn susp")
 _STATUS_FILLER = _words("is has was flag indicator ind code right unit vital or f s os survival")
 _WEAK_STATUS = _words("delta δ d e state outcome result fs")
-_BOUND_FILLER = UNITS | _words("time t bound limit end endpoint interval age")
-_ROLE_NAMES = {
-    "lower": (_words("lower left lo lb"), _BOUND_FILLER),
-    "upper": (_words("upper right hi ub"), _BOUND_FILLER),
-    "entry": (
+_BOUND_FILLER = _UNITS | _words("time t bound limit end endpoint interval age")
+
+_COUNT = _words(
+    "count counts cnt freq frequency frequencies qty quantity weights n multiplicity anzahl "
+    "haufigkeit menge stuckzahl quantite effectif cantidad frecuencia quantidade aantal "
+    "数量 個数 个数 台数 件数 度数 频数"
+)
+# These count in "number of units", and label in "unit number".
+_NUMBER = _words("number numbers num no nr nb nombre numero many")
+_THING = _words(
+    "unit device item part piece component sample specimen system product assembly module case "
+    "subject patient individual animal observation record occurrence machine vehicle engine motor "
+    "pump bearing valve drive disk board bulb lamp fan"
+)
+_THINGS = {f"{thing}s" for thing in _THING} | _words(
+    "assemblies batteries people persons pcs obs events failures deaths failed dead died state "
+    "group einheiten teile gerate unites unidades"
+)
+_COUNT_FILLER = (_THING | _THINGS | _NUMBER | _FAILED) | _words(
+    "of in at the this that per each total how with same time row interval or and f s de der"
+)
+_MEASURES = _words("hz khz mhz ghz rpm cpm kg g mg lb lbs ml l")
+
+_DATE_FILLER = _words("date dates datetime timestamp dt time day on at of in the datum am de fecha")
+_LIFE_FILLER = _DATE_FILLER | _THING | _words("service test study operation first last life up")
+_BEGUN = _words(
+    "start started begin began from install installed installation commissioned commissioning "
+    "deployed fitted manufactured built shipped sold purchase purchased born birth enrolled "
+    "enrolment enrollment randomized randomised diagnosed diagnosis entry service inservice "
+    "beginn einbau einbaudatum inbetriebnahme startdatum debut inicio"
+)
+_ENDED = (_FAILED - {"observed"}) | _words(
+    "end ended stop stopped finish finished to until exit removed removal replaced retired "
+    "returned return ende enddatum ausfalldatum ausbau fin"
+)
+_TALLY_FILLER = _COUNT | _NUMBER | _THING | _THINGS - _FAILED | _words("of at to data exact")
+
+# The first that fits gives a name its role.
+_ROLES = {
+    "lower": _Names(_words("lower left lo lb"), _BOUND_FILLER),
+    "upper": _Names(_words("upper right hi ub"), _BOUND_FILLER),
+    "entry": _Names(
         _words("entry enter truncation truncated trunc"),
-        UNITS | _words("time t age at of left late delayed"),
+        _UNITS | _words("time t age at of left late delayed"),
     ),
-    "count": (
-        _words("count counts freq frequency qty quantity weights n anzahl"),
+    "event": _Names(_STATUS | _OPPOSITE, _STATUS_FILLER),
+    "time": _Names(_TIME, _TIME_FILLER),
+}
+# Names that give a role only to a column whose values, or whose partner, bear it out.
+_KINDS = {
+    "start date": _Names(_BEGUN, _LIFE_FILLER),
+    "end date": _Names(_ENDED, _LIFE_FILLER | _words("or out")),
+    "start": _Names(_words("start begin from von"), _BOUND_FILLER - {"end"} | {"of"}),
+    "end": _Names(_words("end to finish stop ende bis"), _BOUND_FILLER | {"of"}),
+    "failed": _Names(_FAILED, _TALLY_FILLER | _TIME | _UNITS),
+    "survived": _Names(_SURVIVED, _TALLY_FILLER | _TIME | _UNITS | {"right", "still"}),
+    "unit": _Names(_words("unit units uom einheit"), _words("time of measure column")),
+    "identifier": _Names(
+        _words("id index serial sn no nr row unit item specimen subject patient unnamed"),
+        _THING | _words("number num"),
+    ),
+    # These may have the role, and may as well be covariates.
+    "doubtful entry": _Names(
+        _words("start tstart begin entry entered truncation onset"), _ROLES["entry"].filler
+    ),
+    "doubtful count": _Names(
+        _words("weight wt w number num units count counts freq qty quantity cases"),
         _words("of unit units"),
     ),
-}
-# Names that may have a role, and may as well be covariates.
-_DOUBTFUL = {
-    "entry": _words("start tstart begin entry entered truncation onset"),
-    "count": _words("weight wt w number num units count counts freq qty quantity cases"),
 }
 _COVARIATES = _words(
     "sex gender male female group treatment treated trt arm rx batch lot site plant line machine "
     "supplier vendor design material temperature temp voltage load dose humidity stage smoker"
 )
-_IDENTIFIERS = _words("id index serial sn no nr row unit item specimen subject patient unnamed")
+# Whole numbers under these names are measurements or labels.
+_NOT_COUNTS = (_COVARIATES | _TIME | _UNITS | _MEASURES) | _words(
+    "age stress pressure speed current power volts kv length width height depth diameter thickness "
+    "mass bmi score grade level class rank type mode cause code model version region institution "
+    "inst clinic hospital centre center cluster litter rig position shift operator cost price date "
+    "id serial index"
+)
 _VALUES = _words("x y value values data")
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 
@@ -83,25 +154,57 @@ def words_of(name: str) -> set[str]:
 
 def role_of(name: str) -> str | None:
     """Return the role that the name states in so many words."""
+    words = _count_words(name)
+    counted = words & _COUNT or (words & _NUMBER and words & (_THINGS - {"group"} | {"of", "in"}))
+    if counted and words <= _COUNT | _COUNT_FILLER and not _is_measured(name):
+        return "count"
     words = words_of(name)
-    for role, (keys, filler) in _ROLE_NAMES.items():
-        if words & keys and words <= keys | filler:
-            return role
-    if words & (_STATUS | _OPPOSITE) and words <= _STATUS | _OPPOSITE | _STATUS_FILLER:
-        return "event"
-    if words & _TIME and words <= _TIME | _TIME_FILLER:
-        return "time"
-    return None
+    return next((role for role, names in _ROLES.items() if names.fit(words)), None)
+
+
+def is_named(kind: str, name: str) -> bool:
+    """Whether the name is a usual one for a kind of column, such as ``"start date"``."""
+    return _KINDS[kind].fit(words_of(name))
+
+
+def _count_words(name: str) -> set[str]:
+    """Split a name, with ``#`` as a word, and the ``n`` of ``Units (n)``."""
+    spelt = re.sub("[#№]|(?<=[Nn])[°º]", " number ", name)
+    unit = unit_of(spelt) or ""
+    # A capital N is the newton.
+    return words_of(spelt) | (set() if unit == "N" else words_of(unit) & (_COUNT | _NUMBER))
+
+
+def _is_measured(name: str) -> bool:
+    unit = unit_of(name) or ""
+    return bool(words_of(unit) & _MEASURES) or "%" in name
+
+
+def hints_at_count(name: str) -> bool:
+    """Whether the name counts something, which may or may not be the units."""
+    words = _count_words(name)
+    counted = words & _COUNT or (words & _NUMBER and any(x == "of" or x[-1] in "sd" for x in words))
+    sized = "size" in words and words & {"sample", "group", "subgroup", "subset"}
+    other = words & (_NOT_COUNTS - {"group", "time"}) or words >= {"s", "n"} or _is_measured(name)
+    return bool((counted or sized) and not other)
+
+
+def rules_out_count(name: str) -> bool:
+    """Whether the name says that the column measures or labels something."""
+    words = _count_words(name)
+    labelled = words & _NUMBER and len(words) > 1
+    measured = unit_of(name) and not words_of(unit_of(name) or "") & (_THINGS | _COUNT)
+    return bool(words & _NOT_COUNTS or labelled or measured) or (
+        is_named("identifier", name) and words != {"unnamed"}
+    )
 
 
 def may_be(role: str, name: str) -> bool:
-    """Whether the name hints at a role."""
+    """Whether the name hints at the ``"time"`` or at the ``"event"``."""
     words = words_of(name)
     if role == "time":
         return (bool(words & _TIME) or words == {"h"}) and "age" not in words
-    if role == "event":
-        return bool(words & (_STATUS | _OPPOSITE))
-    return bool(words & _DOUBTFUL[role]) and words <= _DOUBTFUL[role] | _ROLE_NAMES[role][1]
+    return bool(words & (_STATUS | _OPPOSITE))
 
 
 def is_weak_status(name: str) -> bool:
@@ -125,12 +228,6 @@ def is_unclear(name: str) -> bool:
 def is_covariate(name: str) -> bool:
     """Whether the name is a usual one for a covariate."""
     return bool(words_of(name) & _COVARIATES) and not may_be("event", name)
-
-
-def is_identifier(name: str) -> bool:
-    """Whether the name is a usual one for a label of the unit."""
-    words = words_of(name)
-    return bool(words & _IDENTIFIERS) and words <= _IDENTIFIERS | {"number"}
 
 
 def is_known(name: str) -> bool:

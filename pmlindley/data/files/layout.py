@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pyarrow as pa
 
 from pmlindley.data.files import headers
+from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.grid import Grid
 from pmlindley.data.files.lists import list_cells, reads_as_list
-from pmlindley.data.files.numerals import is_number, is_value
 from pmlindley.data.files.options import option
-from pmlindley.data.files.separators import SPACE
+from pmlindley.data.files.splitting import SPACE
+from pmlindley.data.files.units import measures_use
+from pmlindley.data.files.values import is_datum, is_outcome, is_value
 from pmlindley.data.rows import RowError, refuse_rows, show
 
 _SAMPLE_ROWS = 200
@@ -27,27 +30,36 @@ class Table:
     ----------
     names : list of str
         From the header, or ``column_1`` and so on.
-    columns : list of ndarray
+    columns : list of Cells
     lines : ndarray
         The line of each row.
     headed : bool
         Whether the names come from the file.
     listed : bool
         Whether the one column was gathered from several values a line.
+    noun : str
+        What messages call a line.
     """
 
     names: list[str]
-    columns: list[np.ndarray]
+    columns: list[Cells]
     lines: np.ndarray
     headed: bool
     listed: bool = False
+    noun: str = "line"
+
+    def take(self, rows: np.ndarray) -> Table:
+        """Return the rows at these positions."""
+        columns = [column.take(rows) for column in self.columns]
+        return replace(self, columns=columns, lines=self.lines[rows])
 
 
-def is_serial(cells: np.ndarray) -> bool:
+def is_serial(cells: Cells) -> bool:
     """Whether a column numbers the rows, from 0 or from 1."""
-    if len(cells) < 3 or cells[0] not in ("0", "1"):
+    if len(cells) < 3 or cells.tolist(0, 3) not in (["0", "1", "2"], ["1", "2", "3"]):
         return False
-    return all(cell == str(i) for i, cell in enumerate(cells, start=int(cells[0])))
+    numbers = Cells(pa.array(np.arange(len(cells)) + int(cells[0])).cast(pa.large_string()))
+    return cells.texts.equals(numbers.texts)
 
 
 def find_table(grid: Grid, header: int | None, layout: str | None, notes: list[str]) -> Table:
@@ -63,42 +75,44 @@ def find_table(grid: Grid, header: int | None, layout: str | None, notes: list[s
         at = int(np.searchsorted(grid.lines, header)) if header else -1
     names = grid.row(at) if at >= 0 else []
     first = at + 1
-    if names and first < len(rows) and _is_unit_row(rows[first]):
+    if names and first < len(rows) and _is_unit_row(rows[first], rows[first + 1 :]):
         for i, unit in enumerate(rows[first][: len(names)]):
             names[i] += f" ({unit.strip('()[]')})" if unit.strip("-()[]") else ""
         first += 1
-    body = grid.after(first)
+    body = grid.only(slice(first, None))
     if not len(body):
         raise ValueError("the sample is empty: there are no rows of numbers.")
 
     try:
-        cells = body.rectangle()
-        filled = cells != ""
+        positions = body.rectangle()
+        filled = body.cells.filled[positions]
         if layout == "list" or (not header and _is_title(names, filled, grid.separator)):
             at, names = first, []
         if at > 0:
             notes.append(f"{at} title line{'s' * (at > 1)} skipped")
         may_be_list = not names and layout != "table" and filled.any(axis=0).sum() > 1
-        if may_be_list and (layout == "list" or reads_as_list(cells, filled)):
-            values, lines = list_cells(cells, filled, body.lines)
+        if may_be_list and (layout == "list" or reads_as_list(body.cells, positions, filled)):
+            values, lines = list_cells(body.cells, positions, filled, body.lines)
             return Table(["column_1"], [values], lines, headed=False, listed=True)
-        names = _align(names, cells, filled, body)
+        names = _align(names, positions, filled, body)
     except RowError as error:
         raise ValueError(error.located("line", body.lines[error.rows])) from None
 
     if empty := int(body.lines[-1] - body.lines[0]) + 1 - len(body):
         notes.append(f"{empty:,} line{'s' * (empty > 1)} without data skipped")
     headed = any(names)
-    names += [""] * (cells.shape[1] - len(names))
-    kept = [j for j in range(len(names)) if names[j] or filled[:, j].any()]
-    blank = np.full(len(body), "", dtype=object)
-    columns = [cells[:, j] if j < cells.shape[1] else blank for j in kept]
-    return Table(_distinct([names[j] for j in kept]), columns, body.lines, headed)
+    width = positions.shape[1]
+    names += [""] * (width - len(names))
+    kept = [j for j in range(len(names)) if names[j] or (j < width and filled[:, j].any())]
+    columns = [
+        body.cells.take(positions[:, j]) if j < width else Cells([""] * len(body)) for j in kept
+    ]
+    return Table(distinct_names([names[j] for j in kept]), columns, body.lines, headed)
 
 
 def _find_header(rows: list[list[str]], grid: Grid) -> int:
     """Return the position of the last row above the data that names columns, or -1."""
-    with_numbers = [row for row in rows if any(map(is_number, row))]
+    with_numbers = [row for row in rows if any(map(is_datum, row))]
     if not with_numbers:
         if len(rows) > 1 and any(map(headers.is_known, rows[0])):
             return 0
@@ -113,43 +127,58 @@ def _find_header(rows: list[list[str]], grid: Grid) -> int:
     numeric = [
         j
         for j in range(width)
-        if 2 * sum(j < len(row) and is_number(row[j]) for row in with_numbers) > len(with_numbers)
+        if 2 * sum(j < len(row) and is_datum(row[j]) for row in with_numbers) > len(with_numbers)
     ] or list(range(width))
 
-    def is_data(row: list[str]) -> bool:
-        judged = [row[j] for j in numeric if j < len(row) and row[j]]
-        return bool(judged) and all(map(is_value, judged)) and not _is_unit_row(row)
+    def is_data(i: int) -> bool:
+        judged = [rows[i][j] for j in numeric if j < len(rows[i]) and rows[i][j]]
+        return (
+            bool(judged) and all(map(is_value, judged)) and not _is_unit_row(rows[i], rows[i + 1 :])
+        )
 
-    first = next((i for i, row in enumerate(rows) if is_data(row)), len(rows))
+    first = next(filter(is_data, range(len(rows))), len(rows))
     # "Temperature, 150" above the header is a note, though it looks like a row of data.
     for i, row in enumerate(rows[:30]):
-        if (
-            i > first
-            and _weight(row) > 1
-            and sum(map(bool, row)) > 1
-            and not any(map(is_value, row))
-        ):
+        named = _weight(row) > 1 and sum(map(bool, row)) > 1 and not any(map(is_value, row))
+        if named and i > first and row not in rows[:first]:
             return i
-        if is_value(row[0]) or _weight(row) > 2 or (is_data(row) and sum(map(bool, row)) > 2):
+        if is_value(row[0]) or _weight(row) > 2 or (is_data(i) and sum(map(bool, row)) > 2):
             break
 
     best = -1
     for i, row in enumerate(rows[:first]):
         values, filled = sum(map(is_value, row)), sum(map(bool, row))
         # A row with a damaged value stays in the body, to be refused there.
-        damaged = any(j < len(row) and is_number(row[j]) for j in numeric) and _weight(row) < 2
+        damaged = any(j < len(row) and is_datum(row[j]) for j in numeric) and _weight(row) < 2
         title = grid.separator == SPACE and filled > 2 * values and best < 0
-        if values == filled or (damaged and not title):
+        if values == filled or is_value(" ".join(row)) or (damaged and not title):
             continue
         if best >= 0 and not _is_prose(rows[best], grid):
-            # A later row wins, unless it is stray text under a row that surely names columns.
+            # A later row wins, unless it may be data, or is stray text under sure names.
             apart = width == 1 and grid.lines[i] > grid.lines[i - 1] + 1
-            wider = filled > sum(map(bool, rows[best]))
+            wider = filled > sum(map(bool, rows[best])) and not (values and _weight(rows[best]))
             weaker = _weight(row) < _weight(rows[best]) and not (wider or apart)
-            if weaker or (_is_unit_row(row) and _weight(rows[best])):
+            units = _is_unit_row(row, rows[i + 1 :]) and _weight(rows[best])
+            if weaker or units or _may_be_data(row, rows[best], rows[first:]):
                 continue
         best = i
     return best
+
+
+def _may_be_data(row: list[str], above: list[str], below: list[list[str]]) -> bool:
+    """Whether a row of words may be a unit's, and the row above it the header."""
+    if _weight(row) > max(_weight(above) - 1, 0):
+        return False
+    no_wider = sum(map(bool, row)) <= sum(map(bool, above))
+    if is_outcome(" ".join(row)):
+        return no_wider or all(len(other) < len(row) for other in below)
+    return no_wider and _recurs(row, below)
+
+
+def _recurs(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a word in the row stands in the same column of the data."""
+    pairs = (pair for other in below if other != row for pair in zip(row, other, strict=False))
+    return any(cell == under and not is_value(cell) for cell, under in pairs if cell)
 
 
 def _weight(row: list[str]) -> int:
@@ -162,12 +191,16 @@ def _is_prose(row: list[str], grid: Grid) -> bool:
     return grid.separator == SPACE and bool(_SENTENCE & {cell.lower() for cell in row})
 
 
-def _is_unit_row(row: list[str]) -> bool:
-    """Whether a row gives units, as ``h, -`` and ``(h), (°C)`` do."""
-    cells = [cell for cell in row if cell.strip("-")]
-    bracketed = all(re.fullmatch(r"[(\[]\D*[)\]]", cell) for cell in cells)
-    bare = len(cells) < len(row) and all(cell.lower() in headers.UNITS for cell in cells)
-    return bool(cells) and (bracketed or bare)
+def _is_unit_row(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row gives units, as ``h, -`` and ``(h), (°C)`` do, and cannot be a unit's."""
+    cells = {j: cell.strip("()[]") for j, cell in enumerate(row) if cell.strip("-()[]")}
+    bracketed = all(re.fullmatch(r"[(\[]\D*[)\]]", row[j]) for j in cells)
+    # In "-, S" the S is a status, as it stands above no numbers.
+    above_numbers = [j for j in cells if any(is_datum(x[j]) for x in below[:20] if j < len(x))]
+    if not any(bracketed or measures_use(cells[j]) for j in above_numbers):
+        return False
+    worded = any(is_value(cell) or is_outcome(cell) for cell in cells.values())
+    return not worded and not _recurs(row, below)
 
 
 def _is_title(names: list[str], filled: np.ndarray, separator: str | None) -> bool:
@@ -191,13 +224,13 @@ def _is_title(names: list[str], filled: np.ndarray, separator: str | None) -> bo
     return count < width and not roles and all(names[:count])
 
 
-def _align(names: list[str], cells: np.ndarray, filled: np.ndarray, body: Grid) -> list[str]:
+def _align(names: list[str], positions: np.ndarray, filled: np.ndarray, body: Grid) -> list[str]:
     """Check that each cell lies under its own name."""
     if body.separator is None:
         return names
     # R's write.table gives the column of row names no header.
     one_wider = len(names) > 1 and (body.widths == len(names) + 1).all() and filled[:, -1].any()
-    if one_wider and body.separator != "," and is_serial(cells[:, 0]):
+    if one_wider and body.separator != "," and is_serial(body.cells.take(positions[:, 0])):
         return ["", *names]
     if names:
         named = max(j for j, name in enumerate(names) if name) + 1
@@ -209,14 +242,15 @@ def _align(names: list[str], cells: np.ndarray, filled: np.ndarray, body: Grid) 
         )
     if body.separator == SPACE:
         refuse_rows(
-            body.widths < (len(names) or cells.shape[1]),
+            body.widths < (len(names) or positions.shape[1]),
             "a cell is missing",
             advice="With spaces between cells there is no telling which: write NA in the gap.",
         )
     return names
 
 
-def _distinct(names: list[str]) -> list[str]:
+def distinct_names(names: list[str]) -> list[str]:
+    """Give every column a name of its own, with single spaces."""
     result: dict[str, None] = {}
     for j, name in enumerate(names, start=1):
         name = " ".join(name.split()) or f"column_{j}"

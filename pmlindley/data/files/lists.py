@@ -5,29 +5,30 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pmlindley.data.files.numerals import NumberReader, is_number, is_numeric, split_censoring
+from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.numerals import rough_values, without_mark
 from pmlindley.data.files.options import option
 from pmlindley.data.files.status import looks_like_status
+from pmlindley.data.files.units import split_unit
+from pmlindley.data.files.values import is_numeric
 from pmlindley.data.rows import refuse_rows
 
 _SAMPLE_ROWS = 500
 _SAMPLE_COLUMNS = 100
 
 
-def reads_as_list(cells: np.ndarray, filled: np.ndarray) -> bool:
+def reads_as_list(cells: Cells, positions: np.ndarray, filled: np.ndarray) -> bool:
     """Tell a list of times from a table with a status; refuse what could be either."""
     used = np.flatnonzero(filled.any(axis=0))[:_SAMPLE_COLUMNS]
-    cells, filled = cells[:_SAMPLE_ROWS, used], filled[:_SAMPLE_ROWS, used]
-    if len(cells) == 1:
-        return not (len(used) == 2 and looks_like_status(cells[:, 1]) and cells[0, 1] != "2")
-    common = [
-        column for column, rows in zip(cells.T, filled.T, strict=True) if 2 * rows.sum() > len(rows)
-    ]
-    if any(not is_numeric(column) for column in common):
+    positions, filled = positions[:_SAMPLE_ROWS, used], filled[:_SAMPLE_ROWS, used]
+    columns = [cells.take(column) for column in positions.T]
+    if len(positions) == 1:
+        return not (len(used) == 2 and looks_like_status(columns[1]) and columns[1][0] != "2")
+    common = [x for x, rows in zip(columns, filled.T, strict=True) if 2 * rows.sum() > len(rows)]
+    if not all(map(is_numeric, common)) or any(map(looks_like_status, common)):
         return False
-    if any(map(looks_like_status, common)):
-        return False
-    if reason := _sign_of_table(cells, filled):
+    bare = cells.take(positions.ravel()).rewritten(lambda x: without_mark(split_unit(x)[0]))
+    if reason := _sign_of_table(rough_values(bare).reshape(positions.shape), filled):
         raise ValueError(
             f"there is no header, and the numbers may be a table or one list of times: {reason}. "
             f"For a table, give the columns by number, as in {option('time', 1)}. "
@@ -36,13 +37,8 @@ def reads_as_list(cells: np.ndarray, filled: np.ndarray) -> bool:
     return True
 
 
-def _sign_of_table(cells: np.ndarray, filled: np.ndarray) -> str | None:
-    rows, width = cells.shape
-    texts = np.array([split_censoring(cell)[0] for cell in cells.flat], dtype=object)
-    # Only the order and wholeness of the values matter here, so any mark that fits will do.
-    mark = "." if all(is_number(text, ".") for text in texts if is_number(text)) else ","
-    texts[[not is_number(text, mark) for text in texts]] = ""
-    values = NumberReader(mark, []).read(texts, "a value").reshape(rows, width)
+def _sign_of_table(values: np.ndarray, filled: np.ndarray) -> str | None:
+    rows, width = values.shape
     known = ~np.isnan(values)
 
     if width == 2:
@@ -81,20 +77,17 @@ def _columns_differ(values: np.ndarray, known: np.ndarray) -> bool:
 
 
 def list_cells(
-    cells: np.ndarray, filled: np.ndarray, lines: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+    cells: Cells, positions: np.ndarray, filled: np.ndarray, lines: np.ndarray
+) -> tuple[Cells, np.ndarray]:
     """Return the cells in reading order with their lines. Gaps within a line are kept."""
-    used = filled.any(axis=0) | (len(cells) < 3)
+    used = filled.any(axis=0) | (len(lines) < 3)
     started = np.logical_or.accumulate(filled, axis=1)
     unfinished = np.logical_or.accumulate(filled[:, ::-1], axis=1)[:, ::-1]
     inside = started & unfinished & used
-    pieces = np.array(
-        [cell[:1] == "0" and cell[1:].isdigit() and len(cell) == 3 for cell in cells[inside]]
-    )
-    rows = np.nonzero(inside)[0]
+    listed, rows = cells.take(positions[inside]), np.nonzero(inside)[0]
     refuse_rows(
-        np.bincount(rows[pieces], minlength=len(cells)) > 0,
+        np.bincount(rows[listed.matches(r"^0\d\d$")], minlength=len(lines)) > 0,
         "a number seems to be split at its thousands",
         advice="Remove the thousands separators, or put one number on each line.",
     )
-    return cells[inside], lines[rows]
+    return listed, lines[rows]

@@ -2,27 +2,35 @@
 
 from __future__ import annotations
 
-import contextlib
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.options import option
 from pmlindley.data.rows import refuse_rows
 
 MISSING = frozenset(
-    ["", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "–", "—", ".", "?"]
+    ["", "na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "–", "—", ".", "?", "*"]
 )
+# What a workbook's formula reads as when its value was never computed.
+UNCALCULATED = "#UNCALCULATED!"
 
 _GROUPERS = " \u00a0\u202f\u2009'’"
+_BELOW = r"^(?:[<＜]=?|[≤≦]) *"
+_ABOVE = r"^(?:[>＞]=?|[≥≧]) *| *\+$"
+_MARK = re.compile(f"{_BELOW}|{_ABOVE}")
 
 
 def _numeral(mark: str, other: str) -> re.Pattern[str]:
     # Groups of three digits, or the Indian 12,34,567.
-    grouped = rf"[1-9]\d{{0,2}}([{other}{_GROUPERS}])\d{{3}}(?:\1\d{{3}})*"
+    groups = "|".join(rf"(?:[{grouper}]\d{{3}})+" for grouper in other + _GROUPERS)
+    grouped = rf"[1-9]\d{{0,2}}(?:{groups})"
     if other == ",":
         grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"
     fraction = r"[.·．]" if mark == "." else ","
@@ -32,72 +40,87 @@ def _numeral(mark: str, other: str) -> re.Pattern[str]:
 
 
 _NUMERAL = {".": _numeral(".", ","), ",": _numeral(",", ".")}
-_TO_PLAIN = {
-    ".": str.maketrans("·．−", "..-", "," + _GROUPERS),
-    ",": str.maketrans(",−", ".-", "." + _GROUPERS),
-}
-_NOT_PLAIN = re.compile(r"[^0-9.,eE+\- ]")
-_DAMAGED = re.compile(r"[<>≤≥~≈(\-+−.,$€£ ]*\d[\W\d]*(?:[^\W\d][\W\d]*){0,3}|#[A-Z/0]+[!?]?")
 
 
-def split_censoring(cell: str) -> tuple[str, bool]:
-    """Strip the mark of a right-censored time, ``120+`` or ``>120``, and say if there was one."""
-    if cell.endswith("+"):
-        return cell[:-1].rstrip(), True
-    if cell.startswith(">"):
-        return cell[1:].lstrip(), True
-    return cell, False
+def without_mark(cell: str) -> str:
+    """Strip the mark of a censored time: ``120+``, ``>120`` or ``<5``."""
+    return _MARK.sub("", cell, count=1)
+
+
+def split_marks(cells: Cells) -> tuple[Cells, np.ndarray, np.ndarray]:
+    """Strip such marks from a column, and say which times are left and right censored."""
+    if cells.symbols.isdisjoint("<＜≤≦>＞≥≧+"):
+        unmarked = np.zeros(len(cells), dtype=bool)
+        return cells, unmarked, unmarked
+    left, right = cells.matches(_BELOW), cells.matches(_ABOVE)
+    refuse_rows(left & right, "the time is marked as both left and right censored", cells)
+    return cells.without(_MARK.pattern) if (left | right).any() else cells, left, right
 
 
 def is_number(cell: str, marks: str = ".,") -> bool:
     """Whether the cell is a number, censored or not, under one of the decimal marks."""
-    bare = split_censoring(cell)[0]
-    return any(_NUMERAL[mark].fullmatch(bare) for mark in marks)
+    bare = without_mark(cell)
+    return any(_NUMERAL[mark].fullmatch(bare) for mark in marks) or cell == UNCALCULATED
 
 
-def is_value(cell: str) -> bool:
-    """Whether a filled cell is a number or stands for one, as ``n/a`` and ``12x`` do."""
-    return bool(cell) and (
-        is_number(cell)
-        or cell.lower() in MISSING | {"inf", "-inf"}
-        or bool(_DAMAGED.fullmatch(cell))
-    )
+def mostly(test: Callable[[str], bool], cells: Cells) -> bool:
+    """Whether most of a column's values pass a test, judging by a sample."""
+    filled = [cell for cell in cells.sample if cell.lower() not in MISSING]
+    if not filled and len(cells.sample) < len(cells):
+        filled = [cell for cell in cells.distinct[:200] if cell.lower() not in MISSING]
+    return bool(filled) and 2 * sum(map(test, filled)) >= len(filled)
 
 
-def is_numeric(cells: np.ndarray) -> bool:
-    """Whether most of a column's values are numbers, judging by a sample."""
-    sample = [*cells[:200], *cells[200 :: len(cells) // 200 + 1]]
-    filled = [cell for cell in sample if cell.lower() not in MISSING]
-    return bool(filled) and 2 * sum(map(is_number, filled)) >= len(filled)
+def text_among(values: np.ndarray, cells: Cells, allowed: frozenset[str]) -> np.ndarray:
+    """Mark the cells that gave no number and are not among the ``allowed`` words."""
+    text = np.isnan(values)
+    text[text] = cells.take(np.flatnonzero(text)).map(lambda x: x.lower() not in allowed, bool)
+    return text
 
 
-def _under(mark: str, cells: Sequence[str]) -> np.ndarray:
+def rough_values(cells: Cells) -> np.ndarray:
+    """Read a column under whichever mark explains more of it, for a look at its shape."""
+    if (values := _plain(".", cells)) is not None:
+        return values
+    return min((_under(mark, cells) for mark in ".,"), key=lambda x: np.isnan(x).sum())
+
+
+def _floats(texts: pa.Array, wanted: np.ndarray) -> np.ndarray:
+    texts = texts if wanted.all() else pc.if_else(wanted, texts, None)
+    return texts.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _under(mark: str, cells: Cells) -> np.ndarray:
     """Convert cells with one decimal mark; NaN where that gives no number."""
-    other, joined = ",."[mark == ","], " ".join(cells)
-    if other not in joined and not _NOT_PLAIN.search(joined):
-        texts = joined.replace(mark, ".").split(" ")
-        stray = mark == "," and (" ," in f" {joined}" or ", " in f"{joined} ")
-        if len(texts) == len(cells) and not stray:
-            # A cell such as "1.2.3" fails here, and is found below.
-            with contextlib.suppress(ValueError):
-                return np.array([text or "nan" for text in texts], dtype=np.float64)
-    matches, plain = _NUMERAL[mark].fullmatch, _TO_PLAIN[mark]
-    values = (
-        float(cell.translate(plain))
-        if (other not in cell or cell[-4:-3] == other or mark in cell) and matches(cell)
-        else np.nan
-        for cell in cells
-    )
-    return np.fromiter(values, np.float64, len(cells))
+    if any(map(str.isdecimal, cells.symbols)):
+        cells = cells.rewritten(lambda x: "".join(str(unicodedata.decimal(c, c)) for c in x))
+    other, texts = ",."[mark == ","], cells.texts
+    changes = dict.fromkeys(other + _GROUPERS, "") | dict.fromkeys(f"{mark}·．", ".") | {"−": "-"}
+    for old, new in changes.items():
+        if old in cells.symbols and old != new:
+            texts = pc.replace_substring(texts, old, new)
+    return _floats(texts, cells.matches(f"^(?:{_NUMERAL[mark].pattern})$"))
+
+
+def _plain(mark: str, cells: Cells) -> np.ndarray | None:
+    """Do as `_under` does, but quickly; None unless every filled cell is a bare number."""
+    if not cells.symbols <= {mark, *"eE+-"}:
+        return None
+    if "," in cells.symbols:
+        if cells.matches(r"(?:^|\D),|,(?:\D|$)").any():
+            return None
+        cells = Cells.from_bytes(cells.content.replace(b",", b"."), cells.offsets)
+    try:
+        return _floats(cells.texts, cells.filled)
+    except pa.ArrowInvalid:  # a cell such as "1.2.3"
+        return None
 
 
 class _Readings:
     """A column's values under each decimal mark, and the cells that only one mark explains."""
 
-    def __init__(self, cells: np.ndarray) -> None:
-        codes, distinct = pd.factorize(cells)
-        texts = distinct.tolist()
-        self.values = {mark: _under(mark, texts)[codes] for mark in ".,"}
+    def __init__(self, cells: Cells) -> None:
+        self.values = {mark: _under(mark, cells) for mark in ".,"}
         point, comma = (~np.isnan(self.values[mark]) for mark in ".,")
         self.only = {".": point & ~comma, ",": comma & ~point}
         self.either = point & comma & (self.values["."] != self.values[","])
@@ -112,20 +135,28 @@ class NumberReader:
     ----------
     decimal : str or None
         The mark that the user named.
-    columns : list of ndarray
+    columns : list of Cells
         Every column of the file.
     assumed_point : bool
         Whether a whole column of values like 1.234 was taken to have decimal points.
     """
 
     decimal: str | None
-    columns: list[np.ndarray]
+    columns: list[Cells]
     assumed_point: bool = False
     marks_used: set[str] = field(default_factory=set)
     _elsewhere: set[str] | None = None
 
-    def read(self, cells: np.ndarray, what: str) -> np.ndarray:
+    def read(self, cells: Cells, what: str) -> np.ndarray:
         """Return the numbers, with NaN for each cell that holds none."""
+        if cells.stored is not None and cells.stored.dtype.kind in "fiu":
+            return cells.stored.to_numpy(np.float64, na_value=np.nan)
+        for mark, other in (".,", ",."):
+            shown = any(is_number(x, mark) and not is_number(x, other) for x in cells.sample)
+            settled = shown or self.decimal or cells.symbols.isdisjoint(".,")
+            if settled and self.decimal != other and (values := _plain(mark, cells)) is not None:
+                self.marks_used |= cells.symbols & {mark}
+                return values
         readings = _Readings(cells)
         mark = self.decimal or self._choose_mark(readings, cells, what)
         refuse_rows(
@@ -138,11 +169,12 @@ class NumberReader:
             self.marks_used.add(mark)
         return readings.values[mark]
 
-    def _choose_mark(self, readings: _Readings, cells: np.ndarray, what: str) -> str:
+    def _choose_mark(self, readings: _Readings, cells: Cells, what: str) -> str:
         if readings.marks or not readings.either.any():
             return max(".,", key=lambda mark: readings.only[mark].sum())
         if self._elsewhere is None:
-            numeric = filter(is_numeric, self.columns)
+            marked = (x for x in self.columns if x is not cells and x.symbols & {".", ","})
+            numeric = (column for column in marked if mostly(is_number, column))
             self._elsewhere = set().union(*(_Readings(column).marks for column in numeric))
         if len(self._elsewhere) == 1:
             return next(iter(self._elsewhere))

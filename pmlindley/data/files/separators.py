@@ -2,27 +2,20 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import Counter
 
 from pmlindley.data.files import headers
+from pmlindley.data.files.dates import DATE, DURATION
 from pmlindley.data.files.numerals import is_number
 from pmlindley.data.files.options import option
+from pmlindley.data.files.splitting import COMMA_SPACE, NONE, SPACE, split_line
+from pmlindley.data.files.units import split_unit
 from pmlindley.data.rows import show
 
-# One column: a control character that text does not hold.
-NONE = "\x1f"
-SPACE = " "
-# A list such as "1,5, 2,25", where only a comma before a space separates.
-COMMA_SPACE = ", "
-
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
-# A cell keeps the unit or the "+" that follows it, and no-break spaces between thousands.
-_SPACED_CELL = re.compile(
-    r'"([^"]*)"(?!\S)|((?:\S|(?<=\d)[\u00a0\u202f\u2009](?=\d{3}(?!\d)))+'
-    r"(?:(?<!\d) (?:\([^()]*\)|\[[^][]*\])| \+(?!\S))?)"
-)
+# A lone s or d after a space may be a status in a column of its own.
+_WITH_UNIT = re.compile(r"\d\+?(?! [sdy]\b) ?[^\W\d_]+\b")
 
 
 def named_separator(separator: str) -> str:
@@ -33,21 +26,12 @@ def named_separator(separator: str) -> str:
     return separator
 
 
-def split_line(line: str, separator: str) -> list[str]:
-    """Split a line by itself into trimmed cells."""
-    if separator == SPACE:
-        return [quoted.strip() or bare for quoted, bare in _SPACED_CELL.findall(line)]
-    if separator == COMMA_SPACE:
-        return [cell.strip() for cell in re.split(r",(?:\s|$)", line)]
-    row = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-    return [cell.strip() for cell in row]
-
-
 def detect_separator(lines: list[str], decimal: str | None, several_columns: bool) -> str:
     """Choose the separator from the first filled lines.
 
     ``several_columns`` says that the user's options call for more than one.
     """
+    lines = [_simplified(line) for line in lines]
     numbered = [i for i, line in enumerate(lines) if _has_number(line)]
     if not numbered:
         return ","
@@ -85,6 +69,12 @@ def detect_separator(lines: list[str], decimal: str | None, several_columns: boo
         quoted = all(re.fullmatch(r'\s*"[^"]*"\s*', line) for line in data)
         return NONE if quoted else SPACE
     return min((",", SPACE), key=lambda separator: _junk(data, separator))
+
+
+def _simplified(line: str) -> str:
+    """Write dates, durations and amounts with units as bare numbers, which the rules know."""
+    line = DURATION.sub("1.5", DATE.sub("1.5", line))
+    return _WITH_UNIT.sub(lambda found: split_unit(found[0])[0], line)
 
 
 def _has_number(line: str) -> bool:

@@ -6,11 +6,11 @@ import codecs
 import os
 import re
 import sys
-import warnings
 from pathlib import Path
 from typing import IO, Any
 
 from pmlindley.data.files.options import option
+from pmlindley.data.files.remarks import Remarks
 
 MAX_FILE_BYTES = 500_000_000
 
@@ -45,7 +45,9 @@ def fetch(path: Any) -> bytes | str:
     if hasattr(path, "read"):
         return _drain(path)
     if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"expected a path or an open file, not {type(path).__name__}.")
+        raise ValueError(
+            f"expected a path, an open file or a DataFrame, not {type(path).__name__}."
+        )
     try:
         with open(os.path.expanduser(path), "rb") as file:
             _require_size(os.fstat(file.fileno()).st_size)
@@ -70,13 +72,13 @@ def _require_size(size: int) -> None:
         raise ValueError(f"the file is larger than the limit of {MAX_FILE_BYTES // 10**6:,} MB.")
 
 
-def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
-    """Return the text with LF line ends. A guessed code page is added to ``notes``."""
+def decode(content: bytes | str, encoding: str | None, remarks: Remarks) -> str:
+    """Return the text with LF line ends. A guessed code page is remarked on."""
     if isinstance(content, bytes):
         for signature, kind in _OTHER_FORMATS.items():
             if content.startswith(signature):
                 raise ValueError(f"this is {kind}. Save the data as CSV, plain text or .xlsx.")
-        encoding = encoding or _detect(content, notes)
+        encoding = encoding or _detect(content, remarks)
         try:
             content = content.decode(encoding)
         except LookupError:
@@ -92,10 +94,10 @@ def decode(content: bytes | str, encoding: str | None, notes: list[str]) -> str:
         )
     # Byte-order marks and zero-width spaces are invisible; Ctrl-Z ends a DOS file.
     text = content.replace("\ufeff", "").replace("\u200b", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _detect(content: bytes, notes: list[str]) -> str:
+def _detect(content: bytes, remarks: Remarks) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -103,7 +105,7 @@ def _detect(content: bytes, notes: list[str]) -> str:
     for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
         if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
             return encoding
-    if _decodes(content, "utf-8"):
+    if content.isascii() or _decodes(content, "utf-8"):
         return "utf-8"
     # UTF-8 with a stray byte is refused at that byte: a code page would garble all its accents.
     lenient = content.decode("utf-8", "replace")
@@ -120,12 +122,11 @@ def _detect(content: bytes, notes: list[str]) -> str:
             b" ".join(words) or content, cp_exclusion=["utf_16_le", "utf_16_be"]
         ).best()
         encoding = best.encoding if best else encoding
-        warnings.warn(
+        remarks.warnings.append(
             f"the encoding was guessed to be {encoding}. The numbers do not depend on it; "
-            f"if names or labels look wrong, set {option('encoding')}.",
-            stacklevel=4,
+            f"if names or labels look wrong, set {option('encoding')}."
         )
-    notes.append(f"encoding taken as {encoding}")
+    remarks.notes.append(f"encoding taken as {encoding}")
     return encoding
 
 

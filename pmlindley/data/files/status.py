@@ -1,24 +1,53 @@
-"""Read a column that says which units failed."""
+"""Read a column that says which units failed, and how the others are censored."""
 
 from __future__ import annotations
 
 import re
+from enum import IntEnum
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from pmlindley.data.files import headers
+from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.numerals import MISSING
 from pmlindley.data.files.options import option
 from pmlindley.data.rows import refuse_rows, show, show_some
 
+
+class Kind(IntEnum):
+    """What a status says of a unit. FAILED leaves open whether the time is exact."""
+
+    FAILED, EXACT, RIGHT, LEFT, INTERVAL = range(5)
+
+
+def _spellings(word: str) -> set[str]:
+    return {word, f"{word} censored", f"{word} censoring", f"{word}censored", f"{word[0]}c"}
+
+
+_KINDS = {
+    Kind.EXACT: {"exact", "exact failure", "exact time"},
+    Kind.RIGHT: _spellings("right"),
+    Kind.LEFT: _spellings("left"),
+    Kind.INTERVAL: _spellings("interval"),
+}
+_MEANINGS = {
+    "failed": (Kind.FAILED, Kind.EXACT),
+    "censored": (Kind.RIGHT,),
+    "left censored": (Kind.LEFT,),
+    "interval censored": (Kind.INTERVAL,),
+}
+_KIND_WORDS = set().union(*_KINDS.values())
+_INITIALS = {kind.name[0].lower(): kind for kind in _KINDS}
+# A star may mark the censored units.
+_BLANK = MISSING - {"*"}
 _FAILED = {"f", "d", "fail", "failed", "failure", "dead", "death", "died", "deceased", "event"}
 _FAILED |= {"observed", "exact", "uncensored", "broken"}
 _CENSORED = {"s", "c", "a", "+", "suspended", "suspension", "susp", "alive", "living", "survived"}
 _CENSORED |= {"censored", "censor", "right censored", "running", "working", "runout", "run out"}
 _YES = {"true", "yes", "y", "t", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
 _NO = {"false", "no", "n", "f", "falsch", "nein", "faux", "non", "falso"}
+_MOST_CODES = 30
 
 
 def _code(cell: Any) -> str:
@@ -27,65 +56,90 @@ def _code(cell: Any) -> str:
     return re.sub(r"(?<=\d)[.,]0*$", "", text)
 
 
-def _codes(cells: np.ndarray, limit: int) -> set[str]:
+def _codes(cells: Cells) -> set[str]:
     """Return the distinct statuses, or none if there are too many for a status."""
-    distinct = pd.unique(cells)
-    return set() if len(distinct) > limit else {_code(cell) for cell in distinct} - MISSING
+    if len(set(cells.sample)) > _MOST_CODES or len(cells.distinct) > _MOST_CODES:
+        return set()
+    return {_code(cell) for cell in cells.distinct} - _BLANK
 
 
-def states_outcome(cells: np.ndarray) -> bool:
+def _has_initials(codes: set[str]) -> bool:
+    """Whether the codes are L, R, I and E. An R alone may be "repaired", and an E "event"."""
+    return codes <= {*_INITIALS, "f", "s"} and bool(codes & {"l", "i"})
+
+
+def states_censoring(cells: Cells, name: str = "") -> bool:
+    """Whether a column names kinds of censoring. A bare left or right may be a side."""
+    codes = _codes(cells)
+    if headers.may_be("event", name) and _has_initials(codes):
+        return True
+    sides = set() if headers.may_be("event", name) else {"left", "right", "lc", "rc", "ic"}
+    known = codes <= _KIND_WORDS | _FAILED | _CENSORED
+    return known and bool(codes & _KIND_WORDS) and not codes <= sides
+
+
+def states_outcome(cells: Cells, name: str = "") -> bool:
     """Whether the values alone show a status, as failed/suspended and F/S do."""
-    codes = _codes(cells, 30)
+    codes = _codes(cells)
     letters = all(len(code) == 1 for code in codes)
-    return codes <= _FAILED | _CENSORED and (not letters or codes in ({"f", "s"}, {"f", "c"}))
+    paired = codes <= _FAILED | _CENSORED and (not letters or codes in ({"f", "s"}, {"f", "c"}))
+    return paired or states_censoring(cells, name)
 
 
-def looks_like_status(cells: np.ndarray) -> bool:
+def looks_like_status(cells: Cells) -> bool:
     """Whether the values could be a status."""
-    codes = _codes(cells, 30)
-    if any(len(code) > 1 for code in codes & (_FAILED | _CENSORED)):
+    codes = _codes(cells)
+    if any(len(code) > 1 for code in codes & (_FAILED | _CENSORED)) or states_censoring(cells):
         return True
     sets = ({"0", "1", "2"}, {"-1", "0", "1"}, _YES | _NO, {"f", "s", "c", "+", "*", "p"})
     pairs = ({"d", "a"}, {"d", "c"}, {"e", "c"}, {"x"}, {"ok", "ng"}, {"ok", "nok"})
     return bool(codes) and (any(codes <= known for known in sets) or codes in pairs)
 
 
-def read_events(cells: np.ndarray, name: str, failure: Any) -> tuple[np.ndarray, str]:
-    """Return True for each failure, and words that say how the column was read."""
-    which, distinct = pd.factorize(cells)
-    codes = [_code(cell) for cell in distinct]
+def outcome_groups(cells: Cells) -> list[np.ndarray]:
+    """Mark the rows of each outcome, without settling which of them is the failure."""
+    codes = [_code(cell) for cell in cells.distinct]
+    groups = (_FAILED | _YES | {"1"}, _CENSORED | _NO - {"f"} | _KINDS[Kind.RIGHT] | {"0"}, {"2"})
+    return [cells.spread([code in group for code in codes]) for group in groups]
+
+
+def read_status(cells: Cells, name: str, failure: Any) -> tuple[np.ndarray, str]:
+    """Return each row's `Kind`, and words that say how the column was read."""
+    codes = [_code(cell) for cell in cells.distinct]
 
     def rows_with(wanted: set[str] | frozenset[str]) -> np.ndarray:
-        return np.array([code in wanted for code in codes])[which]
+        return cells.spread([code in wanted for code in codes])
 
-    present = set(codes)
-    blank = MISSING - {"none"}
+    present, blank = set(codes), _BLANK - {"none"}
     # A column that only marks the failures, with an x say, is blank for the other units.
     if failure is None or present - blank != {_code(failure)} or _code(failure).isdigit():
         refuse_rows(rows_with(blank), f"the status {show(name)} is missing", cells, "Fill it in.")
-    refuse_rows(
-        rows_with({code for code in present if code.startswith(("left", "interval"))}),
-        f"the status {show(name)} marks left or interval censoring",
-        cells,
-        f"Give such data as two columns, {option('lower')} and {option('upper')}.",
-    )
+    kinds = {code: kind for kind, words in _KINDS.items() for code in words & present}
+    # "left cens." is censoring too, but "left the study" is not.
+    for kind in (Kind.RIGHT, Kind.LEFT, Kind.INTERVAL):
+        kinds |= {x: kind for x in present if re.match(rf"{kind.name.lower()} ?cens", x)}
+    if _has_initials(present):
+        kinds |= _INITIALS
     if failure is None:
-        failed, censored = _meanings(present, name)
+        failed, censored = _meanings(present - set(kinds), name)
         refuse_rows(
-            ~rows_with(failed | censored),
+            ~rows_with(failed | censored | set(kinds)),
             f"the status {show(name)} is not a known code",
             cells,
             f"Name the value that means a failure with {option('failure')}. If the column is "
             f"no status, use {option('event', 'none')}; if it counts failures, {option('count')}.",
         )
+        kinds = dict.fromkeys(failed, Kind.FAILED) | kinds
     else:
-        failed = _named_failures(present, name, failure)
+        kinds = {code: kind for code, kind in kinds.items() if kind > Kind.RIGHT}
+        kinds |= dict.fromkeys(_named_failures(present, name, failure), Kind.FAILED)
     meanings = [
-        f"{show_some(sorted(values), 6)} {meaning}"
-        for meaning, values in (("failed", present & failed), ("censored", present - failed))
-        if values
+        f"{show_some(values, 6)} {meaning}"
+        for meaning, wanted in _MEANINGS.items()
+        if (values := sorted(code for code in present if kinds.get(code, Kind.RIGHT) in wanted))
     ]
-    return rows_with(failed), ", ".join(meanings).replace("'", "")
+    rows = cells.spread([kinds.get(code, Kind.RIGHT) for code in codes], np.int8)
+    return rows, ", ".join(meanings).replace("'", "")
 
 
 def _meanings(present: set[str], name: str) -> tuple[set[str], set[str]]:

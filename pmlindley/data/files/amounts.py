@@ -1,0 +1,116 @@
+"""Read times in one unit, wherever the file states it: in a header, a cell or a column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pmlindley.data.files import headers
+from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.dates import DURATION, duration_of, is_duration
+from pmlindley.data.files.numerals import NumberReader, split_marks
+from pmlindley.data.files.options import option
+from pmlindley.data.files.units import ratio, split_unit, unit_called
+from pmlindley.data.rows import refuse_rows, show
+
+
+@dataclass
+class AmountReader:
+    """Convert the columns of times in one file.
+
+    Attributes
+    ----------
+    numbers : NumberReader
+    wanted : str or None
+        The unit that the user named. Without one, units that differ are refused.
+    unit : str or None
+        The unit of the values read so far, as the sample is labelled.
+    """
+
+    numbers: NumberReader
+    wanted: str | None
+    unit: str | None = None
+
+    def __post_init__(self) -> None:
+        self.unit = self.wanted
+
+    def read(
+        self, cells: Cells, name: str, what: str, units: Cells | None = None
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return the times, NaN where there is none, and which are marked left and right censored.
+
+        ``units`` is a column that gives each row's unit.
+        """
+        bare = cells
+        if any(symbol.isalpha() for symbol in cells.symbols - {"e", "E"}):
+            bare = cells.rewritten(lambda cell: split_unit(cell)[0])
+            written = cells.rewritten(lambda cell: split_unit(cell)[1])
+            units = written if written.filled.any() else units
+        bare, left, right = split_marks(bare)
+        stated = headers.unit_of(name)
+        implied = stated or next(filter(_is_unit_word, sorted(headers.words_of(name))), None)
+        if ":" in cells.symbols and any(map(is_duration, bare.distinct)):
+            return self._durations(bare, what, implied), left, right
+        values = self.numbers.read(bare, what)
+        if units is not None:
+            values = values * self._factors(units, ~np.isnan(values), cells, implied, what)
+        elif implied and (stated or self.wanted):
+            values = values * self._factor(implied, what)
+        return values, left, right
+
+    def from_seconds(self, seconds: np.ndarray, default: str) -> np.ndarray:
+        """Express elapsed time in the sample's unit, or else in the default one."""
+        self.unit = self.unit or default
+        size = ratio(self.unit, "seconds")
+        if size is None:
+            raise ValueError(
+                f"dates and durations cannot be counted in {show(self.unit)}. {option('unit')} "
+                "takes seconds, minutes, hours, days, weeks, months or years for them."
+            )
+        return seconds / size
+
+    def _durations(self, cells: Cells, what: str, implied: str | None) -> np.ndarray:
+        implied = implied if implied and ratio(implied, "hours") else None
+        size = ratio(implied or self.wanted or "", "seconds")
+        if size not in (60, 3600):
+            refuse_rows(
+                cells.map(lambda x: duration_of(x, 60) != duration_of(x, 3600)),
+                f"{what} may be hours and minutes, or minutes and seconds,",
+                cells,
+                f"Use {option('unit', 'hours')} or {option('unit', 'minutes')}.",
+            )
+        seconds = cells.map(lambda cell: duration_of(cell, size or 3600), float)
+        has_days = any(x and x["days"] for x in map(DURATION.fullmatch, cells.sample))
+        return self.from_seconds(seconds, implied or ("days" if has_days else "hours"))
+
+    def _factors(
+        self, units: Cells, read: np.ndarray, cells: Cells, implied: str | None, what: str
+    ) -> np.ndarray:
+        """Return each row's factor to the sample's unit. A bare number is in the header's."""
+        advice = "Write the unit in every cell, or in the header for those without."
+        refuse_rows(read & ~units.filled & (not implied), f"{what} has no unit", cells, advice)
+        present = units.take(np.flatnonzero(read)).distinct
+        if implied and unit_called(implied) and not self.wanted:
+            self._factor(implied, what)
+        factors = {unit: self._factor(unit or implied or "", what) for unit in present}
+        return units.map(lambda unit: factors.get(unit, np.nan), float)
+
+    def _factor(self, unit: str, what: str) -> float:
+        self.unit = self.unit or unit
+        factor = ratio(unit, self.unit)
+        if factor == 1 or (factor and self.wanted):
+            return factor
+        if self.wanted:
+            raise ValueError(
+                f"{what} is in {show(unit)}, which does not convert to {option('unit', self.unit)}."
+            )
+        advice = f"Name the one to convert to, as in {option('unit', self.unit)}."
+        raise ValueError(
+            f"the times have different units: {show(self.unit)} and {show(unit)}. "
+            + (advice if factor else "Write them all in one.")
+        )
+
+
+def _is_unit_word(word: str) -> bool:
+    return len(word) > 2 and unit_called(word) is not None

@@ -1,0 +1,52 @@
+"""Judge from its values whether a column counts units."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pmlindley.data.files import headers
+from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.layout import is_serial
+from pmlindley.data.files.numerals import is_number, mostly, rough_values
+
+# A table of counts has a row for each time or inspection, so it is seldom long.
+_MOST_GROUPED_ROWS = 100
+
+
+def whole_values(cells: Cells) -> np.ndarray | None:
+    """Return the numbers in a column if all could be counts, and do not number the rows."""
+    if not mostly(is_number, cells) or is_serial(cells):
+        return None
+    values = rough_values(cells)
+    values = values[~np.isnan(values)]
+    return values if len(values) and (values >= 0).all() and not (values % 1).any() else None
+
+
+def has_crowd(values: np.ndarray | None) -> bool:
+    """Whether one row outweighs all the others, as the survivors at the end of a test do."""
+    return (
+        values is not None and values.max() >= 10 and values.max() > 2 * np.sort(values)[:-1].sum()
+    )
+
+
+def counts_down(failed: np.ndarray, survived: np.ndarray) -> bool:
+    """Whether the survivors may be those still on test, and not those taken off it."""
+    return len(failed) > 1 and bool((np.diff(survived) <= -failed[1:]).all())
+
+
+def may_count(name: str, cells: Cells, lower: np.ndarray, upper: np.ndarray) -> bool:
+    """Whether a column without a role may count the units that end in these intervals."""
+    hinted = headers.hints_at_count(name)
+    if not hinted and headers.rules_out_count(name):
+        return False
+    values = whole_values(cells)
+    if values is None or values.max() < 2:
+        return False
+    if hinted or has_crowd(values):
+        return True
+    if len(values) > _MOST_GROUPED_ROWS:
+        # Ties among many times: mostly 1, and never 0.
+        return bool(values.min() == 1 and np.mean(values == 1) > 0.6 and values.max() > 2)
+    # Nobody groups units and then lists the same time again and again.
+    grouped = 2 * len(set(zip(lower, upper, strict=True))) >= len(lower)
+    return grouped and bool(values.max() >= 2 * values.min() or values.max() < 10)

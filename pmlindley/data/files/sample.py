@@ -1,0 +1,186 @@
+"""Build the sample from the columns that have roles, and say how it was done."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.counts import may_count
+from pmlindley.data.files.forms import READERS, Ends
+from pmlindley.data.files.numerals import MISSING, UNCALCULATED, is_number, mostly, text_among
+from pmlindley.data.files.options import option
+from pmlindley.data.files.reader import Reader
+from pmlindley.data.files.roles import ROLES
+from pmlindley.data.incomplete import missing_covariates
+from pmlindley.data.lifetimes import Lifetimes, with_source
+from pmlindley.data.rows import RowError, refuse_rows, show, show_some
+
+_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median", "summe"}
+# "None" and "-" may be real categories, such as no treatment.
+_NO_CATEGORY = {"", "na", "n/a", "#n/a", "nan", UNCALCULATED.lower()}
+_SPACES = re.compile(r"[^\S\n]+")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+
+
+def build_sample(reader: Reader, name: str | None, formula: Any) -> Lifetimes:
+    """Return the sample, restating any fault in a row by its line."""
+    try:
+        _check_formulas(reader)
+        _check_summaries(reader)
+        ends = _without_zeros(reader, READERS[reader.roles.form](reader))
+        ends = ends._replace(entry=_entry(reader, ends), weights=_counts(reader, ends))
+        names = reader.table.names
+        covariates = pd.DataFrame(
+            {names[j]: _covariate(reader, j) for j in reader.roles.covariates}, copy=False
+        )
+        gaps, problem = missing_covariates(covariates, formula, ends.weights)
+        if gaps.any():
+            reader.invalid(gaps, problem)
+            ends, covariates = _only(ends, ~gaps), covariates[~gaps]
+        data = Lifetimes.from_intervals(
+            **ends._asdict(), covariates=covariates, name=name, unit=reader.amounts.unit
+        )
+    except RowError as error:
+        raise ValueError(reader.locate(error)) from None
+    _doubt_counts(reader, data)
+    skippable = (reader.table.noun, reader.table.lines) if reader.settings.skip_invalid else None
+    return with_source(data, _source(reader), skippable)
+
+
+def _only(ends: Ends, rows: np.ndarray) -> Ends:
+    return Ends._make(None if column is None else column[rows] for column in ends)
+
+
+def _check_formulas(reader: Reader) -> None:
+    """Refuse a workbook's formulas that were never computed, wherever they are needed."""
+    advice = "Open the workbook in a spreadsheet program and save it, which stores the values."
+    needed = {*reader.roles.of.values(), *reader.roles.claimed}
+    for j, cells in enumerate(reader.table.columns):
+        if "#" in cells.symbols and (bad := cells.matches(f"^{UNCALCULATED}$")).any():
+            problem = f"{show(reader.table.names[j])} has a formula with no computed value"
+            if j in needed:
+                refuse_rows(bad, problem, advice=advice)
+            reader.remarks.stress(reader.locate(RowError.marking(bad, problem)), advice)
+
+
+def _check_summaries(reader: Reader) -> None:
+    """Catch a last row such as "Total, 1234", whose number is no lifetime."""
+    for j in range(len(reader.table.columns)):
+        cells = reader.table.columns[j]
+        last = cells.tolist(max(len(cells) - 5, 0))
+        labels = [cell.lower().rstrip(":") in _SUMMARIES for cell in last]
+        if any(labels) and cells.map(last[labels.index(True)].__eq__).sum() == 1:
+            bad = np.append(np.zeros(len(cells) - len(labels), dtype=bool), labels)
+            reader.invalid(bad, "a summary stands among the data", cells)
+
+
+def _without_zeros(reader: Reader, ends: Ends) -> Ends:
+    """Leave out the units censored at 0, and treat failures at 0 as the user has said."""
+    choice, failed = reader.settings.zero_failures, ends.upper == 0
+    if failed.any():
+        problem = "a unit failed at time zero"
+        if choice is None:
+            later = np.concatenate([ends.lower, ends.upper])
+            later = later[(later > 0) & (later < np.inf)]
+            # Whole numbers are rounded, so their 0 is anything below 1.
+            limit = float(later.min()) if (later % 1).any() else 1
+            advice = (
+                "A lifetime is positive. Left-censor such units at the first time that could have "
+                f"been recorded, as in {option('zero_failures', limit)}. If they were dead on "
+                f"arrival, leave them out with {option('zero_failures', 'drop')}."
+            )
+            refuse_rows(failed, problem, advice=advice)
+        elif choice == "drop":
+            reader.leave_out(failed, problem, advice="The fit is for units that worked at first.")
+            ends = _only(ends, ~failed)
+        else:
+            ends = ends._replace(upper=np.where(failed, float(choice), ends.upper))
+            where = reader.locate(RowError.marking(failed, problem)).rstrip(".")
+            reader.remarks.notes.append(f"left censored at {show(float(choice))}: {where}")
+    unused = (ends.lower == 0) & (ends.upper == np.inf)
+    reader.leave_out(unused, "a unit is censored at time zero", advice="It adds nothing to a fit.")
+    return _only(ends, ~unused) if unused.any() else ends
+
+
+def _entry(reader: Reader, ends: Ends) -> np.ndarray | None:
+    if ends.entry is not None or "entry" not in reader.roles.of:
+        return ends.entry
+    ages, left, right = reader.times("entry")
+    refuse_rows(np.isnan(ages) | left | right, "entry is not a number", reader.cells("entry"))
+    return ages
+
+
+def _counts(reader: Reader, ends: Ends) -> np.ndarray | None:
+    if "count" not in reader.roles.of:
+        return ends.weights
+    counts = reader.numbers.read(reader.cells("count"), "count")
+    advice = f"Correct it. If the column counts no units, use {option('count', 'none')}."
+    refuse_rows(np.isnan(counts), "count is not a number", reader.cells("count"), advice)
+    refuse_rows(counts != np.floor(counts), "the count is not a whole number", counts, advice)
+    return counts
+
+
+def _covariate(reader: Reader, j: int) -> Any:
+    cells = reader.table.columns[j]
+    stored = cells.stored
+    if stored is not None and pd.api.types.infer_dtype(stored) != "string":
+        return stored.array
+    if mostly(is_number, cells):
+        values = reader.numbers.read(cells, f"covariate {show(reader.table.names[j])}")
+        if not text_among(values, cells, MISSING | _NO_CATEGORY).any():
+            if not (values == np.round(values)).all():
+                return values
+            if np.abs(values).max() < 2**53:
+                return values.astype(np.int64)
+    return _categories(cells, _NO_CATEGORY if stored is None else {""})
+
+
+def _categories(cells: Cells, missing: set[str]) -> np.ndarray:
+    if all(cell.lower() in ("true", "false") for cell in cells.distinct):
+        return cells.map(lambda cell: cell.lower() == "true")
+    return cells.map(lambda cell: None if cell.lower() in missing else _as_seen(cell), object)
+
+
+def _as_seen(label: str) -> str:
+    """Spell alike the labels that look alike, whatever their spaces and accents are made of."""
+    if label.isascii() and "  " not in label:
+        return label
+    return _SPACES.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", label))).strip()
+
+
+def _doubt_counts(reader: Reader, data: Lifetimes) -> None:
+    """Warn of a column that was passed over, and may count units."""
+    table, roles = reader.table, reader.roles
+    for j in roles.unexplained("count"):
+        name = table.names[j]
+        if may_count(name, table.columns[j], data.lower, data.upper):
+            column = name if table.headed else j + 1
+            reader.remarks.warnings.append(
+                f"the column {show(column)} may be a count of units, but the sample was read as "
+                f"{data.n:,} units without it. If it is, use {option('count', column)}; if not, "
+                f"{option('count', 'none')}."
+            )
+
+
+def _source(reader: Reader) -> str:
+    """Say in one line how the file was read."""
+    table, roles = reader.table, reader.roles
+    parts = []
+    for role in ROLES:
+        if (j := roles.of.get(role)) is not None:
+            column = show(table.names[j]) if table.headed else f"column {j + 1}"
+            coding = f" ({reader.coding})" if role == "event" else ""
+            parts.append(f"{role} from {'every number' if table.listed else column}{coding}")
+    if reader.settings.as_of is not None and "as_of" not in roles.of:
+        parts.append(f"as of {reader.settings.as_of}")
+    if roles.form == "dates" or reader.settings.unit:
+        parts.append(f"in {reader.amounts.unit}")
+    if roles.covariates:
+        parts.append(f"covariates {show_some([table.names[j] for j in roles.covariates])}")
+    marks = ["decimal comma"] if "," in reader.numbers.marks_used else []
+    return "; ".join(parts + marks + reader.remarks.notes)
