@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.text import Text
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.reporting.formats import printable
+from pmlindley.reporting.plots.fonts import make_legible
 
 # The palette of Okabe and Ito (2008), without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 INK, GREY, PALE = "#333333", "#8a8a8a", "#dcdcdc"
-#: Users' text is never read as mathematics.
-PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _LONGEST_LABEL = 70
@@ -123,12 +123,18 @@ def with_unit(label: str, data: Lifetimes, prefix: str = "") -> str:
     return f"{label} ({prefix}{short(data.unit)})" if data.unit else label
 
 
+def as_written(*texts: Text) -> None:
+    """Draw text that may be a user's: never as mathematics, and in fonts that have its letters."""
+    for text in texts:
+        text.set(parse_math=False, usetex=False)
+        make_legible(text)
+
+
 def label_axes(ax: Axes, x: str, y: str, *title: str | None) -> None:
     """Label the axes; each part of the title takes a line."""
-    ax.set_xlabel(x, **PLAIN)
-    ax.set_ylabel(y, **PLAIN)
+    as_written(ax.set_xlabel(x), ax.set_ylabel(y))
     if lines := [short(part) for part in title if part]:
-        ax.set_title("\n".join(lines), fontsize="medium", **PLAIN)
+        as_written(ax.set_title("\n".join(lines), fontsize="medium"))
     ax.spines[["top", "right"]].set_visible(False)
 
 
@@ -139,8 +145,7 @@ def add_legend(ax: Axes, location: Any = "best") -> None:
         legend = ax.legend(
             entries.values(), entries, loc=location, fontsize="small", edgecolor="none"
         )
-        for text in legend.get_texts():
-            text.update(PLAIN)
+        as_written(*legend.get_texts())
 
 
 def set_range(ax: Axes, which: str, low: float, high: float, *, log: bool = False) -> None:

@@ -78,7 +78,8 @@ def _criteria(result: Comparison, fits: dict[str, Fit], ax: Any) -> Axes:
         ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.5g}"))
         ax.set_xlim(max(low, -10) - 1, 1.3 * high)
         x += " (log scale above 10)"
-    ax.set_yticks(rows, [canvas.short(name) for name in fits], **canvas.PLAIN)
+    ax.set_yticks(rows, [canvas.short(name) for name in fits])
+    canvas.as_written(*ax.get_yticklabels())
     ax.set_ylim(len(fits) - 0.4, -0.6)
     ax.grid(axis="y", color=canvas.PALE, linewidth=0.5)
     count = f"best {len(fits)} of {len(result.table)}" if len(fits) < len(result.table) else None

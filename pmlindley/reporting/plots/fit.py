@@ -54,7 +54,7 @@ def _profiles(fit: Fit, ax: Any, level: Any, parameter: Any) -> Any:
     for panel, name, table in zip(axes, names, tables, strict=True):
         _profile(panel, fit, name, table.iloc[:, [0, 2]].to_numpy().T, level)
     canvas.add_legend(axes[0])
-    axes[0].set_title(canvas.short(fit.data.name or ""), fontsize="medium", **canvas.PLAIN)
+    canvas.as_written(axes[0].set_title(canvas.short(fit.data.name or ""), fontsize="medium"))
     return canvas.returned(axes, ax)
 
 

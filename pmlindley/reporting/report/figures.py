@@ -37,9 +37,9 @@ def _picture(
     figure = Figure((_WIDTH, height), dpi=_DPI, layout=ConstrainedLayoutEngine(wspace=0.08))
     columns = min(panels, 2)
     axes = [figure.add_subplot(math.ceil(panels / columns), columns, i + 1) for i in range(panels)]
-    draw(ax=axes if panels > 1 else axes[0])
     for ax in axes:
-        ax.set_title("")  # the page names the data, in a font that has every script
+        ax.title.set_visible(False)  # the page names the data, in a font that has every script
+    draw(ax=axes if panels > 1 else axes[0])
     file = io.BytesIO()
     figure.savefig(file, format="png", dpi=_DPI, metadata={"Software": None})
     png = base64.b64encode(file.getvalue()).decode()
