@@ -1,8 +1,10 @@
-"""Time and memory of read_lifetimes at 100,000 and 1,000,000 censored rows, beside pandas.
+"""Time and memory of read_lifetimes on a million censored rows, beside pandas.read_csv.
 
-Run as ``python benchmarks/reading.py``. Each reading has a process of its own.
+Run as ``python benchmarks/reading.py``. Each file is read in a process of its own. The ratio is
+given for that process's first reading, and for the best of five.
 """
 
+import csv
 import resource
 import subprocess
 import sys
@@ -15,7 +17,14 @@ import pandas as pd
 
 from pmlindley.data.reading import read_lifetimes
 
-DIALECTS = {"comma": {"sep": ",", "decimal": "."}, "semicolon": {"sep": ";", "decimal": ","}}
+ROWS = 1_000_000
+# How each file is written, and what pandas needs to be told to read it.
+DIALECTS = {
+    "comma": ({}, {}),
+    "semicolon": ({"sep": ";", "decimal": ","},) * 2,
+    "export": ({"lineterminator": "\r\n", "float_format": "%.2f"}, {}),
+    "quoted": ({"quoting": csv.QUOTE_NONNUMERIC}, {}),
+}
 
 
 def peak_megabytes():
@@ -26,28 +35,40 @@ def peak_megabytes():
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
+def cpu_seconds(read, path, **options):
+    start = time.process_time()
+    read(path, **options)
+    return time.process_time() - start
+
+
 def measure(path, dialect):
-    start = time.process_time()
-    data = read_lifetimes(path)
-    seconds, megabytes = time.process_time() - start, peak_megabytes()
-    start = time.process_time()
-    frame = pd.read_csv(path, **DIALECTS[dialect])
-    ratio = seconds / (time.process_time() - start)
-    np.testing.assert_allclose(data.time, frame.time)
-    print(f"{dialect:10} {len(data):>9,} {seconds:7.2f} {ratio:9.1f} {megabytes:8.0f}")
+    options = DIALECTS[dialect][1]
+    ours, theirs = [cpu_seconds(read_lifetimes, path)], []
+    megabytes = peak_megabytes()
+    for _ in range(5):
+        theirs.append(cpu_seconds(pd.read_csv, path, **options))
+        ours.append(cpu_seconds(read_lifetimes, path))
+    np.testing.assert_allclose(read_lifetimes(path).time, pd.read_csv(path, **options).time)
+    first, best = ours[0] / theirs[0], min(ours[1:]) / min(theirs)
+    print(f"{dialect:10} {min(ours):6.2f} {first:16.1f} {best:15.1f} {megabytes:8.0f}")
 
 
 def main():
     rng = np.random.default_rng(0)
-    print("dialect         rows   CPU s  x pandas  peak MB", flush=True)
+    life, end = 1 + 1000 * rng.weibull(2, (2, ROWS))
+    plain = pd.DataFrame({"time": np.minimum(life, end), "event": 1 * (life < end)})
+    labelled = plain.assign(
+        event=np.where(life < end, "failed", "suspended"),
+        site=rng.choice(["North", "South", "East"], ROWS),
+        age=rng.integers(20, 90, ROWS),
+    )
+    print("file        CPU s  x pandas, first  x pandas, best  peak MB", flush=True)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "times.csv"
-        for dialect, options in DIALECTS.items():
-            for rows in (100_000, 1_000_000):
-                life, end = 1000 * rng.weibull(2, (2, rows))
-                frame = pd.DataFrame({"time": np.minimum(life, end), "event": 1 * (life < end)})
-                frame.to_csv(path, index=False, **options)
-                subprocess.run([sys.executable, __file__, path, dialect], check=True)
+        for dialect, (options, _) in DIALECTS.items():
+            frame = labelled if dialect in ("export", "quoted") else plain
+            frame.to_csv(path, index=False, **options)
+            subprocess.run([sys.executable, __file__, path, dialect], check=True)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ import pandas as pd
 
 from pmlindley.data.files import sources
 from pmlindley.data.files.dates import ORDERS
+from pmlindley.data.files.detection import detect_roles
 from pmlindley.data.files.frames import frame_table
 from pmlindley.data.files.layout import Table, find_table
 from pmlindley.data.files.options import option
@@ -144,6 +145,7 @@ def read_lifetimes(
             table, separator = _file_table(content, named, decimal, remarks, **dialect)
             del content
         roles = Roles(table, named, covariates, names_in(formula), remarks)
+        detect_roles(roles)
         for key in ("as_of", "date_order"):
             if getattr(settings, key) is not None and roles.form != "dates":
                 raise ValueError(

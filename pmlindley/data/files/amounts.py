@@ -90,7 +90,8 @@ class AmountReader:
         """Return each row's factor to the sample's unit. A bare number is in the header's."""
         advice = "Write the unit in every cell, or in the header for those without."
         refuse_rows(read & ~units.filled & (not implied), f"{what} has no unit", cells, advice)
-        present = units.take(np.flatnonzero(read)).distinct
+        # The longest spelling goes first, and labels the sample: days, not day.
+        present = sorted(units.take(np.flatnonzero(read)).distinct, key=len, reverse=True)
         if implied and unit_called(implied) and not self.wanted:
             self._factor(implied, what)
         factors = {unit: self._factor(unit or implied or "", what) for unit in present}

@@ -11,7 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+# Arrow's own allocator asks the system for far more than a single read needs, and keeps it.
+POOL = pa.system_memory_pool()
+
 _SAMPLE = 200
+_BLOCK = 1 << 17
 
 
 class Cells:
@@ -46,7 +50,8 @@ class Cells:
 
     def take(self, rows: np.ndarray) -> Cells:
         """Return the cells at these positions."""
-        return Cells(self.texts.take(rows), None if self.stored is None else self.stored.iloc[rows])
+        stored = None if self.stored is None else self.stored.iloc[rows]
+        return Cells(pc.take(self.texts, rows, memory_pool=POOL), stored)
 
     @cached_property
     def sample(self) -> list[str]:
@@ -56,7 +61,7 @@ class Cells:
 
     @cached_property
     def _encoded(self) -> tuple[np.ndarray, list[str]]:
-        encoded = self.texts.dictionary_encode()
+        encoded = pc.dictionary_encode(self.texts, memory_pool=POOL)
         return encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
 
     @property
@@ -104,4 +109,6 @@ class Cells:
     @cached_property
     def symbols(self) -> frozenset[str]:
         """Every character in the column but the digits 0 to 9."""
-        return frozenset(self.content[self.offsets[0] :].translate(None, b"0123456789").decode())
+        content = memoryview(self.texts.buffers()[2])[self.offsets[0] : self.offsets[-1]]
+        blocks = (bytes(content[i : i + _BLOCK]) for i in range(0, len(content), _BLOCK))
+        return frozenset(b"".join(x.translate(None, b"0123456789") for x in blocks).decode())

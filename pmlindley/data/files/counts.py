@@ -14,8 +14,8 @@ _MOST_GROUPED_ROWS = 100
 
 
 def whole_values(cells: Cells) -> np.ndarray | None:
-    """Return the numbers in a column if all could be counts, and do not number the rows."""
-    if not mostly(is_number, cells) or is_serial(cells):
+    """Return the numbers in a column if all could be counts."""
+    if not mostly(is_number, cells):
         return None
     values = rough_values(cells)
     values = values[~np.isnan(values)]
@@ -24,9 +24,9 @@ def whole_values(cells: Cells) -> np.ndarray | None:
 
 def has_crowd(values: np.ndarray | None) -> bool:
     """Whether one row outweighs all the others, as the survivors at the end of a test do."""
-    return (
-        values is not None and values.max() >= 10 and values.max() > 2 * np.sort(values)[:-1].sum()
-    )
+    if values is None or len(values) < 3:
+        return False
+    return values.max() >= 10 and values.max() > 2 * (values.sum() - values.max())
 
 
 def counts_down(failed: np.ndarray, survived: np.ndarray) -> bool:
@@ -39,6 +39,8 @@ def may_count(name: str, cells: Cells, lower: np.ndarray, upper: np.ndarray) -> 
     hinted = headers.hints_at_count(name)
     if not hinted and headers.rules_out_count(name):
         return False
+    if is_serial(cells):
+        return headers.role_of(name) == "count" and headers.words_of(name) != {"n"}
     values = whole_values(cells)
     if values is None or values.max() < 2:
         return False

@@ -60,6 +60,8 @@ DURATION = re.compile(
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _EPOCH = datetime.date(1970, 1, 1)
+#: Dates beyond this moment stand for no date.
+NEVER = (datetime.date(9000, 1, 1) - _EPOCH).days * DAY
 _PIVOT = 69  # POSIX: 69 is 1969, and 68 is 2068
 
 
@@ -92,7 +94,7 @@ def _seconds(clock: str, first_field: float = 3600) -> float:
     return sum(float(part) * first_field / 60**i for i, part in enumerate(clock.split(":")))
 
 
-def moment_of(cell: str, order: str) -> Moment | None:
+def moment_of(cell: str, order: str | None) -> Moment | None:
     """Read a date, or return None. The order matters only where the form does not show it."""
     if not (found := DATE.fullmatch(_COMPACT.sub(r"\1-\2-\3", cell) if len(cell) == 8 else cell)):
         return None
@@ -102,7 +104,7 @@ def moment_of(cell: str, order: str) -> Moment | None:
         order = "ymd" if order == "ymd" and len(fields[2]) < 4 else "dmy"
     if len(fields[0]) == 4:
         order = "ymd"
-    year, month, day = (int(fields[order.index(letter)]) for letter in "ymd")
+    year, month, day = (int(fields[(order or "dmy").index(letter)]) for letter in "ymd")
     if year < 100:
         year += 1900 if year >= _PIVOT else 2000
     clock = _seconds(found["clock"] or "0")

@@ -161,7 +161,7 @@ def _counts_apart(reader: Reader) -> Ends:
         column[:] = np.nan_to_num(values)
     problem = "the time is marked as censored, but units failed at it"
     refuse_rows(right & (counts[:, 0] != 0), problem, reader.cells("time"))
-    if not reader.roles.was_named("survived") and counts_down(*counts.T):
+    if "survived" in reader.roles.open and counts_down(*counts.T):
         failed, survived = (option(role, reader.name(role)) for role in ("failed", "survived"))
         raise ValueError(
             f"the column {show(reader.name('survived'))} may count the units still on test, and "
@@ -178,27 +178,19 @@ def _counts_apart(reader: Reader) -> Ends:
 
 def _between_dates(reader: Reader) -> Ends:
     """Read the time from a start to an end, or to the as-of date where there is no end."""
-    roles = [role for role in ("start", "end", "as_of", "entry") if role in reader.roles.of]
-    if "entry" in roles and not any(map(dates.is_date, reader.cells("entry").sample)):
-        roles.remove("entry")
-    columns = {role: reader.cells(role) for role in roles}
-    if "as_of" not in columns and reader.settings.as_of is not None:
-        columns["as_of"] = Cells([str(reader.settings.as_of).strip()])
-    moments = _moments(reader, columns)
-
-    bad = np.isnan(moments["start"])
-    if bad.all() or (bad & columns["start"].matches(r"^\d+(?:[.,]\d+)?$")).any():
-        refuse_rows(
-            bad,
-            "start is not a date",
-            columns["start"],
-            "In a workbook, format the cells as dates. For ages, use "
-            f"{option('lower')} and {option('upper')}, or {option('entry')} and {option('time')}.",
+    moments = _moments(reader)
+    bad, cells = np.isnan(moments["start"]), reader.cells("start")
+    if bad.all() or (bad & cells.matches(r"^\d+(?:[.,]\d+)?$")).any():
+        advice = (
+            f"In a workbook, format the cells as dates. For ages, use {option('lower')} and "
+            f"{option('upper')}, or {option('entry')} and {option('time')}."
         )
-    reader.invalid(bad, "start is missing or not a date", columns["start"])
+        refuse_rows(bad, "start is not a date", cells, advice)
+    reader.invalid(bad, "start is missing or not a date", cells)
     moments = {role: np.broadcast_to(x, bad.shape)[~bad] for role, x in moments.items()}
     start, end, cells = moments["start"], moments["end"], reader.cells("end")
-    is_open = cells.map(lambda x: x.lower() in MISSING or is_running(x) or "9999" in x[:10])
+    # Databases write 9999-12-31 for "not yet".
+    is_open = cells.map(lambda x: x.lower() in MISSING or is_running(x)) | (end > dates.NEVER)
     advice = "Correct it, or leave it empty for a unit still running."
     refuse_rows(np.isnan(end) & ~is_open, "end is not a date", cells, advice)
 
@@ -206,25 +198,7 @@ def _between_dates(reader: Reader) -> Ends:
     if (kinds := reader.status()) is not None:
         left, right = _left_of(kinds, reader), kinds == Kind.RIGHT
         refuse_rows(is_open & ~right, "the status says failed, but there is no end date")
-    if "as_of" in moments:
-        as_of = moments["as_of"]
-        refuse_rows(is_open & np.isnan(as_of), "there is neither an end nor an as-of date")
-        # An as-of date covers the whole of its day.
-        last = np.where(is_open, start, end)
-        refuse_rows(
-            (last >= as_of + DAY) & (is_open | ("as_of" not in roles)),
-            "a date is after the as-of date",
-            advice=f"Give {option('as_of')} the last day that the records cover.",
-        )
-        end = np.where(is_open, np.maximum(as_of, start), end)
-    else:
-        named = " and ".join(option(role, reader.name(role)) for role in ("start", "end"))
-        refuse_rows(
-            is_open,
-            "there is no end date",
-            advice=f"The lifetimes run between {named}. For units still running, give the last "
-            f"day that the records cover with {option('as_of')}.",
-        )
+    end = np.where(is_open, _as_of(reader, moments, is_open), end)
     refuse_rows(end < start, "the end is before the start", cells)
     ends = _censored(reader.amounts.from_seconds(end - start, "days"), left, right)
     if "entry" not in moments:
@@ -234,25 +208,42 @@ def _between_dates(reader: Reader) -> Ends:
     return ends._replace(entry=reader.amounts.from_seconds(waited, "days"))
 
 
-def _moments(reader: Reader, columns: dict[str, Cells]) -> dict[str, np.ndarray]:
-    """Convert columns of dates to seconds on one clock, with NaN where there is no date."""
-    in_file = [columns[role] for role in columns if role in reader.roles.of]
-    order = reader.settings.date_order or dates.settle_order(
-        [cell for cells in in_file for cell in cells.distinct], reader.remarks
-    )
-    read = {
-        role: [dates.moment_of(cell, order or "dmy") for cell in cells.distinct]
-        for role, cells in columns.items()
-    }
-    if "as_of" in columns and "as_of" not in reader.roles.of:
-        text = columns["as_of"][0]
-        read["as_of"] = [
-            dates.moment_of(text, order or dates.settle_order([text], reader.remarks) or "dmy")
-        ]
-        if read["as_of"][0] is None:
+def _as_of(reader: Reader, moments: dict[str, np.ndarray], is_open: np.ndarray) -> np.ndarray:
+    """Return the moment at which to censor the rows that have no end."""
+    if "as_of" not in moments:
+        named = " and ".join(option(role, reader.name(role)) for role in ("start", "end"))
+        advice = (
+            f"The lifetimes run between {named}. For units still running, give the last day that "
+            f"the records cover with {option('as_of')}."
+        )
+        refuse_rows(is_open, "there is no end date", advice=advice)
+        return moments["end"]
+    start, end, as_of = moments["start"], moments["end"], moments["as_of"]
+    refuse_rows(is_open & np.isnan(as_of), "there is neither an end nor an as-of date")
+    # One date for all is the end of the records, and covers the whole of its day.
+    late = np.where(is_open, start, np.nan if "as_of" in reader.roles.of else end) >= as_of + DAY
+    advice = f"Give {option('as_of')} the last day that the records cover."
+    refuse_rows(late, "a date is after the as-of date", advice=advice)
+    return np.maximum(as_of, start)
+
+
+def _moments(reader: Reader) -> dict[str, np.ndarray]:
+    """Convert the dates of each role to seconds on one clock, with NaN where there is none."""
+    roles = {"start", "end", "as_of", "entry"} & set(reader.roles.of)
+    if "entry" in roles and not any(map(dates.is_date, reader.cells("entry").sample)):
+        roles.remove("entry")
+    columns = {role: reader.cells(role) for role in reader.roles.of if role in roles}
+    texts = [cell for cells in columns.values() for cell in cells.distinct]
+    order = reader.settings.date_order or dates.settle_order(texts, reader.remarks)
+    if "as_of" not in roles and reader.settings.as_of is not None:
+        text = str(reader.settings.as_of).strip()
+        order = order or dates.settle_order([text], reader.remarks)
+        if dates.moment_of(text, order) is None:
             raise ValueError(
                 f"{option('as_of', text)} is neither a column nor a date. Write it as 2022-06-30."
             )
+        columns["as_of"] = Cells([text])
+    read = {role: [dates.moment_of(x, order) for x in columns[role].distinct] for role in columns}
     if order:
         reader.remarks.notes.append(f"dates in the order {order}")
     # A date without a time zone is in that of the others.

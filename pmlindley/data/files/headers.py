@@ -63,7 +63,8 @@ _THING = _words(
     "subject patient individual animal observation record occurrence machine vehicle engine motor "
     "pump bearing valve drive disk board bulb lamp fan"
 )
-_THINGS = {f"{thing}s" for thing in _THING} | _words(
+_PLURAL_THINGS = frozenset(f"{thing}s" for thing in _THING)
+_THINGS = _PLURAL_THINGS | _words(
     "assemblies batteries people persons pcs obs events failures deaths failed dead died state "
     "group einheiten teile gerate unites unidades"
 )
@@ -105,6 +106,7 @@ _KINDS = {
     "end": _Names(_words("end to finish stop ende bis"), _BOUND_FILLER | {"of"}),
     "failed": _Names(_FAILED, _TALLY_FILLER | _TIME | _UNITS),
     "survived": _Names(_SURVIVED, _TALLY_FILLER | _TIME | _UNITS | {"right", "still"}),
+    "inspection": _Names(_words("inspected inspection"), _BOUND_FILLER | _words("last previous")),
     "unit": _Names(_words("unit units uom einheit"), _words("time of measure column")),
     "identifier": _Names(
         _words("id index serial sn no nr row unit item specimen subject patient unnamed"),
@@ -123,14 +125,16 @@ _COVARIATES = _words(
     "sex gender male female group treatment treated trt arm rx batch lot site plant line machine "
     "supplier vendor design material temperature temp voltage load dose humidity stage smoker"
 )
+_LABELS = _words("id serial index code")
 # Whole numbers under these names are measurements or labels.
-_NOT_COUNTS = (_COVARIATES | _TIME | _UNITS | _MEASURES) | _words(
+_NOT_COUNTS = (_COVARIATES | _TIME | _UNITS | _MEASURES | _LABELS) | _words(
     "age stress pressure speed current power volts kv length width height depth diameter thickness "
-    "mass bmi score grade level class rank type mode cause code model version region institution "
-    "inst clinic hospital centre center cluster litter rig position shift operator cost price date "
-    "id serial index"
+    "mass bmi score grade level class rank type mode cause model version region institution "
+    "inst clinic hospital centre center cluster litter rig position shift operator cost price date"
 )
 _VALUES = _words("x y value values data")
+# What follows "number" in "number of pumps", "number on test" and "number shipped".
+_OF = re.compile(r"^(?:of|in|on|at|alive)$|[^su]s$|ed$|ing$")
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 
 
@@ -183,10 +187,11 @@ def _is_measured(name: str) -> bool:
 def hints_at_count(name: str) -> bool:
     """Whether the name counts something, which may or may not be the units."""
     words = _count_words(name)
-    counted = words & _COUNT or (words & _NUMBER and any(x == "of" or x[-1] in "sd" for x in words))
-    sized = "size" in words and words & {"sample", "group", "subgroup", "subset"}
-    other = words & (_NOT_COUNTS - {"group", "time"}) or words >= {"s", "n"} or _is_measured(name)
-    return bool((counted or sized) and not other)
+    counted = words & (_COUNT | _PLURAL_THINGS) or (words & _NUMBER and any(map(_OF.search, words)))
+    sized = "size" in words and words & _words("sample group subgroup subset lot batch fleet")
+    # "Number of cycles" is a time, and "S/N" a label.
+    other = (words & _UNITS and not words & (_COUNT - {"count"})) or words >= {"s", "n"}
+    return bool((counted or sized) and not (other or words & _LABELS or _is_measured(name)))
 
 
 def rules_out_count(name: str) -> bool:

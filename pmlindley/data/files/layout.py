@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,7 @@ from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.grid import Grid
 from pmlindley.data.files.lists import list_cells, reads_as_list
+from pmlindley.data.files.numerals import is_number
 from pmlindley.data.files.options import option
 from pmlindley.data.files.splitting import SPACE
 from pmlindley.data.files.units import measures_use
@@ -137,14 +139,24 @@ def _find_header(rows: list[list[str]], grid: Grid) -> int:
         )
 
     first = next(filter(is_data, range(len(rows))), len(rows))
-    # "Temperature, 150" above the header is a note, though it looks like a row of data.
-    for i, row in enumerate(rows[:30]):
-        named = _weight(row) > 1 and sum(map(bool, row)) > 1 and not any(map(is_value, row))
+    # "Temperature, 150" above the header is a note, though it looks like a row of data. So is a
+    # first line such as "500 hours", even above a single name.
+    captioned = is_value(" ".join(rows[0]).strip()) and not all(
+        map(is_number, filter(None, rows[0]))
+    )
+    for i, row in itertools.islice(enumerate(rows), captioned, 30):
+        filled = sum(map(bool, row))
+        named = _weight(row) > 1 and (filled > 1 or i == captioned) and not any(map(is_value, row))
         if named and i > first and row not in rows[:first]:
             return i
-        if is_value(row[0]) or _weight(row) > 2 or (is_data(i) and sum(map(bool, row)) > 2):
+        if is_value(row[0]) or _weight(row) > 2 or (is_data(i) and filled > 2):
             break
+    return _best_header(rows, first, numeric, grid)
 
+
+def _best_header(rows: list[list[str]], first: int, numeric: list[int], grid: Grid) -> int:
+    """Choose among the rows above the ``first`` that is surely data."""
+    one_column = all(len(row) == 1 for row in rows if any(map(is_datum, row)))
     best = -1
     for i, row in enumerate(rows[:first]):
         values, filled = sum(map(is_value, row)), sum(map(bool, row))
@@ -155,10 +167,10 @@ def _find_header(rows: list[list[str]], grid: Grid) -> int:
             continue
         if best >= 0 and not _is_prose(rows[best], grid):
             # A later row wins, unless it may be data, or is stray text under sure names.
-            apart = width == 1 and grid.lines[i] > grid.lines[i - 1] + 1
+            apart = one_column and grid.lines[i] > grid.lines[i - 1] + 1
             wider = filled > sum(map(bool, rows[best])) and not (values and _weight(rows[best]))
             weaker = _weight(row) < _weight(rows[best]) and not (wider or apart)
-            units = _is_unit_row(row, rows[i + 1 :]) and _weight(rows[best])
+            units = _is_unit_row(row, rows[i + 1 :]) and _weight(rows[best]) and not wider
             if weaker or units or _may_be_data(row, rows[best], rows[first:]):
                 continue
         best = i
@@ -195,12 +207,19 @@ def _is_unit_row(row: list[str], below: list[list[str]]) -> bool:
     """Whether a row gives units, as ``h, -`` and ``(h), (°C)`` do, and cannot be a unit's."""
     cells = {j: cell.strip("()[]") for j, cell in enumerate(row) if cell.strip("-()[]")}
     bracketed = all(re.fullmatch(r"[(\[]\D*[)\]]", row[j]) for j in cells)
-    # In "-, S" the S is a status, as it stands above no numbers.
-    above_numbers = [j for j in cells if any(is_datum(x[j]) for x in below[:20] if j < len(x))]
-    if not any(bracketed or measures_use(cells[j]) for j in above_numbers):
+    if not cells or not (bracketed or _has_bare_units(row, cells, below)):
         return False
     worded = any(is_value(cell) or is_outcome(cell) for cell in cells.values())
     return not worded and not _recurs(row, below)
+
+
+def _has_bare_units(row: list[str], cells: dict[int, str], below: list[list[str]]) -> bool:
+    units = [j for j, cell in cells.items() if measures_use(cell)]
+    # "note, hours" is a header, and "hours, -" is not.
+    if _weight(row) > 1 and not len(units) == len(cells) < len(row):
+        return False
+    # In "-, S" the S is a status, as it stands above no numbers.
+    return any(is_datum(other[j]) for j in units for other in below[:20] if j < len(other))
 
 
 def _is_title(names: list[str], filled: np.ndarray, separator: str | None) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.cells import POOL, Cells
 from pmlindley.data.files.options import option
 from pmlindley.data.rows import refuse_rows
 
@@ -59,6 +59,8 @@ def split_marks(cells: Cells) -> tuple[Cells, np.ndarray, np.ndarray]:
 
 def is_number(cell: str, marks: str = ".,") -> bool:
     """Whether the cell is a number, censored or not, under one of the decimal marks."""
+    if cell.replace(marks[0], "", 1).isdecimal() and marks[0] not in (cell[0], cell[-1]):
+        return True
     bare = without_mark(cell)
     return any(_NUMERAL[mark].fullmatch(bare) for mark in marks) or cell == UNCALCULATED
 
@@ -87,7 +89,7 @@ def rough_values(cells: Cells) -> np.ndarray:
 
 def _floats(texts: pa.Array, wanted: np.ndarray) -> np.ndarray:
     texts = texts if wanted.all() else pc.if_else(wanted, texts, None)
-    return texts.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    return texts.cast(pa.float64(), memory_pool=POOL).to_numpy(zero_copy_only=False)
 
 
 def _under(mark: str, cells: Cells) -> np.ndarray:
@@ -107,7 +109,11 @@ def _plain(mark: str, cells: Cells) -> np.ndarray | None:
     if not cells.symbols <= {mark, *"eE+-"}:
         return None
     if "," in cells.symbols:
-        if cells.matches(r"(?:^|\D),|,(?:\D|$)").any():
+        # Arrow would take ",5" and "5," for numbers.
+        stray = [pc.starts_with(cells.texts, x) for x in (",", "+,", "-,")]
+        stray.append(pc.ends_with(cells.texts, ","))
+        bare_exponent = cells.symbols & {"e", "E"} and re.search(b",[eE]", cells.content)
+        if bare_exponent or any(found.true_count for found in stray):
             return None
         cells = Cells.from_bytes(cells.content.replace(b",", b"."), cells.offsets)
     try:

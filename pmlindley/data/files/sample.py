@@ -156,7 +156,7 @@ def _as_seen(label: str) -> str:
 def _doubt_counts(reader: Reader, data: Lifetimes) -> None:
     """Warn of a column that was passed over, and may count units."""
     table, roles = reader.table, reader.roles
-    for j in roles.unexplained("count"):
+    for j in roles.unclaimed() if "count" in roles.open else ():
         name = table.names[j]
         if may_count(name, table.columns[j], data.lower, data.upper):
             column = name if table.headed else j + 1

@@ -50,17 +50,17 @@ def fetch(path: Any) -> bytes | str:
         )
     try:
         with open(os.path.expanduser(path), "rb") as file:
-            _require_size(os.fstat(file.fileno()).st_size)
-            return _drain(file)
+            _require_size(size := os.fstat(file.fileno()).st_size)
+            return _drain(file, max(size, _BLOCK))
     except FileNotFoundError:
         raise ValueError(f"there is no such file as {os.fspath(path)!r}.") from None
     except OSError as error:
         raise ValueError(f"cannot read {os.fspath(path)!r}: {error.strerror}.") from error
 
 
-def _drain(file: IO[Any]) -> Any:
+def _drain(file: IO[Any], at_once: int = _BLOCK) -> Any:
     blocks, size = [], 0
-    while block := file.read(_BLOCK):
+    while block := file.read(at_once):
         size += len(block)
         _require_size(size)
         blocks.append(block)

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow.compute as pc
 
-from pmlindley.data.files.cells import Cells
-from pmlindley.data.files.grid import Grid, require_cells
+from pmlindley.data.files.cells import POOL, Cells
+from pmlindley.data.files.grid import MAX_CELLS, Grid, require_cells
 from pmlindley.data.files.numerals import is_number
 
 # One column: a control character that text does not hold.
@@ -19,7 +19,8 @@ SPACE = " "
 # A list such as "1,5, 2,25", where only a comma before a space separates.
 COMMA_SPACE = ", "
 
-_BLOCK = 1 << 20
+_BLOCK = 1 << 17
+_WHITESPACE = " \t\v\f\x1c\x1d\x1e\x1f"
 _NEWLINE, _QUOTE = b'\n"'
 # A cell keeps its mark of censoring, its unit in brackets, and no-break spaces between thousands.
 _SPACED_CELL = re.compile(
@@ -27,7 +28,7 @@ _SPACED_CELL = re.compile(
     r"(?:(?<!\d) (?:\([^()]*\)|\[[^][]*\])| \+(?!\S))?)"
 )
 # With any of these in the text, a space is not always the one thing that ends a cell.
-_SUBTLE_SPACING = (*'"([<>\t\v\f\x1c\x1d\x1e\x1f', " +")
+_SUBTLE_SPACING = (*'"([<>', *_WHITESPACE[1:], " +")
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -62,31 +63,49 @@ def split_at_once(text: str, separator: str) -> Grid | None:
         separator == SPACE and not (text.isascii() and all(x not in text for x in _SUBTLE_SPACING))
     ):
         return None
-    content = text.encode() + b"\n"
+    require_cells(text.count(separator) if len(text) > MAX_CELLS else 0)
+    content = (text if text.endswith("\n") else text + "\n").encode()
     codes = np.frombuffer(content, np.uint8)
-    is_end = (codes == ord(separator)) | (codes == _NEWLINE)
-    if np.count_nonzero(is_end) > len(codes) // 2 + _BLOCK:
-        return None  # mostly padding, whose positions would take far more memory than the text
-    ends = np.flatnonzero(is_end)
-    if quoted := '"' in text:
-        quotes = np.flatnonzero(codes == _QUOTE)
-        inside = np.searchsorted(quotes, ends) % 2 == 1
-        around_cells = is_end[quotes[::2] - 1].all() and is_end[quotes[1::2] + 1].all()
-        if not around_cells or '""' in text or (codes[ends[inside]] == _NEWLINE).any():
-            return None
-        ends = ends[~inside]
+    # By blocks, so that the masks stay in the processor's cache.
+    blocks = ((i, codes[i : i + _BLOCK]) for i in range(0, len(codes), _BLOCK))
+    ends = np.concatenate([i + np.flatnonzero(_is_end(x, separator)) for i, x in blocks])
+    if '"' not in text:
+        offsets = np.arange(1, -len(ends) - 1, -1)
+        offsets[1:-1] += ends
+        offsets[[0, -1]] = 0, offsets[-2]
+        cells = Cells.from_bytes(content.translate(None, separator.encode() + b"\n"), offsets)
+    elif (outside := _outside_quotes(codes, ends, separator)) is not None:
+        ends = ends[outside]
+        cells = Cells.from_bytes(content, np.concatenate([[0], ends + 1, [len(content)]]))
+        quoted = pc.ascii_rtrim(cells.texts, separator + "\n", memory_pool=POOL)
+        cells = Cells(pc.ascii_trim(quoted, '"', memory_pool=POOL))
+    else:
+        return None
     require_cells(len(ends) - 1)
+    if not text.isascii() or any(x in text for x in _WHITESPACE if x != separator or '"' in text):
+        cells = Cells(pc.utf8_trim_whitespace(cells.texts, memory_pool=POOL))
 
-    texts = Cells.from_bytes(content, np.concatenate([[0], ends + 1, [len(content)]])).texts
-    texts = pc.ascii_rtrim(texts, separator + "\n")
-    cells = Cells(pc.utf8_trim_whitespace(pc.ascii_trim(texts, '"') if quoted else texts))
-    stops = np.flatnonzero(codes[ends] == _NEWLINE) + 1
+    stops = np.flatnonzero(np.append(True, codes[ends] == _NEWLINE))
     if separator == SPACE:
         filled = np.flatnonzero(cells.filled)
         cells, stops = cells.take(np.append(filled, len(ends))), np.searchsorted(filled, stops)
-    starts = np.append(0, stops[:-1])
-    rows = np.flatnonzero(cells.offsets[stops] > cells.offsets[starts])
-    return Grid(cells, starts[rows], (stops - starts)[rows], rows + 1, separator)
+    grid = Grid(cells, stops[:-1], np.diff(stops), np.arange(1, len(stops)), separator)
+    reached = cells.offsets[stops]
+    has_text = reached[1:] > reached[:-1]
+    return grid if has_text.all() else grid.only(has_text)
+
+
+def _is_end(codes: np.ndarray, separator: str) -> np.ndarray:
+    return (codes == ord(separator)) | (codes == _NEWLINE)
+
+
+def _outside_quotes(codes: np.ndarray, ends: np.ndarray, separator: str) -> np.ndarray | None:
+    """Mark the true ends of cells; None unless each pair of quotes holds one filled cell."""
+    quotes = np.flatnonzero(codes == _QUOTE)
+    inside = np.searchsorted(quotes, ends) % 2 == 1
+    beside = codes[np.concatenate([quotes[::2] - 1, quotes[1::2] + 1])]
+    simple = _is_end(beside, separator).all() and (np.diff(quotes) > 1).all()
+    return ~inside if simple and not (codes[ends[inside]] == _NEWLINE).any() else None
 
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -10,7 +10,8 @@ import numpy as np
 
 from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
-from pmlindley.data.files.numerals import MISSING
+from pmlindley.data.files.dates import is_date
+from pmlindley.data.files.numerals import MISSING, mostly
 from pmlindley.data.files.options import option
 from pmlindley.data.rows import refuse_rows, show, show_some
 
@@ -96,6 +97,14 @@ def looks_like_status(cells: Cells) -> bool:
     return bool(codes) and (any(codes <= known for known in sets) or codes in pairs)
 
 
+def dates_failures(cells: Cells) -> bool:
+    """Whether a column has a date for some units, and nothing for the others."""
+    if not mostly(is_date, cells):
+        return False
+    undated = [cell for cell in cells.distinct if not is_date(cell)]
+    return bool(undated) and all(cell.lower() in MISSING for cell in undated)
+
+
 def outcome_groups(cells: Cells) -> list[np.ndarray]:
     """Mark the rows of each outcome, without settling which of them is the failure."""
     codes = [_code(cell) for cell in cells.distinct]
@@ -105,6 +114,8 @@ def outcome_groups(cells: Cells) -> list[np.ndarray]:
 
 def read_status(cells: Cells, name: str, failure: Any) -> tuple[np.ndarray, str]:
     """Return each row's `Kind`, and words that say how the column was read."""
+    if failure is None and dates_failures(cells):
+        return cells.map(lambda x: Kind.FAILED if is_date(x) else Kind.RIGHT), "failed if dated"
     codes = [_code(cell) for cell in cells.distinct]
 
     def rows_with(wanted: set[str] | frozenset[str]) -> np.ndarray:

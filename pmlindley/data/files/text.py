@@ -8,8 +8,8 @@ import re
 from pmlindley.data.files import headers
 from pmlindley.data.files.grid import Grid
 from pmlindley.data.files.numerals import is_number
-from pmlindley.data.files.separators import detect_separator, named_separator
-from pmlindley.data.files.splitting import lines_of, split_at_once, split_by_line
+from pmlindley.data.files.separators import detect_separator, joined_to_units, named_separator
+from pmlindley.data.files.splitting import SPACE, lines_of, split_at_once, split_by_line
 
 _SAMPLE_LINES = 1000
 _SAMPLE_CHARACTERS = 2000
@@ -29,12 +29,14 @@ def read_text(
     # The search for one character is the quicker by far.
     if any(mark in text and mark * 3 in text for mark in "-=`"):
         text = _RULE.sub("", text)
+    filled = (line for line in lines_of(text) if line.strip(' \t\n,;|"'))
+    sample = [_shorten(line) for line in itertools.islice(filled, _SAMPLE_LINES)]
     if separator is None:
-        filled = (line for line in lines_of(text) if line.strip(' \t\n,;|"'))
-        sample = [_shorten(line) for line in itertools.islice(filled, _SAMPLE_LINES)]
         separator = detect_separator(sample, decimal, several_columns)
     else:
         separator = named_separator(separator)
+    if separator == SPACE:
+        text = joined_to_units(text, sample)
     grid = split_at_once(text, separator)
     return split_by_line(text, separator) if grid is None else grid
 

@@ -22,7 +22,7 @@ _FAILED = _words("fail failed failure dead died")
 # Words that bound a lifetime, or say that it has not ended.
 _BOUNDS = (_RUNNING | _NEGATIONS) | _words(
     "over under above below before after less more than least most within between to by plus "
-    "still yet run runout out survived suspended suspension susp censored cens dnf lod"
+    "still yet runout out survived suspended suspension susp censored cens dnf lod"
 )
 _VALUE_WORDS = (_BOUNDS | _FAILED) | _words(
     "about approx approximately around ca circa est roughly at in and or missing unknown lost "

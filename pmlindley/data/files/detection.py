@@ -1,0 +1,132 @@
+"""Decide which column is the time, the status, the count and so on."""
+
+from __future__ import annotations
+
+from pmlindley.data.files import headers
+from pmlindley.data.files.counts import has_crowd, whole_values
+from pmlindley.data.files.dates import is_date
+from pmlindley.data.files.form_detection import detect_form, plausible_times
+from pmlindley.data.files.layout import is_serial
+from pmlindley.data.files.numerals import is_number, mostly
+from pmlindley.data.files.options import option
+from pmlindley.data.files.roles import FORMS, Roles
+from pmlindley.data.files.status import (
+    dates_failures,
+    looks_like_status,
+    states_censoring,
+    states_outcome,
+)
+from pmlindley.data.files.values import is_numeric
+
+
+def detect_roles(roles: Roles) -> None:
+    """Give the open roles their columns, and refuse what the table leaves in doubt."""
+    if len(roles.table.names) == 1 and not roles.of and not roles.called("count"):
+        roles.of["time"] = 0
+    detect_form(roles)
+    # These two go first, so that neither is taken for the time.
+    roles.take("entry", roles.called("entry"))
+    if not roles.given() & {"failed", "survived"}:
+        roles.take("event", roles.called("event"))
+    _detect_count(roles)
+    if not roles.given():
+        _detect_time(roles)
+    form = roles.form
+    if "event" not in FORMS[form][1]:
+        _detect_status(roles, form)
+    _doubt_others(roles)
+
+
+def _detect_count(roles: Roles) -> None:
+    names, columns = roles.table.names, roles.table.columns
+    if {"time", "survived"} <= set(roles.of):
+        return
+    # A column n that runs 1, 2, 3 numbers the rows.
+    free = [j for j in roles.unclaimed() if not is_serial(columns[j])]
+    found = [j for j in free if headers.role_of(names[j]) == "count"]
+    if "event" in roles.of:
+        # With 0 in it, a number of failures is no number of units.
+        tallies = roles.named("failed", found)
+        found = [j for j in found if j not in tallies or "0" not in columns[j].distinct]
+    roles.take("count", found)
+    hinted = [j for j in free if headers.hints_at_count(names[j]) and j not in found]
+    hinted = [j for j in hinted if has_crowd(whole_values(columns[j]))]
+    if len(hinted) == 1 and "count" in roles.open - set(roles.of):
+        roles.of["count"] = hinted[0]
+        roles.remarks.warnings.append(
+            f"the column {roles.listed(hinted)} was taken to count the units in each row. If it "
+            f"does not, use {option('count', 'none')}."
+        )
+
+
+def _detect_time(roles: Roles) -> None:
+    names, columns = roles.table.names, roles.table.columns
+    numeric = [j for j in roles.free() if mostly(is_number, columns[j])]
+    called = roles.called("time")
+    if called:
+        hinted = [j for j in numeric if headers.may_be("time", names[j])]
+        found = sorted({*called, *hinted})
+        roles.take("time", [j for j in found if j not in roles.claimed] or found)
+    else:
+        plausible = plausible_times(roles)
+        # Row numbers are passed over only where a header shows this to be a table.
+        if roles.table.headed and len(plausible) > 1:
+            plausible = [j for j in plausible if not is_serial(columns[j])] or plausible
+        roles.take("time", plausible)
+    if "time" not in roles.of:
+        raise ValueError(
+            f"no column of times was found among {roles.listed(list(range(len(names))))}. "
+            f"Name it with {option('time')}."
+        )
+
+
+def _detect_status(roles: Roles, form: str) -> None:
+    if "event" in roles.of or "event" not in roles.open:
+        return
+    names, columns = roles.table.names, roles.table.columns
+    free = [j for j in roles.free() if not headers.is_covariate(names[j])]
+    roles.take("event", [j for j in free if states_censoring(columns[j], names[j])])
+    if "event" in roles.of or form == "intervals":
+        return
+    alike = [j for j in free if looks_like_status(columns[j]) and not is_serial(columns[j])]
+    if roles.table.headed:
+        sure = [j for j in alike if states_outcome(columns[j])]
+        roles.take("event", sure or [j for j in alike if headers.is_weak_status(names[j])])
+    elif alike and (len(names) == 2 or states_outcome(columns[alike[0]])):
+        roles.take("event", alike)
+    hinted = [
+        j
+        for j in free
+        if (headers.may_be("event", names[j]) or headers.is_weak_status(names[j]))
+        and len(set(columns[j].tolist(0, 1000))) <= 10
+    ]
+    if not roles.table.headed:
+        hinted = [j for j in free if not is_numeric(columns[j]) and len(columns[j].distinct) == 2]
+    if form == "times":
+        hinted = [j for j in hinted if not mostly(is_date, columns[j])]
+        hinted += [j for j in roles.named("end date", free) if dates_failures(columns[j])]
+    doubtful = [j for j in alike + hinted if j not in roles.claimed]
+    roles.doubt("event", doubtful, "a status that marks censored units")
+
+
+def _doubt_others(roles: Roles) -> None:
+    names, columns = roles.table.names, roles.table.columns
+    free = roles.unclaimed()
+    entries = roles.named("doubtful entry", free)
+    entries = [j for j in entries if mostly(is_number, columns[j]) and not is_serial(columns[j])]
+    roles.doubt("entry", entries, "the age at entry")
+    inspections = [j for j in roles.named("inspection", free) if "last" in names[j].lower()]
+    if inspections and "time" in roles.of and "lower" in roles.open:
+        roles.claimed |= set(inspections)
+        roles.remarks.warnings.append(
+            f"failures were taken as exact, though {roles.listed(inspections)} may begin the "
+            f"interval in which each lies. If so, use {option('lower')} and {option('upper')}, "
+            f"with no upper end for a survivor; if not, {option('lower', 'none')}."
+        )
+    counts = roles.named("doubtful count", free)
+    counts = [j for j in counts if not columns[j].symbols and columns[j].filled.all()]
+    counts = [j for j in counts if not is_serial(columns[j])]
+    # A few rows counted 1, 2, 3 may be chance.
+    few = [j for j in free if len(columns[j]) < 6 and is_serial(columns[j])]
+    counts += [j for j in few if headers.role_of(names[j]) == "count"]
+    roles.doubt("count", counts, "a count of units")

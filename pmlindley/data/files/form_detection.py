@@ -1,0 +1,169 @@
+"""Notice that a table gives its lifetimes by dates, by intervals or in two columns."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pmlindley.data.files import headers
+from pmlindley.data.files.dates import is_date
+from pmlindley.data.files.layout import is_serial
+from pmlindley.data.files.numerals import is_number, mostly, rough_values
+from pmlindley.data.files.options import option
+from pmlindley.data.files.roles import Roles
+from pmlindley.data.files.status import (
+    looks_like_status,
+    states_censoring,
+    states_outcome,
+)
+from pmlindley.data.files.values import is_amount, is_numeric, is_running
+
+# Start and end that lie this far out and this close together may be years or day numbers.
+_LEAST_CALENDAR, _CALENDAR_SPAN = 1800, 0.25
+
+
+def detect_form(roles: Roles) -> None:
+    """Give their roles to the columns of any form but a plain column of times."""
+    for detect in (_detect_dates, _detect_apart, _detect_intervals):
+        detect(roles)
+
+
+def _detect_dates(roles: Roles) -> None:
+    """Find a start and an end, unless a column is surely the time."""
+    columns = roles.table.columns
+    dated = [j for j in roles.free() if any(map(is_date, columns[j].sample))]
+    dated = [j for j in dated if mostly(lambda x: is_date(x) or is_running(x), columns[j])]
+    timed = [j for role in ("time", "lower") for j in roles.called(role) if j not in dated]
+    timed += [j for j in plausible_times(roles) if headers.may_be("time", roles.table.names[j])]
+    wanted = (
+        bool(roles.given())
+        or "as_of" not in roles.open
+        or (bool(dated) and "time" not in roles.open)
+    )
+    if len(columns) == 1 or not roles.allows("dates") or not (wanted or (dated and not timed)):
+        return
+    ends = roles.named("end date", dated)
+    starts = [j for j in roles.named("start date", dated) if j not in ends]
+    if wanted or (starts and ends):
+        roles.take("start", starts)
+        roles.take("end", ends)
+    suggestive = len(dated) > 1 and (starts or ends)
+    if roles.given() != {"start", "end"} and (wanted or suggestive or not plausible_times(roles)):
+        raise ValueError(
+            (f"there are dates in {roles.listed(dated)}. " if dated else "no dates were found. ")
+            + f"Name the columns where each life starts and ends with {option('start')} and "
+            f"{option('end')}, and for units still running give the last day that the records "
+            f"cover with {option('as_of')}. Or name a column of times with {option('time')}."
+        )
+    others = [j for j in plausible_times(roles) if not is_serial(columns[j])]
+    if roles.given() and others and not wanted:
+        roles.remarks.warnings.append(
+            f"the lifetimes were taken from the dates. If they are in {roles.listed(others)}, "
+            f"use {option('time')}; if not, {option('time', 'none')}."
+        )
+
+
+def _detect_apart(roles: Roles) -> None:
+    """Find failures and survivors in columns of their own, as times or as counts."""
+    names, columns = roles.table.names, roles.table.columns
+    named = roles.given() & {"failed", "survived"}
+    if not (roles.allows("times apart") or roles.allows("counts apart")):
+        return
+    numeric = [j for j in roles.free() if is_numeric(columns[j]) or not any(columns[j].sample)]
+    pair = {role: roles.named(role, numeric) for role in ("failed", "survived")}
+    both = [*pair["failed"], *pair["survived"]]
+    if not named and not (all(pair.values()) and _are_apart(roles, both, pair["survived"])):
+        return
+    for role, found in pair.items():
+        roles.take(role, found)
+    roles.take("time", roles.called("time"))
+    others = plausible_times(roles)
+    if third := [j for j in others if headers.may_be("event", names[j])]:
+        raise ValueError(
+            f"the column {roles.listed(third)} seems to hold more units, beside the failures and "
+            f"the survivors. Give all as {option('lower')} and {option('upper')}; or if it is "
+            f"a covariate, name it with {option('covariates')}."
+        )
+    if not named and others and "time" not in roles.of:
+        failed, survived = (option(role, names[roles.of[role]]) for role in pair)
+        raise ValueError(
+            f"the columns {roles.listed(both)} may be times, or counts of the units at the times "
+            f"in {roles.listed(others)}. For times, use {failed} and {survived}; for counts, "
+            f"{option('time')}."
+        )
+
+
+def _are_apart(roles: Roles, both: list[int], survived: list[int]) -> bool:
+    """Whether columns named for failures and survivors are neither a time nor a status."""
+    names, columns = roles.table.names, roles.table.columns
+    if set(roles.called("event")) - set(both):
+        return False
+    coded = [looks_like_status(columns[j]) for j in both]
+    if "time" in roles.of or set(roles.called("time")) - set(both):
+        flags = all(coded) and not any("2" in columns[j].distinct for j in both)
+        return not flags and not any(headers.may_be("time", names[j]) for j in both)
+    return not any(coded) and not set(survived) & set(roles.called("time"))
+
+
+def _detect_intervals(roles: Roles) -> None:
+    if roles.given() - {"lower", "upper"}:
+        return
+    roles.take("lower", roles.called("lower"))
+    roles.take("upper", roles.called("upper"))
+    if not roles.given() and roles.allows("intervals") and "entry" in roles.open:
+        _detect_start_and_end(roles)
+    both = {"lower", "upper"}
+    if roles.given() == both and both <= roles.open and (times := roles.called("time")):
+        raise ValueError(
+            f"the times could be {roles.listed(times)} or the intervals "
+            f"{roles.listed([roles.of['lower'], roles.of['upper']])}. "
+            f"Choose with {option('time')}, or with {option('lower')} and {option('upper')}."
+        )
+
+
+def _detect_start_and_end(roles: Roles) -> None:
+    """Take Start and End as an interval, unless they may be entry and exit, or dates."""
+    names, columns = roles.table.names, roles.table.columns
+    free = [j for j in roles.free() if any(map(is_amount, columns[j].sample))]
+    starts, ends = roles.named("start", free), roles.named("end", free)
+    if len(starts) != 1 or len(ends) != 1 or set(roles.called("time")) - {*starts, *ends}:
+        return
+    (start,), (end,) = starts, ends
+    lower, upper = rough_values(columns[start]), rough_values(columns[end])
+    others = [j for j in roles.free() if j not in (start, end)]
+    labelled = any(states_censoring(columns[j], names[j]) for j in others)
+    has_status = "event" in roles.of or any(
+        headers.role_of(names[j]) == "event" or states_outcome(columns[j]) for j in others
+    )
+    shown = labelled or np.isnan(lower).any() or np.isnan(upper).any()
+    calendar = lower.min() > _LEAST_CALENDAR and np.ptp(lower) < _CALENDAR_SPAN * lower.min()
+    clocks = ":" in columns[start].symbols
+    as_interval = f"{option('lower', names[start])} and {option('upper', names[end])}"
+    as_entry = f"{option('entry', names[start])} and {option('time', names[end])}"
+    watched = has_status or "stop" in headers.words_of(names[end])
+    if calendar or clocks or (watched and not shown):
+        raise ValueError(
+            f"the columns {roles.listed([start, end])} may be the ages between which a unit "
+            f"failed: then use {as_interval}. If it was watched from one age to the other, use "
+            f"{as_entry}. If they are dates, write them as dates."
+        )
+    roles.of |= {"lower": start, "upper": end}
+    if not (shown or "count" in roles.of or roles.called("count")):
+        roles.remarks.warnings.append(
+            f"each unit was taken to have failed at an age between {roles.listed([start, end])}. "
+            f"If it was watched from one age and failed at the other, use {as_entry}."
+        )
+
+
+def plausible_times(roles: Roles) -> list[int]:
+    """Return the columns that could be the time, whatever they are called."""
+    names, columns = roles.table.names, roles.table.columns
+    found = [
+        j
+        for j in roles.unclaimed()
+        if is_numeric(columns[j]) and not looks_like_status(columns[j])
+        if not (headers.is_named("identifier", names[j]) or headers.is_covariate(names[j]))
+        if headers.role_of(names[j]) != "count"
+    ]
+    # Beside plain numbers, 12:30 is a time of day.
+    plain = [j for j in found if mostly(is_number, columns[j])]
+    return found if all(is_serial(columns[j]) for j in plain) else plain
