@@ -49,3 +49,31 @@ def test_a_name_cannot_control_the_terminal(run):
     Path("[red]\x1b[2J.csv").write_text("1\n2\n")
     output = run(f"{FIT} '[red]\x1b[2J.csv'", color=True).output
     assert "\x1b" not in output and output.count(r"[red]\x1b[2J.csv") == 2
+
+
+def test_dates_are_read_beside_the_start_of_the_search(run, run_json):
+    Path("a.csv").write_text("a,b\n01/03/2021,11/03/2021\n01/03/2021,\n")
+    assert "--start-date" in run(f"{FIT} a.csv", code=2).stderr
+    options = "--start-date a --end-date b --as-of 2021-03-21 --date-order dmy --unit hours"
+    document = run_json(f"{FIT} a.csv {options} --start lam=0.01")
+    assert document["data"]["unit"] == "hours"
+    assert list(document["models"][0]["params"].values()) == [pytest.approx(1 / (30 * 24))]
+
+
+def test_failures_at_zero_and_survivors_in_their_own_column(run_json):
+    Path("a.csv").write_text("a,b\n0,40\n23,\n")
+    data = run_json(f"{FIT} a.csv --failed a --survived b --zero-failures 1")["data"]
+    assert (data["failed"], data["left_censored"], data["right_censored"]) == (1, 1, 1)
+
+
+def test_the_reader_knows_the_formula(run):
+    Path("a.csv").write_text("time,k\n5,1\n6,\n7,3\n9,8\n4,2\n")
+    assert "may be a count" in run(f"{FIT} a.csv").stderr
+    assert "--skip-invalid" in run(f"{FIT} a.csv --formula k", code=2).stderr
+    errors = run(f"{FIT} a.csv --formula k --skip-invalid").stderr
+    assert "left out: covariate 'k' is missing in line 3" in errors and "4 units" in errors
+    assert "may be a count" not in errors
+
+
+def test_reader_options_are_refused_for_a_data_set(run):
+    assert "--as-of would have no effect" in run(f"{FIT} kevlar49 --as-of 2022", code=2).stderr

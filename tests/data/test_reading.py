@@ -11,16 +11,7 @@ import pytest
 from pmlindley import datasets
 from pmlindley.data.files import sources, workbook
 from pmlindley.data.reading import read_lifetimes
-
-
-def read(text, **options):
-    return read_lifetimes(io.BytesIO(text.encode()), **options)
-
-
-def written(data):
-    """Write a sample as text such as '5 7+'."""
-    pairs = zip(data.time, data.event, strict=True)
-    return " ".join(f"{time:.10g}{'' if seen else '+'}" for time, seen in pairs)
+from tests.data.tables import read, written
 
 
 def xlsx(**sheets):
@@ -131,7 +122,7 @@ AMBIGUOUS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore:left out")
+@pytest.mark.filterwarnings("ignore:left out", "ignore:.*may be a count")
 @pytest.mark.parametrize(("text", "message", "options", "expected"), AMBIGUOUS)
 def test_ambiguous_files_name_the_option_that_settles_them(text, message, options, expected):
     with pytest.raises(ValueError, match=message):

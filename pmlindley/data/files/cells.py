@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -47,6 +47,12 @@ class Cells:
     def tolist(self, start: int = 0, stop: int | None = None) -> list[str]:
         """Return a run of the cells."""
         return self.texts[start:stop].to_pylist()
+
+    def to_series(self, missing: Collection[str]) -> pd.Series:
+        """Return the text as pandas keeps it, with gaps for the lower-case words in ``missing``."""
+        lowered = pc.ascii_lower(self.texts, memory_pool=POOL)
+        gaps = pc.is_in(lowered, pa.array(missing, pa.large_string()))
+        return (pc.if_else(gaps, None, self.texts) if gaps.true_count else self.texts).to_pandas()
 
     def take(self, rows: np.ndarray) -> Cells:
         """Return the cells at these positions."""
@@ -110,5 +116,9 @@ class Cells:
     def symbols(self) -> frozenset[str]:
         """Every character in the column but the digits 0 to 9."""
         content = memoryview(self.texts.buffers()[2])[self.offsets[0] : self.offsets[-1]]
-        blocks = (bytes(content[i : i + _BLOCK]) for i in range(0, len(content), _BLOCK))
-        return frozenset(b"".join(x.translate(None, b"0123456789") for x in blocks).decode())
+        seen, found = b"0123456789", []
+        for i in range(0, len(content), _BLOCK):
+            found.append(bytes(content[i : i + _BLOCK]).translate(None, seen))
+            # Later blocks need only show what is new.
+            seen += bytes(code for code in set(found[-1]) if code < 128)
+        return frozenset(b"".join(found).decode())

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.layout import is_serial
-from pmlindley.data.files.numerals import is_number, mostly, rough_values
+from pmlindley.data.files.numerals import mostly, rough_values
 
 # A table of counts has a row for each time or inspection, so it is seldom long.
 _MOST_GROUPED_ROWS = 100
 
 
+def _is_whole(cell: str) -> bool:
+    return bool(re.fullmatch(r"\d+(?:\W\d{3})*(?:[.,]0+)?", cell))
+
+
 def whole_values(cells: Cells) -> np.ndarray | None:
     """Return the numbers in a column if all could be counts."""
-    if not mostly(is_number, cells):
+    if not mostly(_is_whole, cells):
         return None
     values = rough_values(cells)
     values = values[~np.isnan(values)]

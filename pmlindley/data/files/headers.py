@@ -52,12 +52,12 @@ _WEAK_STATUS = _words("delta δ d e state outcome result fs")
 _BOUND_FILLER = _UNITS | _words("time t bound limit end endpoint interval age")
 
 _COUNT = _words(
-    "count counts cnt freq frequency frequencies qty quantity weights n multiplicity anzahl "
-    "haufigkeit menge stuckzahl quantite effectif cantidad frecuencia quantidade aantal "
+    "count counts cnt freq frequency frequencies qty quantity weights n many multiplicity "
+    "anzahl haufigkeit menge stuckzahl quantite effectif cantidad frecuencia quantidade aantal "
     "数量 個数 个数 台数 件数 度数 频数"
 )
 # These count in "number of units", and label in "unit number".
-_NUMBER = _words("number numbers num no nr nb nombre numero many")
+_NUMBER = _words("number numbers num no nr nb nombre numero")
 _THING = _words(
     "unit device item part piece component sample specimen system product assembly module case "
     "subject patient individual animal observation record occurrence machine vehicle engine motor "

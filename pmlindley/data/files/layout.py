@@ -7,13 +7,12 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 
 from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.grid import Grid
 from pmlindley.data.files.lists import list_cells, reads_as_list
-from pmlindley.data.files.numerals import is_number
+from pmlindley.data.files.numerals import is_number, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.splitting import SPACE
 from pmlindley.data.files.units import measures_use
@@ -60,8 +59,7 @@ def is_serial(cells: Cells) -> bool:
     """Whether a column numbers the rows, from 0 or from 1."""
     if len(cells) < 3 or cells.tolist(0, 3) not in (["0", "1", "2"], ["1", "2", "3"]):
         return False
-    numbers = Cells(pa.array(np.arange(len(cells)) + int(cells[0])).cast(pa.large_string()))
-    return cells.texts.equals(numbers.texts)
+    return not cells.symbols and bool((np.diff(rough_values(cells)) == 1).all())
 
 
 def find_table(grid: Grid, header: int | None, layout: str | None, notes: list[str]) -> Table:

@@ -23,6 +23,7 @@ from pmlindley.data.rows import RowError, refuse_rows, show, show_some
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median", "summe"}
 # "None" and "-" may be real categories, such as no treatment.
 _NO_CATEGORY = {"", "na", "n/a", "#n/a", "nan", UNCALCULATED.lower()}
+_BOOLEANS = {"true", "false"}
 _SPACES = re.compile(r"[^\S\n]+")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 
@@ -129,7 +130,7 @@ def _covariate(reader: Reader, j: int) -> Any:
     cells = reader.table.columns[j]
     stored = cells.stored
     if stored is not None and pd.api.types.infer_dtype(stored) != "string":
-        return stored.array
+        return stored.reset_index(drop=True)
     if mostly(is_number, cells):
         values = reader.numbers.read(cells, f"covariate {show(reader.table.names[j])}")
         if not text_among(values, cells, MISSING | _NO_CATEGORY).any():
@@ -140,16 +141,16 @@ def _covariate(reader: Reader, j: int) -> Any:
     return _categories(cells, _NO_CATEGORY if stored is None else {""})
 
 
-def _categories(cells: Cells, missing: set[str]) -> np.ndarray:
-    if all(cell.lower() in ("true", "false") for cell in cells.distinct):
+def _categories(cells: Cells, missing: set[str]) -> Any:
+    if cells[0].lower() in _BOOLEANS and {x.lower() for x in cells.distinct} <= _BOOLEANS:
         return cells.map(lambda cell: cell.lower() == "true")
-    return cells.map(lambda cell: None if cell.lower() in missing else _as_seen(cell), object)
+    if not all(x.isascii() and x.isprintable() for x in cells.symbols) or b"  " in cells.content:
+        cells = cells.rewritten(_as_seen)
+    return cells.to_series(missing)
 
 
 def _as_seen(label: str) -> str:
     """Spell alike the labels that look alike, whatever their spaces and accents are made of."""
-    if label.isascii() and "  " not in label:
-        return label
     return _SPACES.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", label))).strip()
 
 

@@ -13,6 +13,7 @@ from pmlindley.data.files.numerals import is_number
 from pmlindley.data.files.options import option
 from pmlindley.data.files.splitting import COMMA_SPACE, NONE, SPACE, split_line
 from pmlindley.data.files.units import split_unit
+from pmlindley.data.files.values import is_value
 from pmlindley.data.rows import show
 
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";", "none": NONE}
@@ -139,7 +140,10 @@ def _comma_that_may_be_in_a_number(sample: _Sample) -> str | None:
     commas, names = [line for line in whole if "," in line], split_line(sample.above, ",")
     two_names = len(names) > 1 and "," in sample.heading
     if not commas:
-        return "," if two_names else NONE if len(whole) == len(sample.data) else None
+        others = set(map(str.strip, sample.data)) - set(whole)
+        # "over 9" is one value, and "9 10" is two.
+        worded = all(is_value(x) and re.search(r"[^\W\deE]{2}", x) and "," not in x for x in others)
+        return "," if two_names else NONE if worded else None
     decimal = sample.decimal
     like_status = len(commas) == len(whole) and all(re.search(",[012]$", x) for x in commas)
     thousands = all(is_number(line, ".") for line in commas)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import os
 import re
 import sys
@@ -94,7 +95,7 @@ def decode(content: bytes | str, encoding: str | None, remarks: Remarks) -> str:
         )
     # Byte-order marks and zero-width spaces are invisible; Ctrl-Z ends a DOS file.
     text = content.replace("\ufeff", "").replace("\u200b", "").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 
 
 def _detect(content: bytes, remarks: Remarks) -> str:
