@@ -60,6 +60,14 @@ def test_a_date_of_entry():
     assert quietly(text, start="born", end="died").entry.tolist() == [4]
 
 
+def test_columns_that_may_overrule_the_dates_get_a_warning():
+    with pytest.warns(UserWarning, match="'wear'.*--time"):
+        assert written(read("start,end,wear / 2021-03-01,2021-03-05,1.5")) == "4"
+    text = "start,end,scrapped / 2021-03-01,2021-03-05, / 2021-03-01,,2021-03-03"
+    with pytest.warns(UserWarning, match="--as-of scrapped"):
+        assert written(read(text, as_of="2021-03-09")) == "4 8+"
+
+
 def test_the_order_of_day_and_month():
     text = "start,end / 01/03/2021,02/03/2021 / 01/03/2021,01/04/2021"
     with pytest.raises(ValueError, match=r"--date-order dmy.*--date-order mdy"):

@@ -66,6 +66,7 @@ def test_a_likely_name_with_a_crowd_of_survivors_is_a_count(name):
     "text",
     [
         GROUPED.format("X"),
+        "hours,status,X / 5,F,70 / 6,S,80 / 7,F,4000",
         "hours,X / 100,12 / 200,31 / 300,25 / 400,9",
         "lower,upper,X / 0,1,2 / 1,2,3 / 2,3,6 / 3,,4",
         "hours,X / " + " / ".join(f"{i + 5},{1 + (i % 7 == 0) * (i % 3)}" for i in range(150)),
@@ -82,6 +83,18 @@ def test_a_column_that_may_be_a_count_is_never_passed_over_in_silence(text):
 @pytest.mark.parametrize("name", ["serial number", "Unit no.", "age", "load", "Frequency (Hz)"])
 def test_labels_and_measurements_are_not_counts(name):
     assert quietly(GROUPED.format(name)).n == 4
+
+
+def test_a_large_count_of_something_else_stays_a_covariate():
+    with pytest.warns(UserWarning, match="may be a count"):
+        assert read("days,status,cell count / 5,F,70 / 6,S,80 / 7,F,4000").n == 3
+
+
+def test_a_start_and_an_end_with_nothing_to_show_their_meaning():
+    with pytest.warns(UserWarning, match="--entry start"):
+        assert written(read("start,end / 10,100 / 50,200")) == "10-100 50-200"
+    with pytest.warns(UserWarning, match="taken as exact.*--lower"):
+        read("Last Inspected,State F or S,State End Time / 0,F,10 / 10,F,20 / 20,S,20")
 
 
 def test_a_number_of_failures_does_not_erase_the_survivors():
@@ -110,6 +123,8 @@ def test_a_number_of_failures_does_not_erase_the_survivors():
         ("time status / 6 days F / 7 days S", "6 7+", "days"),
         ("time,unit / 6,km / 7,km", "6 7", "km"),
         ("Time (h) / 6 / 7 hours", "6 7", "h"),
+        ("time / 5 s / 7 s", "5 7", "s"),
+        ("failures,not failed / 11,40 / 23,", "11 40+ 23", None),
         ("5 S / 7 F", "5+ 7", None),
         ("time,status / h,F/S / 5,F / 7,S", "5 7+", "h"),
         ("Exported 2024-01-05 12:30 / time, status / 5, F / 7, S", "5 7+", None),
@@ -132,6 +147,12 @@ def test_forms(text, expected, unit):
         ("lower,upper / 0,0 / 1,2.5", "--zero-failures", {"zero_failures": "0.5"}, "<0.5 1-2.5"),
         ("start,end,event / 1,5,1 / 2,7,0", "--entry start", {"entry": 1, "time": 2}, "5 7+"),
         ("start,end / 2015,2019 / 2016,", "dates", {"lower": 1, "upper": 2}, "2015-2019 2016+"),
+        (
+            "failure time,censoring time / 11,40",
+            "--survived",
+            {"failed": 1, "survived": 2},
+            "11 40+",
+        ),
         ("a,b / 11,40 / 23,", "--time", {"failed": "a", "survived": "b"}, "11 40+ 23"),
         (
             "time,failed,survivors / 1,2,98 / 2,3,95",

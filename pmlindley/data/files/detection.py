@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from pmlindley.data.files import headers
+from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.counts import has_crowd, whole_values
 from pmlindley.data.files.dates import is_date
 from pmlindley.data.files.form_detection import detect_form, plausible_times
 from pmlindley.data.files.layout import is_serial
-from pmlindley.data.files.numerals import is_number, mostly
+from pmlindley.data.files.numerals import is_number, mostly, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.roles import FORMS, Roles
 from pmlindley.data.files.status import (
     dates_failures,
     looks_like_status,
+    outcome_groups,
     states_censoring,
     states_outcome,
 )
@@ -50,13 +54,23 @@ def _detect_count(roles: Roles) -> None:
         found = [j for j in found if j not in tallies or "0" not in columns[j].distinct]
     roles.take("count", found)
     hinted = [j for j in free if headers.hints_at_count(names[j]) and j not in found]
-    hinted = [j for j in hinted if has_crowd(whole_values(columns[j]))]
+    hinted = [j for j in hinted if _crowd_survives(roles, columns[j])]
     if len(hinted) == 1 and "count" in roles.open - set(roles.of):
         roles.of["count"] = hinted[0]
         roles.remarks.warnings.append(
             f"the column {roles.listed(hinted)} was taken to count the units in each row. If it "
             f"does not, use {option('count', 'none')}."
         )
+
+
+def _crowd_survives(roles: Roles, cells: Cells) -> bool:
+    """Whether a column has one number that outweighs the rest, in a row of survivors."""
+    if not has_crowd(whole_values(cells)):
+        return False
+    row, columns = int(np.nanargmax(rough_values(cells))), roles.table.columns
+    if "upper" in roles.of:
+        return not is_number(columns[roles.of["upper"]][row])
+    return "event" in roles.of and bool(outcome_groups(columns[roles.of["event"]])[1][row])
 
 
 def _detect_time(roles: Roles) -> None:

@@ -71,8 +71,9 @@ def _detect_apart(roles: Roles) -> None:
     numeric = [j for j in roles.free() if is_numeric(columns[j]) or not any(columns[j].sample)]
     pair = {role: roles.named(role, numeric) for role in ("failed", "survived")}
     both = [*pair["failed"], *pair["survived"]]
-    if not named and not (all(pair.values()) and _are_apart(roles, both, pair["survived"])):
+    if not named and not (all(pair.values()) and _are_apart(roles, both)):
         return
+    timelike = set(pair["survived"]) & set(roles.called("time"))
     for role, found in pair.items():
         roles.take(role, found)
     roles.take("time", roles.called("time"))
@@ -83,25 +84,26 @@ def _detect_apart(roles: Roles) -> None:
             f"the survivors. Give all as {option('lower')} and {option('upper')}; or if it is "
             f"a covariate, name it with {option('covariates')}."
         )
-    if not named and others and "time" not in roles.of:
+    if not named and "time" not in roles.of and (others or timelike):
         failed, survived = (option(role, names[roles.of[role]]) for role in pair)
         raise ValueError(
-            f"the columns {roles.listed(both)} may be times, or counts of the units at the times "
-            f"in {roles.listed(others)}. For times, use {failed} and {survived}; for counts, "
-            f"{option('time')}."
+            f"several columns could be the time: {roles.listed(sorted(both + others))}. Choose "
+            f"one with {option('time')}. If the failures' times are in one column and the "
+            f"survivors' in another, use {failed} and {survived}."
         )
 
 
-def _are_apart(roles: Roles, both: list[int], survived: list[int]) -> bool:
+def _are_apart(roles: Roles, both: list[int]) -> bool:
     """Whether columns named for failures and survivors are neither a time nor a status."""
     names, columns = roles.table.names, roles.table.columns
-    if set(roles.called("event")) - set(both):
+    bounded = roles.called("lower") or roles.named("start", roles.free())
+    if bounded or set(roles.called("event")) - set(both):
         return False
     coded = [looks_like_status(columns[j]) for j in both]
     if "time" in roles.of or set(roles.called("time")) - set(both):
         flags = all(coded) and not any("2" in columns[j].distinct for j in both)
         return not flags and not any(headers.may_be("time", names[j]) for j in both)
-    return not any(coded) and not set(survived) & set(roles.called("time"))
+    return not any(coded)
 
 
 def _detect_intervals(roles: Roles) -> None:

@@ -13,14 +13,15 @@ from pmlindley.data.files.counts import counts_down
 from pmlindley.data.files.numerals import MISSING, text_among
 from pmlindley.data.files.options import option
 from pmlindley.data.files.reader import Reader
-from pmlindley.data.files.status import Kind
+from pmlindley.data.files.status import Kind, dates_failures
 from pmlindley.data.files.units import DAY
 from pmlindley.data.files.values import is_running
 from pmlindley.data.rows import refuse_rows, show
 
+_INFINITY = frozenset(["inf", "+inf", "infinity", "+infinity", "∞", "+∞"])
 _OPEN = {
     "lower": MISSING | {"-inf", "-infinity", "-∞", "−∞"},
-    "upper": MISSING | {"inf", "+inf", "infinity", "+infinity", "∞", "+∞"},
+    "upper": MISSING | _INFINITY,
 }
 _HOW_TO_CENSOR = (
     "Write a plain time for a failure, 120+ for a unit still running at 120, and <5 for one that "
@@ -87,22 +88,22 @@ def _censored(times: np.ndarray, left: np.ndarray, right: np.ndarray) -> Ends:
 
 def _with_gaps(reader: Reader, role: str, gaps: frozenset[str]) -> tuple[np.ndarray, ...]:
     """Read times, in a column where the words in ``gaps`` say that there is none."""
-    (values, left, right), cells = reader.times(role), reader.cells(role)
-    refuse_rows(text_among(values, cells, gaps), f"{role} is not a number", cells)
+    values, left, right = reader.times(role)
+    _refuse_text(reader, role, values, gaps)
     return values, left, right
+
+
+def _refuse_text(reader: Reader, role: str, values: np.ndarray, gaps: frozenset[str]) -> None:
+    what, cells = role if role in _OPEN else show(reader.name(role)), reader.cells(role)
+    refuse_rows(text_among(values, cells, gaps), f"{what} is not a number", cells)
 
 
 def _intervals(reader: Reader) -> Ends:
     """Read two columns of ends, and check them against a status."""
-    cells = reader.cells("lower")
-    infinite = cells.matches(r"(?i)^\+?(?:inf|infinity|∞)$") if cells.symbols - {*".,"} else False
-    advice = "For a unit that failed before upper, leave lower empty or write 0."
-    refuse_rows(np.asarray(infinite), "lower is infinite", cells, advice)
     lower, upper = (_end(reader, role) for role in ("lower", "upper"))
     blank = np.isnan(lower) & np.isnan(upper)
     reader.invalid(blank, "both ends are open")
-    lower, upper = np.nan_to_num(lower[~blank], posinf=np.inf), upper[~blank]
-    refuse_rows(np.isinf(lower), "lower is infinite", lower, advice)
+    lower, upper = np.nan_to_num(lower[~blank], neginf=0), upper[~blank]
     kinds = reader.status()
     # An upper end of 0 is open, except in (0, 0], which is a failure at 0.
     running = lower > 0 if kinds is None else (lower > 0) | (kinds == Kind.RIGHT)
@@ -127,7 +128,12 @@ def _intervals(reader: Reader) -> Ends:
 
 
 def _end(reader: Reader, role: str) -> np.ndarray:
-    values, left, right = _with_gaps(reader, role, _OPEN[role])
+    values, left, right = _with_gaps(reader, role, _OPEN[role] | _INFINITY)
+    if role == "lower":
+        cells = reader.cells(role)
+        infinite = np.isposinf(values) | text_among(values, cells, _OPEN[role])
+        advice = "For a unit that failed before upper, leave lower empty or write 0."
+        refuse_rows(infinite, "lower is infinite", cells, advice)
     advice = "Write the bare number, and leave the open end empty."
     refuse_rows(left | right, f"{role} is marked as censored", reader.cells(role), advice)
     return values
@@ -155,9 +161,8 @@ def _counts_apart(reader: Reader) -> Ends:
     times, left, right = _valid_times(reader)
     counts = np.empty((len(times), 2))
     for role, column in zip(("failed", "survived"), counts.T, strict=True):
-        cells = reader.cells(role)
-        values = reader.numbers.read(cells, role)
-        refuse_rows(text_among(values, cells, MISSING), f"{role} is not a number", cells)
+        values = reader.numbers.read(reader.cells(role), role)
+        _refuse_text(reader, role, values, MISSING)
         column[:] = np.nan_to_num(values)
     problem = "the time is marked as censored, but units failed at it"
     refuse_rows(right & (counts[:, 0] != 0), problem, reader.cells("time"))
@@ -224,6 +229,14 @@ def _as_of(reader: Reader, moments: dict[str, np.ndarray], is_open: np.ndarray) 
     late = np.where(is_open, start, np.nan if "as_of" in reader.roles.of else end) >= as_of + DAY
     advice = f"Give {option('as_of')} the last day that the records cover."
     refuse_rows(late, "a date is after the as-of date", advice=advice)
+    for j in () if "as_of" in reader.roles.of else reader.roles.unclaimed():
+        name, cells = reader.table.names[j], reader.table.columns[j]
+        if dates_failures(cells) and cells.map(dates.is_date)[is_open].any():
+            reader.remarks.warnings.append(
+                f"units with no end were censored at the as-of date, though some have a date in "
+                f"{show(name)}. If they left service then, fill in that column for the others, "
+                f"and use {option('as_of', name)}."
+            )
     return np.maximum(as_of, start)
 
 

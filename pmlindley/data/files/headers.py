@@ -47,6 +47,7 @@ _OPPOSITE = _words(
     "running runout zensiert censurado"
 )
 _SURVIVED = _OPPOSITE | _words("survivor survivors surviving unfailed runouts withdrawn susp")
+_NEGATIONS = _words("not non")
 _STATUS_FILLER = _words("is has was flag indicator ind code right unit vital or f s os survival")
 _WEAK_STATUS = _words("delta δ d e state outcome result fs")
 _BOUND_FILLER = _UNITS | _words("time t bound limit end endpoint interval age")
@@ -168,7 +169,10 @@ def role_of(name: str) -> str | None:
 
 def is_named(kind: str, name: str) -> bool:
     """Whether the name is a usual one for a kind of column, such as ``"start date"``."""
-    return _KINDS[kind].fit(words_of(name))
+    words = words_of(name)
+    if words & _NEGATIONS and words & _FAILED:
+        words = words - _NEGATIONS - _FAILED | {"unfailed"}
+    return _KINDS[kind].fit(words)
 
 
 def _count_words(name: str) -> set[str]:
@@ -227,7 +231,7 @@ def is_unclear(name: str) -> bool:
     """Whether the name leaves open what a yes means, as ``not failed`` and ``dead/alive`` do."""
     words = words_of(name)
     both = words & _OPPOSITE and words & (_STATUS - {"status"})
-    return bool(both or words & {"no", "not", "non"})
+    return bool(both or words & (_NEGATIONS | {"no"}))
 
 
 def is_covariate(name: str) -> bool:

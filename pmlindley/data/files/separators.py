@@ -116,6 +116,13 @@ def _mark_never_in_numbers(sample: _Sample) -> str | None:
     return None
 
 
+def _one_letter_after_every_number(sample: _Sample) -> str | None:
+    """Take the s of ``5 s`` for seconds, as a status would not be the same throughout."""
+    parts = [split_unit(line.strip()) for line in sample.data]
+    alike = len({unit for _, unit in parts}) == 1 and parts[0][1]
+    return NONE if alike and all(is_number(number) for number, _ in parts) else None
+
+
 def _has_leading_zero(lines: list[str]) -> bool:
     """Whether splitting would give a number that starts with 0, as no time does."""
     return any(re.search(r"^0,|[, ]0\d", line) for line in lines)
@@ -194,6 +201,7 @@ def _junk(data: list[str], separator: str) -> int:
 # From the surest evidence to the weakest. The first rule with an answer decides.
 _RULES: tuple[Callable[[_Sample], str | None], ...] = (
     _mark_never_in_numbers,
+    _one_letter_after_every_number,
     _space_that_may_group_digits,
     _comma_that_may_be_in_a_number,
     _commas_as_in_header,

@@ -106,7 +106,7 @@ def dates_failures(cells: Cells) -> bool:
 
 
 def outcome_groups(cells: Cells) -> list[np.ndarray]:
-    """Mark the rows of each outcome, without settling which of them is the failure."""
+    """Mark the rows that say failed or 1, those that say censored or 0, and those that say 2."""
     codes = [_code(cell) for cell in cells.distinct]
     groups = (_FAILED | _YES | {"1"}, _CENSORED | _NO - {"f"} | _KINDS[Kind.RIGHT] | {"0"}, {"2"})
     return [cells.spread([code in group for code in codes]) for group in groups]
