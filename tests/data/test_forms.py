@@ -99,7 +99,9 @@ def test_a_start_and_an_end_with_nothing_to_show_their_meaning():
 
 def test_a_number_of_failures_does_not_erase_the_survivors():
     with pytest.warns(UserWarning, match="may be a count"):
-        assert read("hours,status,number of failures / 100,F,2 / 200,F,3 / 400,S,0").n == 3
+        assert read("hours,State,number of failures / 100,F,2 / 200,F,3 / 400,S,0").n == 3
+    with pytest.raises(ValueError, match="--event n_events"):
+        read("hours,n_events / 100,1 / 200,1 / 400,0")
 
 
 @pytest.mark.parametrize(
@@ -230,6 +232,11 @@ def test_skipping_is_not_advised_where_it_would_bias_the_fit(text):
 def test_skipping_against_advice_warns_of_the_bias():
     with pytest.warns(UserWarning, match="line 5.*may bias the fit"):
         assert written(read("time / 5 / 6 / 7 / over 9", skip_invalid=True)) == "5 6 7"
+
+
+def test_the_source_says_how_kinds_were_read():
+    source = quietly("time,status / 1,Left / 2,failed / 3,Right").source
+    assert source.endswith("(failed failed, left, right as written)")
 
 
 def test_units_at_time_zero():

@@ -41,6 +41,8 @@ def test_formulas_without_a_stored_value_are_refused(recalculate):
 def test_a_sheet_of_nothing_but_formulas_is_not_passed_over():
     book = book_of(["time"], ["=1+1"], ["=2+2"])
     book.create_sheet("Notes").append(["Read me"])
+    book.create_sheet("Raw").append([9])
+    book["Raw"].sheet_state = "hidden"
     with pytest.raises(ValueError, match="no computed value"):
         read_lifetimes(saved(book))
 
@@ -92,6 +94,7 @@ def test_cells_of_dates_and_durations():
         [day(2021, 4, 10), None],
         ["2021-05-02", day(2021, 12, 24)],
     )
+    book.create_sheet("Cover", 0).append(["Exported", day(2022, 6, 30)])
     assert written(quietly(saved(book), as_of="2022-06-30")) == "320.5 446+ 236"
     spans = [datetime.timedelta(hours=100, minutes=30), datetime.time(6, 15)]
     book = book_of(["time"], *([span] for span in spans))

@@ -24,7 +24,7 @@ def whole_values(cells: Cells) -> np.ndarray | None:
     if not mostly(_is_whole, cells):
         return None
     values = rough_values(cells)
-    values = values[~np.isnan(values)]
+    values = values[np.isfinite(values)]
     return values if len(values) and (values >= 0).all() and not (values % 1).any() else None
 
 

@@ -28,7 +28,7 @@ def detect_roles(roles: Roles) -> None:
     if len(roles.table.names) == 1 and not roles.of and not roles.called("count"):
         roles.of["time"] = 0
     detect_form(roles)
-    # These two go first, so that neither is taken for the time.
+    # The other roles go first, so that none of their columns is taken for the time.
     roles.take("entry", roles.called("entry"))
     if not roles.given() & {"failed", "survived"}:
         roles.take("event", roles.called("event"))
@@ -48,13 +48,15 @@ def _detect_count(roles: Roles) -> None:
     # A column n that runs 1, 2, 3 numbers the rows.
     free = [j for j in roles.unclaimed() if not is_serial(columns[j])]
     found = [j for j in free if headers.role_of(names[j]) == "count"]
-    if "event" in roles.of:
-        # With 0 in it, a number of failures is no number of units.
-        tallies = roles.named("failed", found)
-        found = [j for j in found if j not in tallies or "0" not in columns[j].distinct]
+    status = roles.of.get("event", next((j for j in free if states_outcome(columns[j])), None))
+    # A number of failures with 0 in it would erase survivors, if it is a status or beside one.
+    for j in roles.named("failed", found):
+        is_status = status is not None or looks_like_status(columns[j])
+        if is_status and (rough_values(columns[j]) == 0).any():
+            found.remove(j)
     roles.take("count", found)
     hinted = [j for j in free if headers.hints_at_count(names[j]) and j not in found]
-    hinted = [j for j in hinted if _crowd_survives(roles, columns[j])]
+    hinted = [j for j in hinted if _crowd_survives(roles, columns[j], status)]
     if len(hinted) == 1 and "count" in roles.open - set(roles.of):
         roles.of["count"] = hinted[0]
         roles.remarks.warnings.append(
@@ -63,14 +65,14 @@ def _detect_count(roles: Roles) -> None:
         )
 
 
-def _crowd_survives(roles: Roles, cells: Cells) -> bool:
+def _crowd_survives(roles: Roles, cells: Cells, status: int | None) -> bool:
     """Whether a column has one number that outweighs the rest, in a row of survivors."""
     if not has_crowd(whole_values(cells)):
         return False
     row, columns = int(np.nanargmax(rough_values(cells))), roles.table.columns
     if "upper" in roles.of:
         return not is_number(columns[roles.of["upper"]][row])
-    return "event" in roles.of and bool(outcome_groups(columns[roles.of["event"]])[1][row])
+    return status is not None and bool(outcome_groups(columns[status])[1][row])
 
 
 def _detect_time(roles: Roles) -> None:

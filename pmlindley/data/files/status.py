@@ -144,11 +144,14 @@ def read_status(cells: Cells, name: str, failure: Any) -> tuple[np.ndarray, str]
     else:
         kinds = {code: kind for code, kind in kinds.items() if kind > Kind.RIGHT}
         kinds |= dict.fromkeys(_named_failures(present, name, failure), Kind.FAILED)
+    named = {code for code in present & _KIND_WORDS if kinds.get(code, Kind.FAILED) != Kind.FAILED}
+    others = sorted(present - named)
     meanings = [
         f"{show_some(values, 6)} {meaning}"
         for meaning, wanted in _MEANINGS.items()
-        if (values := sorted(code for code in present if kinds.get(code, Kind.RIGHT) in wanted))
+        if (values := [code for code in others if kinds.get(code, Kind.RIGHT) in wanted])
     ]
+    meanings += [f"{show_some(sorted(named))} as written"] if named else []
     rows = cells.spread([kinds.get(code, Kind.RIGHT) for code in codes], np.int8)
     return rows, ", ".join(meanings).replace("'", "")
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from pmlindley.data.files.grid import Grid
-from pmlindley.data.files.numerals import UNCALCULATED
+from pmlindley.data.files.numerals import UNCALCULATED, is_number
 from pmlindley.data.files.options import option
 from pmlindley.data.files.remarks import Remarks
 from pmlindley.data.files.values import is_datum
@@ -87,8 +87,11 @@ def _choose(
 ) -> Any:
     titles = [sheet.title for sheet in sheets]
     if wanted is None:
-        filled = [sheet for sheet in sheets if len(sheets) == 1 or _has_data(sheet, archive)]
-        hidden = [sheet for sheet in filled if sheet.sheet_state != "visible"]
+        filled = [sheet for sheet in sheets if len(sheets) == 1 or _has_data(sheet)]
+        shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+        if not set(filled) & set(shown):
+            filled += [sheet for sheet in shown if _inspect(sheet, archive).uncalculated]
+        hidden = [sheet for sheet in filled if sheet not in shown]
         filled = [sheet for sheet in filled if sheet not in hidden] or hidden
         if len(filled) > 1:
             raise ValueError(
@@ -111,10 +114,10 @@ def _choose(
     )
 
 
-def _has_data(sheet: Any, archive: zipfile.ZipFile) -> bool:
-    rows = itertools.islice(_rows(sheet, ".", {}), 200)
-    found = any(is_datum(cell) for _, row in rows for cell in row)
-    return found or bool(_inspect(sheet, archive).uncalculated)
+def _has_data(sheet: Any) -> bool:
+    """Whether a sheet has a number, or more dates than a cover sheet would."""
+    cells = [cell for _, row in itertools.islice(_rows(sheet, ".", {}), 200) for cell in row]
+    return any(map(is_number, cells)) or sum(map(is_datum, cells)) > 2
 
 
 def _inspect(sheet: Any, archive: zipfile.ZipFile) -> _Unseen:
