@@ -131,9 +131,8 @@ def read_lifetimes(
     dialect: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "separator": separator}
     dialect |= {"header": header, "layout": layout}
 
-    remarks, is_frame = Remarks(), isinstance(path, pd.DataFrame)
-    name = None if is_frame else sources.name_of(path)
-    content = None if is_frame else sources.fetch(path)
+    remarks = Remarks()
+    name = None if isinstance(path, pd.DataFrame) else sources.name_of(path)
     try:
         if isinstance(path, pd.DataFrame):
             if given := [key for key, value in dialect.items() if value is not None]:
@@ -142,8 +141,7 @@ def read_lifetimes(
             named |= {x: str(j) for x, j in named.items() if type(j) is int and j in path.columns}
             table, separator = frame_table(path, remarks.notes), None
         else:
-            table, separator = _file_table(content, named, decimal, remarks, **dialect)
-            del content
+            table, separator = _file_table(path, named, decimal, remarks, **dialect)
         roles = Roles(table, named, covariates, names_in(formula), remarks)
         detect_roles(roles)
         for key in ("as_of", "date_order"):
@@ -185,7 +183,7 @@ def _zero_failures(choice: Any) -> float | str | None:
 
 
 def _file_table(
-    content: Any,
+    path: Any,
     named: dict[str, Any],
     decimal: str | None,
     remarks: Remarks,
@@ -199,12 +197,14 @@ def _file_table(
     """Return a file's table, and the separator of its cells."""
     chosen = {role: column for role, column in named.items() if column not in (None, "none")}
     several_columns = layout == "table" or bool(set(chosen) - {"time"}) or named["time"] in (2, "2")
+    content = sources.fetch(path)
     if isinstance(content, bytes) and is_workbook(content):
         grid = read_sheet(content, sheet, decimal, remarks)
     elif sheet is not None:
         raise ValueError(f"{option('sheet')} was given, but this is not an .xlsx workbook.")
     else:
-        text = sources.decode(content, encoding, remarks)
-        grid = read_text(text, separator, decimal, several_columns, remarks.notes)
+        content = sources.decode(content, encoding, remarks)
+        grid = read_text(content, separator, decimal, several_columns, remarks.notes)
+    del content  # a large file's peak memory is reached below
     layout = layout or ("table" if chosen else None)
     return find_table(grid, header, layout, remarks.notes), grid.separator

@@ -48,8 +48,9 @@ def _detect_dates(roles: Roles) -> None:
         roles.take("end", ends)
     suggestive = len(dated) > 1 and (starts or ends)
     if roles.given() != {"start", "end"} and (wanted or suggestive or not plausible_times(roles)):
+        none = "no dates were found; a day number such as 44256 must be formatted as a date. "
         raise ValueError(
-            (f"there are dates in {roles.listed(dated)}. " if dated else "no dates were found. ")
+            (f"there are dates in {roles.listed(dated)}. " if dated else none)
             + f"Name the columns where each life starts and ends with {option('start')} and "
             f"{option('end')}, and for units still running give the last day that the records "
             f"cover with {option('as_of')}. Or name a column of times with {option('time')}."

@@ -69,30 +69,39 @@ def split_at_once(text: str, separator: str) -> Grid | None:
     # By blocks, so that the masks stay in the processor's cache.
     blocks = ((i, codes[i : i + _BLOCK]) for i in range(0, len(codes), _BLOCK))
     ends = np.concatenate([i + np.flatnonzero(_is_end(x, separator)) for i, x in blocks])
-    if '"' not in text:
-        offsets = np.arange(1, -len(ends) - 1, -1)
-        offsets[1:-1] += ends
-        offsets[[0, -1]] = 0, offsets[-2]
-        cells = Cells.from_bytes(content.translate(None, separator.encode() + b"\n"), offsets)
-    elif (outside := _outside_quotes(codes, ends, separator)) is not None:
+    if quoted := '"' in text:
+        if (outside := _outside_quotes(codes, ends, separator)) is None:
+            return None
         ends = ends[outside]
-        cells = Cells.from_bytes(content, np.concatenate([[0], ends + 1, [len(content)]]))
-        quoted = pc.ascii_rtrim(cells.texts, separator + "\n", memory_pool=POOL)
-        cells = Cells(pc.ascii_trim(quoted, '"', memory_pool=POOL))
-    else:
-        return None
     require_cells(len(ends) - 1)
-    if not text.isascii() or any(x in text for x in _WHITESPACE if x != separator or '"' in text):
+    stops = np.flatnonzero(np.append(True, codes[ends] == _NEWLINE))
+    cells = (_cut_quoted if quoted else _cut)(content, ends, separator)
+    del content, codes, ends
+    if not text.isascii() or any(x in text for x in _WHITESPACE if x != separator or quoted):
         cells = Cells(pc.utf8_trim_whitespace(cells.texts, memory_pool=POOL))
 
-    stops = np.flatnonzero(np.append(True, codes[ends] == _NEWLINE))
     if separator == SPACE:
         filled = np.flatnonzero(cells.filled)
-        cells, stops = cells.take(np.append(filled, len(ends))), np.searchsorted(filled, stops)
+        cells, stops = cells.take(np.append(filled, len(cells) - 1)), np.searchsorted(filled, stops)
     grid = Grid(cells, stops[:-1], np.diff(stops), np.arange(1, len(stops)), separator)
     reached = cells.offsets[stops]
     has_text = reached[1:] > reached[:-1]
     return grid if has_text.all() else grid.only(has_text)
+
+
+def _cut(content: bytes, ends: np.ndarray, separator: str) -> Cells:
+    """Return the cells that end at these positions, and an empty one."""
+    # Each cell moves up by the number of separators taken out before it.
+    offsets = np.arange(1, -len(ends) - 1, -1)
+    offsets[1:-1] += ends
+    offsets[[0, -1]] = 0, offsets[-2]
+    return Cells.from_bytes(content.translate(None, separator.encode() + b"\n"), offsets)
+
+
+def _cut_quoted(content: bytes, ends: np.ndarray, separator: str) -> Cells:
+    texts = Cells.from_bytes(content, np.concatenate([[0], ends + 1, [len(content)]])).texts
+    texts = pc.ascii_rtrim(texts, separator + "\n", memory_pool=POOL)
+    return Cells(pc.ascii_trim(texts, '"', memory_pool=POOL))
 
 
 def _is_end(codes: np.ndarray, separator: str) -> np.ndarray:
