@@ -11,16 +11,7 @@ import pytest
 from pmlindley import datasets
 from pmlindley.data.files import sources, workbook
 from pmlindley.data.reading import read_lifetimes
-
-
-def read(text, **options):
-    return read_lifetimes(io.BytesIO(text.encode()), **options)
-
-
-def written(data):
-    """Write a sample as text such as '5 7+'."""
-    pairs = zip(data.time, data.event, strict=True)
-    return " ".join(f"{time:.10g}{'' if seen else '+'}" for time, seen in pairs)
+from tests.data.tables import read, written
 
 
 def xlsx(**sheets):
@@ -131,7 +122,7 @@ AMBIGUOUS = [
 ]
 
 
-@pytest.mark.filterwarnings("ignore:left out")
+@pytest.mark.filterwarnings("ignore:left out", "ignore:.*may be a count")
 @pytest.mark.parametrize(("text", "message", "options", "expected"), AMBIGUOUS)
 def test_ambiguous_files_name_the_option_that_settles_them(text, message, options, expected):
     with pytest.raises(ValueError, match=message):
@@ -151,7 +142,7 @@ def test_ambiguous_files_name_the_option_that_settles_them(text, message, option
         ("time event age\n5 1 60\n7 55", "missing in line 3"),
         ("time,event\n5,1\n7,", "missing in line 3"),
         ("time,event\n5+,1\n7,0", "marked as censored.*line 2"),
-        ("time,status\n5,failed\n7,left censored", "--lower"),
+        ("time,status\n5,failed\n7,interval censored", "--lower"),
         ("time,entry\n5,0\n7,9", "entry is after exit in line 3"),
         ("time,count\n5,1.5\n7,2", "whole number in line 2"),
         ('time,note\n5,"open\n7,x\n9,y', "quote opened in line 2"),
