@@ -51,7 +51,7 @@ class Blueprint:
     @classmethod
     def checked(cls, data: Any, family: Any, priors: Any, formula: str | None) -> Blueprint:
         """Resolve a user's arguments, and refuse those that give no posterior."""
-        data = as_lifetimes(data)
+        data = as_lifetimes(data, formula)
         spec = Specification.of(family, data, formula)
         priors = checked_priors(spec, priors)
         require_posterior(spec, spec.records(data), priors)
@@ -170,7 +170,8 @@ def build_model(
 
     Parameters
     ----------
-    data : Lifetimes or array_like
+    data : Lifetimes, DataFrame, CensoredData or array_like
+        As for `fit`.
     family : type of Family, or str
     priors : mapping, optional
         An unnamed PyMC distribution, or a fixed number, for any parameter or coefficient, and for

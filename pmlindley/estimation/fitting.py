@@ -38,8 +38,8 @@ def fit(
 
     Parameters
     ----------
-    data : Lifetimes or array_like
-        The sample; an array holds exact times.
+    data : Lifetimes, DataFrame, CensoredData or array_like
+        The sample. A plain array holds exact times; scikit-survival's structured one is read too.
     family : type of Family, or str
         A class, a name, an acronym, or a composition such as ``"Kumaraswamy(Weibull)"``.
     method : {"mle", "mps", "ls", "wls", "cvm", "ad", "rtad"}
@@ -70,7 +70,7 @@ def fit(
     >>> round(pml.fit(pml.datasets.load("glass_fibres"), "Weibull").loglik, 4)
     -15.2068
     """
-    data, method = as_lifetimes(data), require_method(method)
+    data, method = as_lifetimes(data, formula), require_method(method)
     spec = Specification.of(family, data, formula)
     constraints = Constraints.of(spec, fixed, bounds)
     first_guess = checked_values(spec, start, "start")

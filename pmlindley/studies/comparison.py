@@ -72,7 +72,8 @@ def compare(
 
     Parameters
     ----------
-    data : Lifetimes or array_like
+    data : Lifetimes, DataFrame, CensoredData or array_like
+        As for `fit`.
     families : family, str or sequence of them, optional
         Families, ``"all"``, or a paper's name (``"Afify 2020"``) for its family and rivals. By
         default, the five headline families, Weibull, Lindley, PowerLindley, LogNormal,
@@ -101,7 +102,7 @@ def compare(
     UserWarning
         If a run misses the sampling marks, or a LOO estimate is doubtful.
     """
-    data, classes, seed = as_lifetimes(data), resolve_families(families), whole_seed(seed)
+    data, classes, seed = as_lifetimes(data, formula), resolve_families(families), whole_seed(seed)
     if sample_kwargs and not bayes:
         raise ValueError(f"{', '.join(sample_kwargs)} would have no effect without a posterior")
     # What is wrong with the input is wrong for every family, so it is refused here.

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from pmlindley.counts import require_count
 from pmlindley.estimation.result import Fit
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.scene import Scene, fit_label
 from pmlindley.studies.comparison_result import Comparison
-from pmlindley.workers import require_count
 
 _CURVES = "top covariates log"
 _KINDS = {"survival": _CURVES, "density": _CURVES, "hazard": _CURVES, "criteria": "top"}
