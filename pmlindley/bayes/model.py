@@ -14,7 +14,8 @@ from pmlindley.bayes.extrapolation import Reach, reach_of
 from pmlindley.bayes.observed import register, unit_rows
 from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names, require_posterior
 from pmlindley.counts import require_count
-from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
+from pmlindley.data.conversion import as_lifetimes
+from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.estimation.objective import column_names, summed_log_likelihood
 from pmlindley.estimation.specification import Specification
 from pmlindley.estimation.terms import Terms, terms_of

@@ -15,7 +15,8 @@ from pymc.pytensorf import normalize_rng_param
 from pymc.util import check_dist_not_registered
 from pytensor.tensor.random.utils import normalize_size_param
 
-from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
+from pmlindley.data.conversion import as_lifetimes
+from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.random_variable import (
     FamilyRV,

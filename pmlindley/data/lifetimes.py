@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
@@ -369,25 +368,8 @@ def _covariate_frame(covariates: Any, rows: int) -> pd.DataFrame | None:
     return frame
 
 
-def as_lifetimes(data: Any, formula: str | Sequence[str] | None = None) -> Lifetimes:
-    """Accept a `Lifetimes`, an array of exact times, or another library's table of lifetimes.
-
-    The formula shows which of a table's columns are covariates, and which rows of a sample read
-    with ``skip_invalid`` lack one.
-    """
-    if isinstance(data, Lifetimes):
-        return _complete_rows(data, formula)
-    # Neither library is imported to ask: one that is not loaded has made no object.
-    tables = (("pandas", "DataFrame"), ("scipy.stats", "CensoredData"))
-    is_table = any(isinstance(data, getattr(sys.modules.get(x), name, ())) for x, name in tables)
-    if is_table or (isinstance(data, np.ndarray) and data.dtype.names):
-        from pmlindley.data.foreign import read_foreign
-
-        return read_foreign(data, formula)
-    return Lifetimes(data)
-
-
-def _complete_rows(data: Lifetimes, formula: str | Sequence[str] | None) -> Lifetimes:
+def complete_rows(data: Lifetimes, formula: str | Sequence[str] | None) -> Lifetimes:
+    """Leave out the rows that lack a covariate of the formula, if ``skip_invalid`` was given."""
     old = data._contents
     if old.skippable is None or old.covariates is None:
         return data

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
+from pmlindley.data.conversion import as_lifetimes
+from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.rows import refuse_rows
 from pmlindley.data.turnbull import innermost_masses
 

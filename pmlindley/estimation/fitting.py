@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pmlindley.data.lifetimes import as_lifetimes
+from pmlindley.data.conversion import as_lifetimes
 from pmlindley.estimation.constraints import Constraints, checked_values
 from pmlindley.estimation.explanation import explain
 from pmlindley.estimation.newton import solve_single_optimum

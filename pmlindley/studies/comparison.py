@@ -7,7 +7,8 @@ import zlib
 from functools import partial
 from typing import Any, NamedTuple
 
-from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
+from pmlindley.data.conversion import as_lifetimes
+from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit
 from pmlindley.estimation.records import Records, require_information

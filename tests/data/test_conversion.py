@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 import pmlindley as pml
+from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.incomplete import names_in
-from pmlindley.data.lifetimes import as_lifetimes
 from tests.data.tables import quietly, read, written
 
 
