@@ -35,6 +35,10 @@ def test_a_data_frame_keeps_its_values_and_types():
     ("columns", "options", "expected"),
     [
         ({"time": pd.array([5, 7], "Int64"), "event": pd.array([1, 0], "boolean")}, {}, "5 7+"),
+        ({"time": np.array([5, 7], ">f8"), "event": np.array([1, 0], ">i4")}, {}, "5 7+"),
+        ({"time": np.longdouble([5, 7]), "status": [b"F", b"S"]}, {}, "5 7+"),
+        ({"time": np.array([1.344, 408, 2.522], object)}, {}, "1.344 408 2.522"),
+        ({"time": [5, 7], "event": [1, 0], "dead": [0, 1]}, {"formula": "dead"}, "5 7+"),
         ({"time": [5, "7+", "<2"]}, {}, "5 7+ <2"),
         ({"time": pd.to_timedelta(["36h", "2D"])}, {}, "1.5 2"),
         ({"time": pd.to_timedelta(["1D", "2D"])}, {"unit": "h"}, "24 48"),
@@ -57,6 +61,8 @@ def test_column_types(columns, options, expected):
 def test_refusals_speak_of_rows_and_of_read_lifetimes():
     with pytest.raises(ValueError, match=r"row 2 .*counting from 1.*read_lifetimes"):
         as_lifetimes(pd.DataFrame({"time": [5, np.nan, 7]}))
+    with pytest.raises(ValueError, match="could be the time: 'age', 'wear'"):
+        as_lifetimes(pd.DataFrame({"age": pd.to_timedelta(["1h", "2h"]), "wear": [1.5, 2.5]}))
     with pytest.raises(ValueError, match="empty"):
         as_lifetimes(pd.DataFrame({"time": []}))
     with pytest.raises(ValueError, match="this is a DataFrame"):

@@ -47,6 +47,17 @@ def test_dates_become_ages():
         ("installed,removed,hours / 2021-03-01,2021-03-05,17", {}, "17"),
         ("time / 12:30:00 / 100:15:00+", {}, "12.5 100.25+"),
         ('time / "1 day, 6:00:00" / 12:00:00', {}, "1.25 0.5"),
+        ("time / 2h 30min / 3h15m+ / 45 min", {}, "2.5 3.25+ 0.75"),
+        ("time / 1 year 6 months / 2y 3m", {"unit": "years"}, "1.5 2.25"),
+        ("start,end,cost / 2021-03-01,2021-03-05,1500", {}, "4"),
+        ("start,end / 2021-03-01 00:00+01,2021-03-02 11:00+00", {}, "1.5"),
+        ("Ship date,Claim date / 2021-03-01,2099-12-31", {"as_of": "2021-03-09"}, "8+"),
+        (
+            "installed,removed,reason / 2021-03-01,2021-03-05,leak / 2021-03-01,2021-03-07,planned"
+            " / 2021-03-01,,",
+            {"as_of": "2021-03-09", "event": "reason", "failure": "leak"},
+            "4 6+ 8+",
+        ),
         ("time (min) / 12:30 / 1:15", {}, "12.5 1.25"),
         ("time / 12:30 / 1:15", {"unit": "hours"}, "12.5 1.25"),
     ],
@@ -61,11 +72,22 @@ def test_a_date_of_entry():
 
 
 def test_columns_that_may_overrule_the_dates_get_a_warning():
-    with pytest.warns(UserWarning, match="'wear'.*--time"):
-        assert written(read("start,end,wear / 2021-03-01,2021-03-05,1.5")) == "4"
+    with pytest.warns(UserWarning, match="not used.*--start-date.*--time odometer"):
+        assert written(read("start,end,odometer / 2021-03-01,2021-03-05,1500")) == "1500"
+    with pytest.warns(UserWarning, match="from the dates.*'wear'.*--time"):
+        assert written(read("start,failed,wear / 2021-03-01,2021-03-05,1.5")) == "4"
+    with pytest.warns(UserWarning, match="may stand for a missing date in line 2"):
+        assert written(read("start,end / 1970-01-01,1970-01-05")) == "4"
     text = "start,end,scrapped / 2021-03-01,2021-03-05, / 2021-03-01,,2021-03-03"
     with pytest.warns(UserWarning, match="--as-of scrapped"):
         assert written(read(text, as_of="2021-03-09")) == "4 8+"
+
+
+def test_dates_that_a_spreadsheet_may_have_swapped():
+    text = "start,end / 2021-01-03,13/05/2021 / 14/01/2021,2021-06-02"
+    with pytest.warns(UserWarning, match="swapped day and month.*--date-order dmy"):
+        assert written(read(text)) == "130 139"
+    assert written(quietly(text, date_order="dmy")) == "130 139"
 
 
 def test_the_order_of_day_and_month():
@@ -76,8 +98,9 @@ def test_the_order_of_day_and_month():
     assert written(quietly(text, date_order="mdy")) == "31 1"
     assert written(quietly(text + " / 12/03/2021,13/03/2021")) == "1 31 1"
     assert written(quietly(text + " / 03/12/2021,03/13/2021")) == "31 1 1"
-    with pytest.warns(UserWarning, match="--date-order ymd"):
-        assert written(read("start,end / 14/03/21,15/03/21")) == "1"
+    assert written(quietly("start,end / 14/03/21,15/03/21")) == "1"
+    with pytest.raises(ValueError, match="--date-order ymd"):
+        read("start,end / 21/03/01,22/01/15")
 
 
 @pytest.mark.parametrize(
@@ -90,6 +113,11 @@ def test_the_order_of_day_and_month():
         ("a,b / 2021-02-01,2021-02-03", {}, "--start-date.*--end-date.*--as-of"),
         ("a,b / 44256,44576", {"start": "a", "end": "b"}, "format the cells as dates"),
         ("start,end,status / 2021-02-01,,F / 2021-02-01,2021-02-03,F", {}, "no end date in line 2"),
+        ("installed,failed / Mar-21,Jan-22", {}, "month with no day in line 2.*--lower"),
+        ("a,b / 2021-03-01,2022-01", {"start": 1, "end": 2}, "end is a month with no day"),
+        ("start,end,reason / 2021-02-01,2021-02-03,planned", {}, "--event reason"),
+        (FLEET + " / 2021-02-01,?", {"as_of": "2022-06-30"}, "end is not a date in line 5"),
+        (FLEET + " / 2021-02-01,died in service", {"as_of": "2022-06-30"}, "not a date in line 5"),
         (FLEET, {"as_of": "2021-12-31"}, "after the as-of date in line 2"),
         (FLEET, {"as_of": "01/06/2022"}, "--date-order"),
         (FLEET, {"as_of": "soon"}, "neither a column nor a date"),

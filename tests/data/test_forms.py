@@ -49,6 +49,8 @@ def test_fits_agree_with_survreg(text, shape, scale):
     [
         *("number of events", "Number in State", "No. of units", "Number of Devices", "# of parts"),
         *("n_units", "NumUnits", "Units (n)", "Total Qty", "Item count", "How many", "Stückzahl"),
+        *("Count of Serial Number", "Sum of Qty", "N Rows", "Total No.", "n_device"),
+        *("Number of identical units", "Number of items in the group", "No. failed/suspended"),
     ],
 )
 def test_usual_names_of_a_count(name):
@@ -85,6 +87,24 @@ def test_labels_and_measurements_are_not_counts(name):
     assert quietly(GROUPED.format(name)).n == 4
 
 
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("S/N", "P/N", "Pump N°", "Obs #", "Teile Nr", "Motor frequency", "Sample weights"),
+        *("Number of repairs", "number of previous failures", "hardness", "asset"),
+    ],
+)
+def test_ordinary_whole_numbers_are_covariates_without_a_warning(name):
+    data = quietly(f"hours,status,{name} / 300,F,7 / 100,F,3 / 400,S,12 / 200,F,5")
+    assert written(data) == "300 100 400+ 200" and data.covariates[name].tolist() == [7, 3, 12, 5]
+
+
+@pytest.mark.parametrize("name", ["No.", "Population (ea)", "Machine total", "Unit ID count"])
+def test_a_crowd_of_survivors_under_an_odd_name_gets_a_warning(name):
+    with pytest.warns(UserWarning, match="may be a count"):
+        assert read(GROUPED.format(name)).n == 4
+
+
 def test_a_large_count_of_something_else_stays_a_covariate():
     with pytest.warns(UserWarning, match="may be a count"):
         assert read("days,status,cell count / 5,F,70 / 6,S,80 / 7,F,4000").n == 3
@@ -93,8 +113,16 @@ def test_a_large_count_of_something_else_stays_a_covariate():
 def test_a_start_and_an_end_with_nothing_to_show_their_meaning():
     with pytest.warns(UserWarning, match="--entry start"):
         assert written(read("start,end / 10,100 / 50,200")) == "10-100 50-200"
+
+
+def test_the_last_inspection_begins_an_interval():
+    text = (
+        "Number in State,Last Inspected,State F or S,State End Time,Subset ID / 2,0,F,10,1 / "
+        "3,10,F,20,1 / 1,25,F,25,1 / 40,30,S,30,1 / 4,0,S,35,1"
+    )
+    assert written(quietly(text)) == "<10x2 10-20x3 25 30+x40 35+x4"
     with pytest.warns(UserWarning, match="taken as exact.*--lower"):
-        read("Last Inspected,State F or S,State End Time / 0,F,10 / 10,F,20 / 20,S,20")
+        assert written(read(text, time="State End Time")) == "10x2 20x3 25 30+x40 35+x4"
 
 
 def test_a_number_of_failures_does_not_erase_the_survivors():
@@ -116,7 +144,7 @@ def test_a_number_of_failures_does_not_erase_the_survivors():
         ("time,side / 1,left / 2,right", "1 2", None),
         ("From,To,Qty / 0,100,4 / 100,200,7 / 200,inf,30", "<100x4 100-200x7 200+x30", None),
         ("Start time (h);End time (h) / *;1,5 / 2;2 / 2;*", "<1.5 2 2+", "h"),
-        ("Failure times;Suspensions / 11,5;40 / 23; / ;50", "11.5 40+ 23 50+", None),
+        ("Failure times;Suspensions / 11,5;40 / 23;50 / ;60", "11.5 40+ 23 50+ 60+", None),
         ("time,failed,suspended / 100,2,0 / 200,3,5 / 300,,40", "100x2 200x3 200+x5 300+x40", None),
         ("running hours,failure / 5,1 / 7,0", "5 7+", None),
         ("6 days / 11 days / 30 days", "6 11 30", "days"),
@@ -132,6 +160,28 @@ def test_a_number_of_failures_does_not_erase_the_survivors():
         ("Exported 2024-01-05 12:30 / time, status / 5, F / 7, S", "5 7+", None),
         ("500 hours / time / 5 / 7", "5 7", None),
         ("Run 2 / wear / 5 / 7", "5 7", None),
+        ("500 hours / wear,status / 5,F / 7,S", "5 7+", None),
+        ("500 hours / failed;5 / suspended;7", "5 7+", None),
+        ("Pump test / 5 March 2024 / time / 5 / 7", "5 7", None),
+        ("5 March 2024 / 5 / 7", "5 7", None),
+        ("Cycles at 150 C / 5 / 7", "5 7", None),
+        ("Hours 1,Status / 5,F / 7,S", "5 7+", None),
+        ("time,status / -,h / 5,F / 7,S", "5 7+", None),
+        ("time,status / (h),(failed) / 5,F / 7,S", "5 7+", "h"),
+        ("12:30,5 / 13:45,7 / 14:00,9", "5 7 9", None),
+        ("start,end,wear / 08:00,09:00,1.5 / 08:30,10:30,2.5", "1.5 2.5", None),
+        ("time,load,unit / 5,30,kN / 7,40,kN", "5 7", None),
+        ("time load u / 5 30 kN / 7 40 kN", "5 7", None),
+        ("Miles,unit / 5,h / 7,h", "5 7", None),
+        ("Time (h),Entry (age) / 5,1 / 7,2", "5 7", "h"),
+        ("Number of parts,status / 5000,F / 7000,S", "5000 7000+", None),
+        ("time,Menge / 5,3.5 / 7,4.5", "5 7", None),
+        ("hours,failed,censored / 11,1,0 / 23,0,1", "11 23+", None),
+        ("hours,Qty failed,Qty OK / 100,2,5 / 200,4,9", "100x2 100+x5 200x4 200+x9", None),
+        ("time,status / 5,In service / 6,Failed / 7,not failed", "5+ 6 7+", None),
+        ("time,censoring / 5,Left / 6,None / 7,Right", "<5 6 7+", None),
+        ("time,maintenance / 5,interval / 7,interval", "5 7", None),
+        ("Unit,hours / 4,5 / 2,6 / 6,7 / 1,8 / 5,9 / 3,10", "5 6 7 8 9 10", None),
     ],
 )
 def test_forms(text, expected, unit):
@@ -155,6 +205,9 @@ def test_forms(text, expected, unit):
             {"failed": 1, "survived": 2},
             "11 40+",
         ),
+        ("time,status,type / 5,F,left / 6,F,exact", "--event", {"event": "type"}, "<5 6"),
+        ("lower_days,upper_hours / 1,50", "--unit", {"unit": "hours"}, "24-50"),
+        ("time,status,unit / 12,F,h / 7,S,d", "--unit", {"unit": "d"}, "0.5 7+"),
         ("a,b / 11,40 / 23,", "--time", {"failed": "a", "survived": "b"}, "11 40+ 23"),
         (
             "time,failed,survivors / 1,2,98 / 2,3,95",
@@ -185,6 +238,9 @@ def test_the_message_names_the_option_that_settles_it(text, message, options, ex
         ("failures,suspensions,qty / 11,40,3 / 23,,4", "both a failure and a survivor in line 2"),
         ("failures,right censored,left censored / 11,40,3 / 23,40,", "'left censored'.*more units"),
         ("time,status / 0,S / 0,S", "No other row"),
+        ("time,status / 5,failed in service / 6,running", "not a known code in line 2"),
+        ("Start,End,State / *,100,F / 100,200,S", "disagrees.*line 3"),
+        ("lower,upper,n failed,n censored / 0,1,2,5 / 1,2,4,9", "'n censored' would be lost"),
     ],
 )
 def test_refusals(text, message):
@@ -197,6 +253,7 @@ def test_refusals(text, message):
     [
         *(f"time / {cell} / 7 / 9 / 14" for cell in ("about 5", "5 to 6", "pump 5", "(missing)")),
         "wear / still running / 7 / 9",
+        "wear / broke / 7 / 9",
         "time,status / -,S / 5,F / 7,S",
         "time,status / ,S / 5,F / 7,F",
         "wear,how / broke,F / 5,F / 7,S",
@@ -205,6 +262,18 @@ def test_refusals(text, message):
 def test_a_first_row_that_may_be_a_value_is_no_title(text):
     with pytest.raises(ValueError, match="in line 2"):
         read(text)
+
+
+def test_columns_that_may_tell_of_censoring_get_a_warning():
+    for text in ("time,type / 5,L / 7,R", "hours,replaced / 5,2021-03-01 / 7,"):
+        with pytest.warns(UserWarning, match="may be a status.*--event"):
+            assert written(read(text)) == "5 7"
+
+
+def test_a_gap_within_one_of_two_lists_is_named():
+    with pytest.warns(UserWarning, match="has a gap in line 2"):
+        assert written(read("failures,suspensions / n/a,40 / 23,41 / 31,")) == "40+ 23 41+ 31"
+    assert written(quietly("failures,suspensions / ,40 / 23, / ,41")) == "40+ 23 41+"
 
 
 def test_rows_above_a_repeated_header_are_kept():
@@ -217,6 +286,8 @@ def test_rows_above_a_repeated_header_are_kept():
     [
         *(f"time / 5 / 6 / 7 / {x}" for x in ("5-10", "120*", "over 9", "no failure", "inf")),
         "time / x / y",
+        "time / 5 / 6 / 7 / passed",
+        "hours,count / 5,1 / 6,2 / 7,1 / end,490",
         "time / 5 / x / y / z",
         "time,status / 5,F / 6,F / 7,F / ,S / ,S",
         "time / 2024-01-05 / 2024-02-07",

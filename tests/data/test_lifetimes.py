@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import (
     Lifetimes,
-    as_lifetimes,
     lifetimes_from_dict,
     lifetimes_to_dict,
     with_source,

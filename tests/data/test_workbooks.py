@@ -101,3 +101,10 @@ def test_cells_of_dates_and_durations():
     data = quietly(saved(book))
     assert (written(data), data.unit) == ("100.5 6.25", "hours")
     assert written(quietly(saved(book), unit="min")) == "6030 375"
+
+
+def test_a_sheet_of_dates_beside_the_one_with_numbers():
+    book = book_of(["time"], [5], [7])
+    book.create_sheet("Changes").append([datetime.date(2021, 3, day) for day in (1, 2, 3)])
+    with pytest.warns(UserWarning, match="'Changes' holds dates.*--sheet"):
+        assert written(read_lifetimes(saved(book))) == "5 7"

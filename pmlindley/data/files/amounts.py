@@ -8,7 +8,7 @@ import numpy as np
 
 from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
-from pmlindley.data.files.dates import DURATION, duration_of, is_duration
+from pmlindley.data.files.durations import duration_of, is_duration, names_days
 from pmlindley.data.files.numerals import NumberReader, split_marks
 from pmlindley.data.files.options import option
 from pmlindley.data.files.units import ratio, split_unit, unit_called
@@ -31,9 +31,10 @@ class AmountReader:
     numbers: NumberReader
     wanted: str | None
     unit: str | None = None
+    _common: str | None = None  # the unit, even if only a name such as "hours" implies it
 
     def __post_init__(self) -> None:
-        self.unit = self.wanted
+        self.unit = self._common = self.wanted
 
     def read(
         self, cells: Cells, name: str, what: str, units: Cells | None = None
@@ -42,26 +43,34 @@ class AmountReader:
 
         ``units`` is a column that gives each row's unit.
         """
-        bare = cells
-        if any(symbol.isalpha() for symbol in cells.symbols - {"e", "E"}):
-            bare = cells.rewritten(lambda cell: split_unit(cell)[0])
-            written = cells.rewritten(lambda cell: split_unit(cell)[1])
-            units = written if written.filled.any() else units
-        bare, left, right = split_marks(bare)
+        bare, left, right = split_marks(cells)
         stated = headers.unit_of(name)
         implied = stated or next(filter(_is_unit_word, sorted(headers.words_of(name))), None)
-        if ":" in cells.symbols and any(map(is_duration, bare.distinct)):
+        worded = any(symbol.isalpha() for symbol in cells.symbols - {"e", "E"})
+        if (worded or ":" in cells.symbols) and any(map(is_duration, bare.distinct)):
             return self._durations(bare, what, implied), left, right
+        # A column of hours beside "Miles" belongs to something else.
+        if units is not None and implied and not any(ratio(x, implied) for x in units.distinct):
+            units = None
+        if worded:
+            bare, left, right = split_marks(cells.rewritten(lambda cell: split_unit(cell)[0]))
+            written = cells.rewritten(lambda cell: split_unit(cell)[1])
+            units = written if written.filled.any() else units
         values = self.numbers.read(bare, what)
+        # The brackets of "Entry (age)" hold no unit to set against the time's.
+        if what == "entry" and not (unit_called(implied) and unit_called(self._common)):
+            implied = None
         if units is not None:
             values = values * self._factors(units, ~np.isnan(values), cells, implied, what)
-        elif implied and (stated or self.wanted):
+        elif implied:
             values = values * self._factor(implied, what)
+        if stated or units is not None:
+            self.unit = self._common
         return values, left, right
 
     def from_seconds(self, seconds: np.ndarray, default: str) -> np.ndarray:
         """Express elapsed time in the sample's unit, or else in the default one."""
-        self.unit = self.unit or default
+        self.unit = self._common = self._common or default
         size = ratio(self.unit, "seconds")
         if size is None:
             raise ValueError(
@@ -81,7 +90,7 @@ class AmountReader:
                 f"Use {option('unit', 'hours')} or {option('unit', 'minutes')}.",
             )
         seconds = cells.map(lambda cell: duration_of(cell, size or 3600), float)
-        has_days = any(x and x["days"] for x in map(DURATION.fullmatch, cells.sample))
+        has_days = any(map(names_days, cells.sample))
         return self.from_seconds(seconds, implied or ("days" if has_days else "hours"))
 
     def _factors(
@@ -98,17 +107,17 @@ class AmountReader:
         return units.map(lambda unit: factors.get(unit, np.nan), float)
 
     def _factor(self, unit: str, what: str) -> float:
-        self.unit = self.unit or unit
-        factor = ratio(unit, self.unit)
+        common = self._common = self._common or unit
+        factor = ratio(unit, common)
         if factor == 1 or (factor and self.wanted):
             return factor
         if self.wanted:
             raise ValueError(
-                f"{what} is in {show(unit)}, which does not convert to {option('unit', self.unit)}."
+                f"{what} is in {show(unit)}, which does not convert to {option('unit', common)}."
             )
-        advice = f"Name the one to convert to, as in {option('unit', self.unit)}."
+        advice = f"Name the one to convert to, as in {option('unit', common)}."
         raise ValueError(
-            f"the times have different units: {show(self.unit)} and {show(unit)}. "
+            f"the times have different units: {show(common)} and {show(unit)}. "
             + (advice if factor else "Write them all in one.")
         )
 

@@ -15,13 +15,14 @@ from pmlindley.data.files.numerals import mostly, rough_values
 _MOST_GROUPED_ROWS = 100
 
 
-def _is_whole(cell: str) -> bool:
-    return bool(re.fullmatch(r"\d+(?:\W\d{3})*(?:[.,]0+)?", cell))
+def is_whole(cells: Cells) -> bool:
+    """Whether a column mostly holds whole numbers."""
+    return mostly(lambda cell: bool(re.fullmatch(r"\d+(?:\W\d{3})*(?:[.,]0+)?", cell)), cells)
 
 
 def whole_values(cells: Cells) -> np.ndarray | None:
     """Return the numbers in a column if all could be counts."""
-    if not mostly(_is_whole, cells):
+    if not is_whole(cells):
         return None
     values = rough_values(cells)
     values = values[np.isfinite(values)]
@@ -30,7 +31,7 @@ def whole_values(cells: Cells) -> np.ndarray | None:
 
 def has_crowd(values: np.ndarray | None) -> bool:
     """Whether one row outweighs all the others, as the survivors at the end of a test do."""
-    if values is None or len(values) < 3:
+    if values is None or len(values) < 2:
         return False
     return values.max() >= 10 and values.max() > 2 * (values.sum() - values.max())
 
@@ -52,9 +53,17 @@ def may_count(name: str, cells: Cells, lower: np.ndarray, upper: np.ndarray) -> 
         return False
     if hinted or has_crowd(values):
         return True
-    if len(values) > _MOST_GROUPED_ROWS:
-        # Ties among many times: mostly 1, and never 0.
-        return bool(values.min() == 1 and np.mean(values == 1) > 0.6 and values.max() > 2)
+    # Ties among the times: mostly 1, and never 0.
+    if values.min() == 1 and np.mean(values == 1) > 0.6 and values.max() > 2:
+        return True
+    numbering = 5 < len(set(values)) == len(values) > np.ptp(values) / 2
+    if numbering or len(values) > _MOST_GROUPED_ROWS:
+        return False
     # Nobody groups units and then lists the same time again and again.
-    grouped = 2 * len(set(zip(lower, upper, strict=True))) >= len(lower)
-    return grouped and bool(values.max() >= 2 * values.min() or values.max() < 10)
+    distinct = len(set(zip(lower, upper, strict=True)))
+    if headers.says_nothing(name):
+        return 2 * distinct >= len(lower)
+    # Under another name it takes a table in order of time, of inspections or of a few units each.
+    in_order = distinct == len(lower) > 3 and (np.diff(lower[upper < np.inf]) >= 0).all()
+    inspected = ((lower < upper) & (upper < np.inf)).any()
+    return bool(in_order and (inspected or (0 < values.min() < 10 and values.max() > 3)))

@@ -1,4 +1,4 @@
-"""Read dates and durations, taking the order of day and month from all the dates together."""
+"""Read dates, taking the order of day and month from all the dates together."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from pmlindley.data.files.durations import seconds_in
 from pmlindley.data.files.options import option
-from pmlindley.data.files.remarks import Remarks
 from pmlindley.data.files.units import DAY
 from pmlindley.data.rows import show
 
@@ -51,17 +51,19 @@ DATE = re.compile(
     r"(?<![\w.])(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
     rf"(?P<day>{'|'.join(_CALENDAR)})"
     r"(?:[T: ] ?(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?) ?(?P<half>[ap]m)?"
-    r" ?(?P<zone>Z|UTC|GMT|[-+]\d\d:?\d\d)?)?(?![\w.])",
+    r" ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?)?(?![\w.])",
     re.IGNORECASE,
 )
-DURATION = re.compile(
-    r"(?<![\w.:])(?:(?P<days>\d+) ?d(?:ays?)?,? )?"
-    r"(?P<clock>\d+:[0-5]\d(?::[0-5]\d(?:\.\d+)?)?)(?![\w.:])"
+_MONTH_ONLY = re.compile(
+    rf"(?:19|20)\d\d[-/](?:0\d|1[012])|\d\d?[-/](?:19|20)\d\d|(?:{_MONTH})[-/. ]{{0,2}}{_YEAR}",
+    re.IGNORECASE,
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _EPOCH = datetime.date(1970, 1, 1)
-#: Dates beyond this moment stand for no date.
-NEVER = (datetime.date(9000, 1, 1) - _EPOCH).days * DAY
+#: Databases write 2099-12-31 or 9999-12-31 for "not yet".
+NEVER = (datetime.date(2099, 1, 1) - _EPOCH).days * DAY
+#: Day 0 or 1 of a spreadsheet or of Unix, which is what an empty date often turns into.
+ORIGINS = [(datetime.date(1899, 12, 30) - _EPOCH).days * DAY + i * DAY for i in range(3)] + [0]
 _PIVOT = 69  # POSIX: 69 is 1969, and 68 is 2068
 
 
@@ -77,21 +79,9 @@ def is_date(cell: str) -> bool:
     return bool(DATE.fullmatch(cell))
 
 
-def is_duration(cell: str) -> bool:
-    """Whether the cell is written as ``36:30`` or ``2 days 04:00:00`` are."""
-    return bool(DURATION.fullmatch(cell))
-
-
-def duration_of(cell: str, first_field: float) -> float | None:
-    """Return a duration in seconds. ``first_field`` is the seconds in each of the 36 of 36:30."""
-    if not (found := DURATION.fullmatch(cell)):
-        return None
-    short = found["clock"].count(":") == 1 and not found["days"]
-    return int(found["days"] or 0) * DAY + _seconds(found["clock"], first_field if short else 3600)
-
-
-def _seconds(clock: str, first_field: float = 3600) -> float:
-    return sum(float(part) * first_field / 60**i for i, part in enumerate(clock.split(":")))
+def is_month(cell: str) -> bool:
+    """Whether the cell is a date without its day, such as ``2021-03`` or ``Mar-21``."""
+    return bool(_MONTH_ONLY.fullmatch(cell))
 
 
 def moment_of(cell: str, order: str | None) -> Moment | None:
@@ -107,7 +97,7 @@ def moment_of(cell: str, order: str | None) -> Moment | None:
     year, month, day = (int(fields[(order or "dmy").index(letter)]) for letter in "ymd")
     if year < 100:
         year += 1900 if year >= _PIVOT else 2000
-    clock = _seconds(found["clock"] or "0")
+    clock = seconds_in(found["clock"] or "0")
     if found["half"] and clock < 13 * 3600:
         clock = clock % (DAY / 2) + DAY / 2 * (found["half"].lower() == "pm")
     with contextlib.suppress(ValueError):
@@ -120,10 +110,10 @@ def moment_of(cell: str, order: str | None) -> Moment | None:
 def _lead(zone: str | None) -> float | None:
     if zone is None or zone.isalpha():
         return None if zone is None else 0.0
-    return (-1 if zone[0] == "-" else 1) * _seconds(f"{zone[1:3]}:{zone[-2:]}")
+    return (-1 if zone[0] == "-" else 1) * seconds_in(f"{zone[1:3]}:{zone[3:].lstrip(':') or 0}")
 
 
-def settle_order(cells: Iterable[str], remarks: Remarks) -> str | None:
+def settle_order(cells: Iterable[str]) -> str | None:
     """Return the one order that fits every date; None if no date depends on it."""
     unsure = [cell for cell in cells if re.search(r"^\D*\d\d?[-/.] ?\d\d?[-/.]", cell)]
     read = {order: [moment_of(cell, order) for cell in unsure] for order in ORDERS}
@@ -144,9 +134,24 @@ def settle_order(cells: Iterable[str], remarks: Remarks) -> str | None:
     if not (day_first or month_first):
         return None
     order = "mdy" if month_first else "dmy"
-    if all(read["ymd"]):
-        remarks.warnings.append(
-            f"dates such as {show(unsure[0])} were read with the year last. If it comes first, "
-            f"use {option('date_order', 'ymd')}."
+    # Read the wrong way round, the days of a month spread over thirty years.
+    if all(read["ymd"]) and _span(read["ymd"]) < _span(read[order]):
+        raise ValueError(
+            f"the date {show(unsure[0])} may have the year first or last. Use "
+            f"{option('date_order', 'ymd')} or {option('date_order', order)}."
         )
     return order
+
+
+def seem_half_converted(cells: Iterable[str]) -> bool:
+    """Whether a spreadsheet, set to the other order, made dates of just those that it could."""
+    found = [x for cell in cells if (x := re.match(r"(\d+)[-/.](\d\d?)[-/.](\d+)", cell))]
+    converted = [(int(x[2]), int(x[3])) for x in found if len(x[1]) == 4]
+    as_text = [(int(x[1]), int(x[2])) for x in found if len(x[1]) < 4]
+    swappable = any(a != b for a, b in converted) and all(max(x) <= 12 for x in converted)
+    return swappable and bool(as_text) and all(max(x) > 12 for x in as_text)
+
+
+def _span(moments: list[Moment | None]) -> float:
+    seconds = [moment.seconds for moment in moments if moment]
+    return max(seconds) - min(seconds)

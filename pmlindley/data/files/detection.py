@@ -6,14 +6,15 @@ import numpy as np
 
 from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
-from pmlindley.data.files.counts import has_crowd, whole_values
+from pmlindley.data.files.counts import has_crowd, is_whole, whole_values
 from pmlindley.data.files.dates import is_date
-from pmlindley.data.files.form_detection import detect_form, plausible_times
+from pmlindley.data.files.form_detection import detect_form, last_inspections, plausible_times
 from pmlindley.data.files.layout import is_serial
 from pmlindley.data.files.numerals import is_number, mostly, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.roles import FORMS, Roles
 from pmlindley.data.files.status import (
+    bounds_above,
     dates_failures,
     looks_like_status,
     outcome_groups,
@@ -48,6 +49,10 @@ def _detect_count(roles: Roles) -> None:
     # A column n that runs 1, 2, 3 numbers the rows.
     free = [j for j in roles.unclaimed() if not is_serial(columns[j])]
     found = [j for j in free if headers.role_of(names[j]) == "count"]
+    plain = [j for j in found if headers.is_plain_count(names[j])]
+    # With no other column for the time, a "number of parts" is how many were made in a life.
+    has_time = roles.given() or roles.called("time") or plausible_times(roles)
+    found = plain or [j for j in found if has_time and is_whole(columns[j])]
     status = roles.of.get("event", next((j for j in free if states_outcome(columns[j])), None))
     # A number of failures with 0 in it would erase survivors, if it is a status or beside one.
     for j in roles.named("failed", found):
@@ -55,7 +60,7 @@ def _detect_count(roles: Roles) -> None:
         if is_status and (rough_values(columns[j]) == 0).any():
             found.remove(j)
     roles.take("count", found)
-    hinted = [j for j in free if headers.hints_at_count(names[j]) and j not in found]
+    hinted = [j for j in free if has_time and headers.hints_at_count(names[j]) and j not in found]
     hinted = [j for j in hinted if _crowd_survives(roles, columns[j], status)]
     if len(hinted) == 1 and "count" in roles.open - set(roles.of):
         roles.of["count"] = hinted[0]
@@ -67,7 +72,8 @@ def _detect_count(roles: Roles) -> None:
 
 def _crowd_survives(roles: Roles, cells: Cells, status: int | None) -> bool:
     """Whether a column has one number that outweighs the rest, in a row of survivors."""
-    if not has_crowd(whole_values(cells)):
+    values = whole_values(cells)
+    if values is None or len(values) < 3 or not (values.all() and has_crowd(values)):
         return False
     row, columns = int(np.nanargmax(rough_values(cells))), roles.table.columns
     if "upper" in roles.of:
@@ -81,14 +87,13 @@ def _detect_time(roles: Roles) -> None:
     called = roles.called("time")
     if called:
         hinted = [j for j in numeric if headers.may_be("time", names[j])]
-        found = sorted({*called, *hinted})
-        roles.take("time", [j for j in found if j not in roles.claimed] or found)
+        roles.take("time", sorted({*called, *hinted}))
     else:
         plausible = plausible_times(roles)
         # Row numbers are passed over only where a header shows this to be a table.
         if roles.table.headed and len(plausible) > 1:
             plausible = [j for j in plausible if not is_serial(columns[j])] or plausible
-        roles.take("time", plausible)
+        roles.take("time", plausible or [j for j in roles.called("count") if j in numeric])
     if "time" not in roles.of:
         raise ValueError(
             f"no column of times was found among {roles.listed(list(range(len(names))))}. "
@@ -97,12 +102,23 @@ def _detect_time(roles: Roles) -> None:
 
 
 def _detect_status(roles: Roles, form: str) -> None:
-    if "event" in roles.of or "event" not in roles.open:
+    if "event" not in roles.open:
         return
     names, columns = roles.table.names, roles.table.columns
     free = [j for j in roles.free() if not headers.is_covariate(names[j])]
-    roles.take("event", [j for j in free if states_censoring(columns[j], names[j])])
-    if "event" in roles.of or form == "intervals":
+    kinds = [j for j in free if states_censoring(columns[j], names[j])]
+    # A plain status beside these would turn left-censored units into exact failures.
+    finer = [j for j in kinds if j not in roles.claimed and bounds_above(columns[j])]
+    if finer and "event" in roles.of and form != "intervals":
+        kinds = [roles.of.pop("event"), *finer]
+    roles.take("event", kinds)
+    if "event" in roles.of:
+        return
+    if form == "intervals" and not roles.named("inspection", [roles.of["lower"]]):
+        # The ends say it all, but a status in words is held against them.
+        worded = [j for j in free if j not in roles.claimed and states_outcome(columns[j])]
+        worded = [j for j in worded if columns[j].filled.all() and len(columns[j].distinct) > 1]
+        roles.take("event", worded[:1])
         return
     alike = [j for j in free if looks_like_status(columns[j]) and not is_serial(columns[j])]
     if roles.table.headed:
@@ -118,11 +134,21 @@ def _detect_status(roles: Roles, form: str) -> None:
     ]
     if not roles.table.headed:
         hinted = [j for j in free if not is_numeric(columns[j]) and len(columns[j].distinct) == 2]
+    ended = []
     if form == "times":
+        ended = [j for j in roles.named("end date", free) if dates_failures(columns[j])]
         hinted = [j for j in hinted if not mostly(is_date, columns[j])]
-        hinted += [j for j in roles.named("end date", free) if dates_failures(columns[j])]
-    doubtful = [j for j in alike + hinted if j not in roles.claimed]
-    roles.doubt("event", doubtful, "a status that marks censored units")
+        hinted += [j for j in ended if headers.may_be("event", names[j])]
+    elif form == "dates" and not headers.may_be("event", names[roles.of["end"]]):
+        # A unit may be removed for other reasons than a failure.
+        hinted += roles.named("reason", free)
+    what = "a status that marks censored units"
+    roles.doubt("event", [j for j in alike + hinted if j not in roles.claimed], what)
+    # A "type" of left and right may be a side, and a date of return may be for any reason.
+    sided = [j for j in roles.named("kind", free) if states_censoring(columns[j], "status")]
+    for j in sided + ended if "event" not in roles.of else ():
+        if j not in roles.claimed and len(columns[j].distinct) > 1:
+            roles.remarks.warnings.append(roles.question("event", j, what))
 
 
 def _doubt_others(roles: Roles) -> None:
@@ -131,13 +157,21 @@ def _doubt_others(roles: Roles) -> None:
     entries = roles.named("doubtful entry", free)
     entries = [j for j in entries if mostly(is_number, columns[j]) and not is_serial(columns[j])]
     roles.doubt("entry", entries, "the age at entry")
-    inspections = [j for j in roles.named("inspection", free) if "last" in names[j].lower()]
+    inspections = last_inspections(roles)
     if inspections and "time" in roles.of and "lower" in roles.open:
         roles.claimed |= set(inspections)
         roles.remarks.warnings.append(
             f"failures were taken as exact, though {roles.listed(inspections)} may begin the "
-            f"interval in which each lies. If so, use {option('lower')} and {option('upper')}, "
-            f"with no upper end for a survivor; if not, {option('lower', 'none')}."
+            f"interval in which each lies. If so, use {option('lower')} and {option('upper')}; "
+            f"if not, {option('lower', 'none')}."
+        )
+    failures = roles.named("failed", [roles.of["count"]]) if "count" in roles.of else []
+    survivors = [j for j in roles.named("survived", free) if is_whole(columns[j])]
+    if failures and survivors and "count" in roles.open and "event" not in roles.of:
+        raise ValueError(
+            f"{roles.listed(failures)} counts the failures, and the units in "
+            f"{roles.listed(survivors)} would be lost. Give those rows of their own, with no upper "
+            f"end; or if they are no units, use {option('count', names[failures[0]])}."
         )
     counts = roles.named("doubtful count", free)
     counts = [j for j in counts if not columns[j].symbols and columns[j].filled.all()]

@@ -5,12 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from pmlindley.data.files import headers
-from pmlindley.data.files.dates import is_date
+from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.dates import is_date, is_month
+from pmlindley.data.files.durations import is_duration
 from pmlindley.data.files.layout import is_serial
 from pmlindley.data.files.numerals import is_number, mostly, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.roles import Roles
 from pmlindley.data.files.status import (
+    dates_failures,
     looks_like_status,
     states_censoring,
     states_outcome,
@@ -28,39 +31,55 @@ def detect_form(roles: Roles) -> None:
 
 
 def _detect_dates(roles: Roles) -> None:
-    """Find a start and an end, unless a column is surely the time."""
-    columns = roles.table.columns
-    dated = [j for j in roles.free() if any(map(is_date, columns[j].sample))]
-    dated = [j for j in dated if mostly(lambda x: is_date(x) or is_running(x), columns[j])]
+    """Find a start and an end, unless another column is the time."""
+    names, columns = roles.table.names, roles.table.columns
+    dated = [j for j in roles.free() if _holds_dates(columns[j])]
+    others = [j for j in plausible_times(roles) if j not in dated]
     timed = [j for role in ("time", "lower") for j in roles.called(role) if j not in dated]
-    timed += [j for j in plausible_times(roles) if headers.may_be("time", roles.table.names[j])]
-    wanted = (
-        bool(roles.given())
-        or "as_of" not in roles.open
-        or (bool(dated) and "time" not in roles.open)
-    )
+    timed += [j for j in others if headers.may_be("time", names[j])]
+    wanted = roles.given() or "as_of" not in roles.open or (dated and "time" not in roles.open)
     if len(columns) == 1 or not roles.allows("dates") or not (wanted or (dated and not timed)):
         return
     ends = roles.named("end date", dated)
     starts = [j for j in roles.named("start date", dated) if j not in ends]
+    use_dates = f"{option('start')} and {option('end')}"
+    if not wanted and others and (len(dated) < 2 or not (starts or ends)):
+        return
+    others = [j for j in others if not (is_serial(columns[j]) or headers.is_no_lifetime(names[j]))]
+    if not wanted and len(others) == 1 and not _only_dates_tell_status(roles, ends):
+        roles.remarks.warnings.append(
+            f"the dates in {roles.listed(dated)} were not used. If the lifetimes run between two "
+            f"of them, use {use_dates}; if not, {option('time', names[others[0]])}."
+        )
+        return
     if wanted or (starts and ends):
         roles.take("start", starts)
         roles.take("end", ends)
-    suggestive = len(dated) > 1 and (starts or ends)
-    if roles.given() != {"start", "end"} and (wanted or suggestive or not plausible_times(roles)):
+    if roles.given() != {"start", "end"}:
         none = "no dates were found; a day number such as 44256 must be formatted as a date. "
         raise ValueError(
             (f"there are dates in {roles.listed(dated)}. " if dated else none)
-            + f"Name the columns where each life starts and ends with {option('start')} and "
-            f"{option('end')}, and for units still running give the last day that the records "
-            f"cover with {option('as_of')}. Or name a column of times with {option('time')}."
+            + f"Name the columns where each life starts and ends with {use_dates}, and for units "
+            f"still running give the last day that the records cover with {option('as_of')}. "
+            f"Or name a column of times with {option('time')}."
         )
-    others = [j for j in plausible_times(roles) if not is_serial(columns[j])]
-    if roles.given() and others and not wanted:
+    if others and not wanted:
         roles.remarks.warnings.append(
             f"the lifetimes were taken from the dates. If they are in {roles.listed(others)}, "
             f"use {option('time')}; if not, {option('time', 'none')}."
         )
+
+
+def _only_dates_tell_status(roles: Roles, ends: list[int]) -> bool:
+    columns, called = roles.table.columns, roles.called("event")
+    statuses = [j for j in roles.free() if j in called or states_outcome(columns[j])]
+    telling = any(j in called or dates_failures(columns[j]) for j in ends)
+    return telling and "event" in roles.open and set(statuses) <= set(ends)
+
+
+def _holds_dates(cells: Cells) -> bool:
+    dated = {cell for cell in set(cells.sample) if is_date(cell) or is_month(cell)}
+    return bool(dated) and mostly(lambda cell: cell in dated or is_running(cell), cells)
 
 
 def _detect_apart(roles: Roles) -> None:
@@ -98,11 +117,15 @@ def _are_apart(roles: Roles, both: list[int]) -> bool:
     """Whether columns named for failures and survivors are neither a time nor a status."""
     names, columns = roles.table.names, roles.table.columns
     bounded = roles.called("lower") or roles.named("start", roles.free())
-    if bounded or set(roles.called("event")) - set(both):
+    if bounded or set(roles.called("event")) - set(both) or not {"event", "count"} <= roles.open:
         return False
     coded = [looks_like_status(columns[j]) for j in both]
     if "time" in roles.of or set(roles.called("time")) - set(both):
-        flags = all(coded) and not any("2" in columns[j].distinct for j in both)
+        # Flags of 0 and 1 count as well, if they differ and leave no unit out.
+        values = np.array([rough_values(columns[j]) for j in both])
+        counting = (values.sum(axis=0) > 0).all() and (values[0] != values[-1]).any()
+        counting &= set(roles.called("count")) <= set(both) <= set(roles.called("event"))
+        flags = all(coded) and not ((values == 2).any() or counting)
         return not flags and not any(headers.may_be("time", names[j]) for j in both)
     return not any(coded)
 
@@ -113,6 +136,7 @@ def _detect_intervals(roles: Roles) -> None:
     roles.take("lower", roles.called("lower"))
     roles.take("upper", roles.called("upper"))
     if not roles.given() and roles.allows("intervals") and "entry" in roles.open:
+        _detect_inspections(roles)
         _detect_start_and_end(roles)
     both = {"lower", "upper"}
     if roles.given() == both and both <= roles.open and (times := roles.called("time")):
@@ -123,6 +147,23 @@ def _detect_intervals(roles: Roles) -> None:
         )
 
 
+def last_inspections(roles: Roles) -> list[int]:
+    """Return the columns of ages at which each unit was last seen working."""
+    found = roles.named("inspection", roles.unclaimed())
+    names, columns = roles.table.names, roles.table.columns
+    return [j for j in found if "last" in names[j].lower() and is_numeric(columns[j])]
+
+
+def _detect_inspections(roles: Roles) -> None:
+    """Take Weibull++'s Last Inspected, with the one column of times, as an interval."""
+    names = roles.table.names
+    lower = [j for j in last_inspections(roles) if "inspected" in headers.words_of(names[j])]
+    upper = [j for j in plausible_times(roles) if headers.may_be("time", names[j])]
+    upper = [j for j in {*upper, *roles.called("time")} if j not in lower]
+    if len(lower) == len(upper) == 1 and "time" in roles.open:
+        roles.of |= {"lower": lower[0], "upper": upper[0]}
+
+
 def _detect_start_and_end(roles: Roles) -> None:
     """Take Start and End as an interval, unless they may be entry and exit, or dates."""
     names, columns = roles.table.names, roles.table.columns
@@ -131,6 +172,9 @@ def _detect_start_and_end(roles: Roles) -> None:
     if len(starts) != 1 or len(ends) != 1 or set(roles.called("time")) - {*starts, *ends}:
         return
     (start,), (end,) = starts, ends
+    clocks = ":" in columns[start].symbols
+    if roles.given() or (clocks and set(plausible_times(roles)) - {start, end}):
+        return
     lower, upper = rough_values(columns[start]), rough_values(columns[end])
     others = [j for j in roles.free() if j not in (start, end)]
     labelled = any(states_censoring(columns[j], names[j]) for j in others)
@@ -139,7 +183,6 @@ def _detect_start_and_end(roles: Roles) -> None:
     )
     shown = labelled or np.isnan(lower).any() or np.isnan(upper).any()
     calendar = lower.min() > _LEAST_CALENDAR and np.ptp(lower) < _CALENDAR_SPAN * lower.min()
-    clocks = ":" in columns[start].symbols
     as_interval = f"{option('lower', names[start])} and {option('upper', names[end])}"
     as_entry = f"{option('entry', names[start])} and {option('time', names[end])}"
     watched = has_status or "stop" in headers.words_of(names[end])
@@ -169,4 +212,8 @@ def plausible_times(roles: Roles) -> list[int]:
     ]
     # Beside plain numbers, 12:30 is a time of day.
     plain = [j for j in found if mostly(is_number, columns[j])]
-    return found if all(is_serial(columns[j]) for j in plain) else plain
+    if all(is_serial(columns[j]) for j in plain):
+        return found
+    ages = [j for j in found if "age" in headers.words_of(names[j])]
+    spans = [j for j in found if (kept := columns[j].stored) is not None and kept.dtype.kind == "m"]
+    return sorted({*plain, *spans, *(j for j in ages if mostly(is_duration, columns[j]))})

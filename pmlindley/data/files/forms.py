@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmlindley.data.files import dates
+from pmlindley.data.files import dates, headers
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.counts import counts_down
 from pmlindley.data.files.numerals import MISSING, text_among
@@ -16,7 +16,7 @@ from pmlindley.data.files.reader import Reader
 from pmlindley.data.files.status import Kind, dates_failures
 from pmlindley.data.files.units import DAY
 from pmlindley.data.files.values import is_running
-from pmlindley.data.rows import refuse_rows, show
+from pmlindley.data.rows import RowError, refuse_rows, show
 
 _INFINITY = frozenset(["inf", "+inf", "infinity", "+infinity", "∞", "+∞"])
 _OPEN = {
@@ -105,6 +105,10 @@ def _intervals(reader: Reader) -> Ends:
     reader.invalid(blank, "both ends are open")
     lower, upper = np.nan_to_num(lower[~blank], neginf=0), upper[~blank]
     kinds = reader.status()
+    if kinds is not None and headers.is_named("inspection", reader.name("lower")):
+        # Weibull++ gives a survivor's age where it gives the upper end of a failure.
+        ended = (kinds == Kind.RIGHT) & (upper >= lower) & (upper < np.inf)
+        lower[ended], upper[ended] = upper[ended], np.inf
     # An upper end of 0 is open, except in (0, 0], which is a failure at 0.
     running = lower > 0 if kinds is None else (lower > 0) | (kinds == Kind.RIGHT)
     upper[np.isnan(upper) | ((upper == 0) & running)] = np.inf
@@ -150,6 +154,11 @@ def _times_apart(reader: Reader) -> Ends:
         problem = f"one {role} stands beside both a failure and a survivor"
         advice = f"Give each a row of its own, or use {option(role, 'none')}."
         refuse_rows(filled.all(axis=1), problem, reader.cells(role), advice)
+    # Two lists side by side end in gaps, but one within a list may be a lost time.
+    lost = (~filled & np.logical_or.accumulate(filled[::-1])[::-1]).any(axis=1) & filled.any(axis=1)
+    if filled.all(axis=1).any() and lost.any():
+        error = RowError.marking(lost, "a list of times has a gap", advice="It counts as no unit.")
+        reader.remarks.warnings.append(reader.locate(error))
     reader.invalid(empty := ~filled.any(axis=1), "both times are missing")
     rows, sides = np.nonzero(filled)
     reader.keep(np.nonzero(filled[~empty])[0])
@@ -187,20 +196,27 @@ def _between_dates(reader: Reader) -> Ends:
     bad, cells = np.isnan(moments["start"]), reader.cells("start")
     if bad.all() or (bad & cells.matches(r"^\d+(?:[.,]\d+)?$")).any():
         advice = (
-            f"In a workbook, format the cells as dates. For ages, use {option('lower')} and "
+            f"Check {option('date_order')}. "
+            * bool(reader.settings.date_order)
+            + f"In a workbook, format the cells as dates. For ages, use {option('lower')} and "
             f"{option('upper')}, or {option('entry')} and {option('time')}."
         )
         refuse_rows(bad, "start is not a date", cells, advice)
     reader.invalid(bad, "start is missing or not a date", cells)
     moments = {role: np.broadcast_to(x, bad.shape)[~bad] for role, x in moments.items()}
     start, end, cells = moments["start"], moments["end"], reader.cells("end")
-    # Databases write 9999-12-31 for "not yet".
-    is_open = cells.map(lambda x: x.lower() in MISSING or is_running(x)) | (end > dates.NEVER)
+    # A question mark is an end that came on an unknown day.
+    is_open = cells.map(lambda x: x.lower() in MISSING - {"?"} or is_running(x))
+    is_open |= end >= dates.NEVER
+    if (unset := np.isin(start, dates.ORIGINS)).any():
+        problem = "the start may stand for a missing date"
+        error = RowError.marking(unset, problem, reader.cells("start"), "It was read as written.")
+        reader.remarks.warnings.append(reader.locate(error))
     advice = "Correct it, or leave it empty for a unit still running."
     refuse_rows(np.isnan(end) & ~is_open, "end is not a date", cells, advice)
 
     left, right = np.zeros_like(is_open), is_open
-    if (kinds := reader.status()) is not None:
+    if (kinds := reader.status(running=is_open)) is not None:
         left, right = _left_of(kinds, reader), kinds == Kind.RIGHT
         refuse_rows(is_open & ~right, "the status says failed, but there is no end date")
     end = np.where(is_open, _as_of(reader, moments, is_open), end)
@@ -246,11 +262,23 @@ def _moments(reader: Reader) -> dict[str, np.ndarray]:
     if "entry" in roles and not any(map(dates.is_date, reader.cells("entry").sample)):
         roles.remove("entry")
     columns = {role: reader.cells(role) for role in reader.roles.of if role in roles}
+    for role, cells in columns.items():
+        advice = (
+            "Add a day, such as the 15th; or where a month matters, give the least and the "
+            f"greatest possible age as {option('lower')} and {option('upper')}."
+        )
+        refuse_rows(cells.map(dates.is_month), f"{role} is a month with no day", cells, advice)
     texts = [cell for cells in columns.values() for cell in cells.distinct]
-    order = reader.settings.date_order or dates.settle_order(texts, reader.remarks)
+    order = reader.settings.date_order or dates.settle_order(texts)
+    if not reader.settings.date_order and dates.seem_half_converted(texts):
+        reader.remarks.warnings.append(
+            "dates after the 12th of a month are written one way, and the others another. A "
+            "spreadsheet may have swapped day and month in the others: check them against the "
+            f"source. If they are right, use {option('date_order', order)}."
+        )
     if "as_of" not in roles and reader.settings.as_of is not None:
         text = str(reader.settings.as_of).strip()
-        order = order or dates.settle_order([text], reader.remarks)
+        order = order or dates.settle_order([text])
         if dates.moment_of(text, order) is None:
             raise ValueError(
                 f"{option('as_of', text)} is neither a column nor a date. Write it as 2022-06-30."

@@ -12,7 +12,8 @@ from pmlindley.data.files.layout import Table, distinct_names
 
 def frame_table(frame: pd.DataFrame, notes: list[str]) -> Table:
     """Return the columns as text, with the stored values behind it. A named index is a column."""
-    levels = [name for name in frame.index.names if name is not None and name not in frame]
+    index = frame.index.names
+    levels = [x for x in index if x is not None and x not in frame and index.count(x) == 1]
     if levels and frame.columns.nlevels == 1:
         frame = frame.reset_index(levels)
     if frame.empty:
@@ -29,8 +30,16 @@ def frame_table(frame: pd.DataFrame, notes: list[str]) -> Table:
 
 
 def _cells(column: pd.Series) -> Cells:
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiu" and column.dtype != "e":
-        texts = pa.array(column.to_numpy(), from_pandas=True).cast(pa.large_string())
+    if pd.api.types.infer_dtype(column) in ("floating", "mixed-integer-float", "decimal"):
+        # Stored numbers leave no doubt of their decimal mark, whatever holds them.
+        column = column if column.dtype.kind == "f" else pd.to_numeric(column)
+    kind = column.dtype.kind
+    if kind in "fiu" and isinstance(column.dtype, np.dtype):
+        # Arrow knows only the machine's own byte order and widths.
+        column = column if column.dtype.isnative else column.astype(f"{kind}8")
+        texts = pa.array(column.to_numpy(f"{kind}8"), from_pandas=True).cast(pa.large_string())
         return Cells(texts.fill_null(""), column)
-    texts = [str(value).strip() for value in column.astype(object).where(column.notna(), "")]
-    return Cells(texts, column)
+    values = column.astype(object).where(column.notna(), "")
+    if any(isinstance(value, bytes) for value in values):
+        column = values = values.map(lambda x: x.decode("latin-1") if isinstance(x, bytes) else x)
+    return Cells([str(value).strip() for value in values], column)

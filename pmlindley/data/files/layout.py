@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import re
 from dataclasses import dataclass, replace
 
@@ -10,13 +9,14 @@ import numpy as np
 
 from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.dates import is_date
 from pmlindley.data.files.grid import Grid
 from pmlindley.data.files.lists import list_cells, reads_as_list
 from pmlindley.data.files.numerals import is_number, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.splitting import SPACE
 from pmlindley.data.files.units import measures_use
-from pmlindley.data.files.values import is_datum, is_outcome, is_value
+from pmlindley.data.files.values import is_amount, is_bound, is_datum, is_outcome, is_value
 from pmlindley.data.rows import RowError, refuse_rows, show
 
 _SAMPLE_ROWS = 200
@@ -130,26 +130,45 @@ def _find_header(rows: list[list[str]], grid: Grid) -> int:
         if 2 * sum(j < len(row) and is_datum(row[j]) for row in with_numbers) > len(with_numbers)
     ] or list(range(width))
 
+    is_plain = 2 * sum(any(map(is_number, row)) for row in with_numbers) >= len(with_numbers)
+
     def is_data(i: int) -> bool:
         judged = [rows[i][j] for j in numeric if j < len(rows[i]) and rows[i][j]]
-        return (
-            bool(judged) and all(map(is_value, judged)) and not _is_unit_row(rows[i], rows[i + 1 :])
-        )
+        if not judged or not all(map(is_value, judged)):
+            return False
+        return not (_is_unit_row(rows[i], rows[i + 1 :]) or _may_be_caption(rows, i, is_plain))
 
     first = next(filter(is_data, range(len(rows))), len(rows))
-    # "Temperature, 150" above the header is a note, though it looks like a row of data. So is a
-    # first line such as "500 hours", even above a single name.
-    captioned = is_value(" ".join(rows[0]).strip()) and not all(
-        map(is_number, filter(None, rows[0]))
-    )
-    for i, row in itertools.islice(enumerate(rows), captioned, 30):
+    # "Temperature, 150" above the header is a note, though it looks like a row of data.
+    for i, row in enumerate(rows[:30]):
         filled = sum(map(bool, row))
-        named = _weight(row) > 1 and (filled > 1 or i == captioned) and not any(map(is_value, row))
+        named = _weight(row) > 1 and filled > 1 and not any(map(is_value, row))
         if named and i > first and row not in rows[:first]:
             return i
         if is_value(row[0]) or _weight(row) > 2 or (is_data(i) and filled > 2):
             break
-    return _best_header(rows, first, numeric, grid)
+    best = _best_header(rows, first, numeric, grid)
+    # With no header below it, such a line is a title only if it cannot be a row like the others.
+    text = " ".join(rows[0]).strip()
+    is_table = all(len(row) > 1 and not all(map(is_amount, row)) for row in rows[1:])
+    unlike = is_date(text) or (is_table and is_amount(text))
+    return 0 if best < 0 and first == 1 and unlike and _may_be_caption(rows, 0, is_plain) else best
+
+
+def _may_be_caption(rows: list[list[str]], i: int, is_plain: bool) -> bool:
+    """Whether a line such as ``500 hours`` or a date is a title, should a header follow it.
+
+    ``is_plain`` says that the data are bare numbers, and so unlike it.
+    """
+    text = " ".join(rows[i]).strip()
+    cells = list(filter(None, rows[i]))
+    like_a_row = all(map(is_number, cells)) or 1 < len(cells) == len(rows[-1])
+    if like_a_row or (i and is_bound(text)):
+        return False
+    following = rows[i + 1] if i + 1 < len(rows) else []
+    is_header = _weight(following) > 1 and not any(map(is_value, following))
+    alone = is_value(text) and bool(re.search(r"\d", text))
+    return alone and (is_plain or is_header) and following not in rows[:i]
 
 
 def _best_header(rows: list[list[str]], first: int, numeric: list[int], grid: Grid) -> int:
@@ -160,7 +179,7 @@ def _best_header(rows: list[list[str]], first: int, numeric: list[int], grid: Gr
         values, filled = sum(map(is_value, row)), sum(map(bool, row))
         # A row with a damaged value stays in the body, to be refused there.
         damaged = any(j < len(row) and is_datum(row[j]) for j in numeric) and _weight(row) < 2
-        title = grid.separator == SPACE and filled > 2 * values and best < 0
+        title = grid.separator == SPACE and filled > 2 * sum(map(is_number, row)) and best < 0
         if values == filled or is_value(" ".join(row)) or (damaged and not title):
             continue
         if best >= 0 and not _is_prose(rows[best], grid):
@@ -205,19 +224,16 @@ def _is_unit_row(row: list[str], below: list[list[str]]) -> bool:
     """Whether a row gives units, as ``h, -`` and ``(h), (°C)`` do, and cannot be a unit's."""
     cells = {j: cell.strip("()[]") for j, cell in enumerate(row) if cell.strip("-()[]")}
     bracketed = all(re.fullmatch(r"[(\[]\D*[)\]]", row[j]) for j in cells)
-    if not cells or not (bracketed or _has_bare_units(row, cells, below)):
+    units = [j for j, cell in cells.items() if measures_use(cell)]
+    # Above no numbers, the S of "-, S" is a status, and the hours of "broke, hours" a remark.
+    if len(units) < len(cells) or any(cells[j].lower() in ("s", "d", "y") for j in units):
+        units = [j for j in units if any(is_datum(x[j]) for x in below[:20] if j < len(x))]
+    # "note, hours" is a header, and "hours, -" is not.
+    bare = units and (_weight(row) < 2 or len(units) == len(cells) < len(row))
+    if not cells or not (bracketed or bare):
         return False
     worded = any(is_value(cell) or is_outcome(cell) for cell in cells.values())
-    return not worded and not _recurs(row, below)
-
-
-def _has_bare_units(row: list[str], cells: dict[int, str], below: list[list[str]]) -> bool:
-    units = [j for j, cell in cells.items() if measures_use(cell)]
-    # "note, hours" is a header, and "hours, -" is not.
-    if _weight(row) > 1 and not len(units) == len(cells) < len(row):
-        return False
-    # In "-, S" the S is a status, as it stands above no numbers.
-    return any(is_datum(other[j]) for j in units for other in below[:20] if j < len(other))
+    return (bool(bracketed and units) or not worded) and not _recurs(row, below)
 
 
 def _is_title(names: list[str], filled: np.ndarray, separator: str | None) -> bool:

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.data.files.cells import Cells
-from pmlindley.data.files.numerals import rough_values, without_mark
+from pmlindley.data.files.durations import is_duration
+from pmlindley.data.files.numerals import mostly, rough_values, without_mark
 from pmlindley.data.files.options import option
 from pmlindley.data.files.status import looks_like_status
 from pmlindley.data.files.units import split_unit
@@ -26,6 +27,9 @@ def reads_as_list(cells: Cells, positions: np.ndarray, filled: np.ndarray) -> bo
         return not (len(used) == 2 and looks_like_status(columns[1]) and columns[1][0] != "2")
     common = [x for x, rows in zip(columns, filled.T, strict=True) if 2 * rows.sum() > len(rows)]
     if not all(map(is_numeric, common)) or any(map(looks_like_status, common)):
+        return False
+    # Times of day beside plain numbers make a table.
+    if len({mostly(is_duration, column) for column in common}) > 1:
         return False
     bare = cells.take(positions.ravel()).rewritten(lambda x: without_mark(split_unit(x)[0]))
     if reason := _sign_of_table(rough_values(bare).reshape(positions.shape), filled):

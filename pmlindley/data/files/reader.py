@@ -11,13 +11,13 @@ from pmlindley.data.files import headers
 from pmlindley.data.files.amounts import AmountReader
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.layout import Table
-from pmlindley.data.files.numerals import NumberReader
+from pmlindley.data.files.numerals import NumberReader, mostly, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.remarks import Remarks
 from pmlindley.data.files.roles import Roles
 from pmlindley.data.files.status import outcome_groups, read_status
 from pmlindley.data.files.units import unit_called
-from pmlindley.data.files.values import is_bound
+from pmlindley.data.files.values import is_bound, is_numeric
 from pmlindley.data.rows import RowError, refuse_rows
 
 
@@ -53,19 +53,27 @@ class Reader:
 
     def times(self, role: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Read a column as `AmountReader.read` does."""
-        units = (
-            cells
-            for name, cells in zip(self.table.names, self.table.columns, strict=True)
-            if headers.is_named("unit", name) or not self.table.headed
-            # Pumps may be called S, D and Y.
-            if all(unit_called(x) and (len(x) > 1 or x == "h") for x in cells.sample if x)
-            if any(cells.sample)
-        )
         what = "the time" if role == "time" else role
-        return self.amounts.read(self.cells(role), self.name(role), what, next(units, None))
+        return self.amounts.read(self.cells(role), self.name(role), what, self._unit_column())
 
-    def status(self) -> np.ndarray | None:
-        """Return each row's `Kind`, if there is a status column."""
+    def _unit_column(self) -> Cells | None:
+        """Return the column that gives each row's unit of time, if there is one."""
+        table, free = self.table, self.roles.free()
+        for j in free:
+            name, cells = table.names[j], table.columns[j]
+            if table.headed and not headers.is_named("unit", name):
+                continue
+            # In "time, load, unit" it is the load's.
+            if j - 1 in free and is_numeric(table.columns[j - 1]) and "time" not in name.lower():
+                continue
+            # Pumps may be called S, D and Y.
+            sure = any(unit_called(x) and (len(x) > 1 or x == "h") for x in set(cells.sample))
+            if sure and mostly(lambda cell: unit_called(cell) is not None, cells):
+                return cells
+        return None
+
+    def status(self, running: np.ndarray | None = None) -> np.ndarray | None:
+        """Return each row's `Kind`, if there is a status column, as `read_status` does."""
         failure = self.settings.failure
         if "event" not in self.roles.of:
             if failure is not None:
@@ -74,7 +82,7 @@ class Reader:
                     f"Name it with {option('event')}."
                 )
             return None
-        kinds, self.coding = read_status(self.cells("event"), self.name("event"), failure)
+        kinds, self.coding = read_status(self.cells("event"), self.name("event"), failure, running)
         return kinds
 
     def locate(self, error: RowError) -> str:
@@ -121,12 +129,15 @@ class Reader:
             return "no row would be left"
         if times is not None and any(map(is_bound, times.take(np.flatnonzero(bad)).distinct)):
             return "they seem to be censored times"
-        if 2 * bad.sum() > len(bad):
-            return "they are most of the rows"
+        counts = np.ones(len(bad))
+        if "count" in self.roles.of:
+            counts = np.nan_to_num(rough_values(self.cells("count")), nan=1)
+        if 2 * counts[bad].sum() > counts.sum():
+            return "they hold most of the units"
         if "event" in self.roles.of:
             status = self.cells("event")
             units = status.map(lambda cell: cell != self.name("event"))  # not a repeated header
             for group in outcome_groups(status):
-                if 2 * (bad & group & units).sum() > group.sum():
-                    return "they are most of the rows with their status"
+                if 2 * counts[bad & group & units].sum() > counts[group].sum():
+                    return "they hold most of the units with their status"
         return ""

@@ -125,6 +125,7 @@ class Roles:
         """Give an open role to the one column found for it."""
         if role not in self.open or role in self.of or not found:
             return
+        found = [j for j in found if j not in self.claimed] or found
         if len(found) > 1:
             raise ValueError(
                 f"several columns could be the {role}: {self.listed(found)}. "
@@ -141,11 +142,15 @@ class Roles:
     def doubt(self, role: str, found: list[int], what: str) -> None:
         """Refuse to pass over a column that may have an open role."""
         if found and role in self.open and role not in self.of:
-            column = self.table.names[found[0]] if self.table.headed else found[0] + 1
-            raise ValueError(
-                f"the column {show(column)} may be {what}. If it is, use {option(role, column)}; "
-                f"if not, {option(role, 'none')}."
-            )
+            raise ValueError(self.question(role, found[0], what))
+
+    def question(self, role: str, j: int, what: str) -> str:
+        """Ask whether a column has a role, and name the options that answer."""
+        column = self.table.names[j] if self.table.headed else j + 1
+        return (
+            f"the column {show(column)} may be {what}. If it is, use {option(role, column)}; "
+            f"if not, {option(role, 'none')}."
+        )
 
     def given(self) -> set[str]:
         """Return the roles so far that bear on the form."""

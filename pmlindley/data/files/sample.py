@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.counts import may_count
 from pmlindley.data.files.forms import READERS, Ends
@@ -157,15 +158,14 @@ def _as_seen(label: str) -> str:
 def _doubt_counts(reader: Reader, data: Lifetimes) -> None:
     """Warn of a column that was passed over, and may count units."""
     table, roles = reader.table, reader.roles
+    counted = "count" in roles.of or roles.form == "counts apart"
+    what = f"a count of units, but the sample was read as {data.n:,} units without it"
     for j in roles.unclaimed() if "count" in roles.open else ():
         name = table.names[j]
+        if counted and not headers.hints_at_count(name):
+            continue
         if may_count(name, table.columns[j], data.lower, data.upper):
-            column = name if table.headed else j + 1
-            reader.remarks.warnings.append(
-                f"the column {show(column)} may be a count of units, but the sample was read as "
-                f"{data.n:,} units without it. If it is, use {option('count', column)}; if not, "
-                f"{option('count', 'none')}."
-            )
+            reader.remarks.warnings.append(roles.question("count", j, what))
 
 
 def _source(reader: Reader) -> str:

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pmlindley.data.files import headers
-from pmlindley.data.files.dates import DATE, DURATION
+from pmlindley.data.files.dates import DATE
+from pmlindley.data.files.durations import with_durations_as
 from pmlindley.data.files.numerals import is_number
 from pmlindley.data.files.options import option
 from pmlindley.data.files.splitting import COMMA_SPACE, NONE, SPACE, split_line
@@ -75,14 +76,21 @@ def joined_to_units(text: str, lines: list[str]) -> str:
     """Close the gap in ``6 days`` where spaces separate cells, and each row has such a unit."""
     data = [line for line in lines if _has_number(line)][-20:]
     has_column = any(headers.is_named("unit", word) for line in lines[:5] for word in line.split())
+    # Under "time load u", the kN of "5 10 kN" has a name of its own.
+    names = next((line.split() for line in lines[:5] if _starts_with_time(line)), [])
+    has_column |= len(names) > 2 and all(len(line.split()) == len(names) for line in data)
     if has_column or 4 * sum(_without_units(line) != line for line in data) <= 3 * len(data):
         return text
     return _WITH_UNIT.sub(lambda found: "".join(split_unit(found[0])), text)
 
 
+def _starts_with_time(line: str) -> bool:
+    return any(headers.role_of(word) == "time" for word in line.split()[:1])
+
+
 def _simplified(line: str) -> str:
     """Write dates, durations and amounts with units as bare numbers, which the rules know."""
-    return _without_units(DURATION.sub("1.5", DATE.sub("1.5", line)))
+    return _without_units(with_durations_as("1.5", DATE.sub("1.5", line)))
 
 
 def _without_units(line: str) -> str:

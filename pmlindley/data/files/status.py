@@ -13,6 +13,7 @@ from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.dates import is_date
 from pmlindley.data.files.numerals import MISSING, mostly
 from pmlindley.data.files.options import option
+from pmlindley.data.files.values import is_running
 from pmlindley.data.rows import refuse_rows, show, show_some
 
 
@@ -72,19 +73,23 @@ def _has_initials(codes: set[str]) -> bool:
 def states_censoring(cells: Cells, name: str = "") -> bool:
     """Whether a column names kinds of censoring. A bare left or right may be a side."""
     codes = _codes(cells)
-    if headers.may_be("event", name) and _has_initials(codes):
-        return True
-    sides = set() if headers.may_be("event", name) else {"left", "right", "lc", "rc", "ic"}
-    known = codes <= _KIND_WORDS | _FAILED | _CENSORED
-    return known and bool(codes & _KIND_WORDS) and not codes <= sides
+    known = codes <= _KIND_WORDS | _FAILED | _CENSORED and bool(codes & _KIND_WORDS)
+    if headers.may_be("event", name):
+        return known or _has_initials(codes)
+    return known and not (codes <= {"left", "right", "lc", "rc", "ic"} or codes == {"interval"})
 
 
-def states_outcome(cells: Cells, name: str = "") -> bool:
+def bounds_above(cells: Cells) -> bool:
+    """Whether a column of kinds of censoring has a left or an interval among them."""
+    return bool(_codes(cells) & (_KINDS[Kind.LEFT] | _KINDS[Kind.INTERVAL] | {"l", "i"}))
+
+
+def states_outcome(cells: Cells) -> bool:
     """Whether the values alone show a status, as failed/suspended and F/S do."""
     codes = _codes(cells)
     letters = all(len(code) == 1 for code in codes)
     paired = codes <= _FAILED | _CENSORED and (not letters or codes in ({"f", "s"}, {"f", "c"}))
-    return paired or states_censoring(cells, name)
+    return paired or states_censoring(cells)
 
 
 def looks_like_status(cells: Cells) -> bool:
@@ -112,8 +117,13 @@ def outcome_groups(cells: Cells) -> list[np.ndarray]:
     return [cells.spread([code in group for code in codes]) for group in groups]
 
 
-def read_status(cells: Cells, name: str, failure: Any) -> tuple[np.ndarray, str]:
-    """Return each row's `Kind`, and words that say how the column was read."""
+def read_status(
+    cells: Cells, name: str, failure: Any, running: np.ndarray | None = None
+) -> tuple[np.ndarray, str]:
+    """Return each row's `Kind`, and words that say how the column was read.
+
+    The rows that ``running`` marks need no status.
+    """
     if failure is None and dates_failures(cells):
         return cells.map(lambda x: Kind.FAILED if is_date(x) else Kind.RIGHT), "failed if dated"
     codes = [_code(cell) for cell in cells.distinct]
@@ -124,7 +134,8 @@ def read_status(cells: Cells, name: str, failure: Any) -> tuple[np.ndarray, str]
     present, blank = set(codes), _BLANK - {"none"}
     # A column that only marks the failures, with an x say, is blank for the other units.
     if failure is None or present - blank != {_code(failure)} or _code(failure).isdigit():
-        refuse_rows(rows_with(blank), f"the status {show(name)} is missing", cells, "Fill it in.")
+        gaps = rows_with(blank) if running is None else rows_with(blank) & ~running
+        refuse_rows(gaps, f"the status {show(name)} is missing", cells, "Fill it in.")
     kinds = {code: kind for kind, words in _KINDS.items() for code in words & present}
     # "left cens." is censoring too, but "left the study" is not.
     for kind in (Kind.RIGHT, Kind.LEFT, Kind.INTERVAL):
@@ -132,9 +143,13 @@ def read_status(cells: Cells, name: str, failure: Any) -> tuple[np.ndarray, str]
     if _has_initials(present):
         kinds |= _INITIALS
     if failure is None:
-        failed, censored = _meanings(present - set(kinds), name)
+        # Beside left and right, these say that a time is not censored.
+        kinds |= dict.fromkeys(present & {"none", "complete"} if kinds else (), Kind.EXACT)
+        failed, censored = _meanings(present - blank - set(kinds), name)
+        if not headers.is_unclear(name):
+            censored = censored | set(filter(is_running, present))
         refuse_rows(
-            ~rows_with(failed | censored | set(kinds)),
+            ~rows_with(failed | censored | blank | set(kinds)),
             f"the status {show(name)} is not a known code",
             cells,
             f"Name the value that means a failure with {option('failure')}. If the column is "

@@ -9,7 +9,7 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
@@ -30,7 +30,6 @@ class _Unseen(NamedTuple):
 
     uncalculated: dict[int, list[int]]
     hidden_rows: set[int]
-    has_hidden_columns: bool
     is_stale: bool
 
 
@@ -72,8 +71,6 @@ def read_sheet(
             f"hidden or filtered rows were read with the others: {show_some(hidden)}",
             "To fit only what is shown, copy the visible rows to a sheet of their own.",
         )
-    if unseen.has_hidden_columns:
-        remarks.notes.append("hidden columns read with the others")
     if unseen.is_stale:
         remarks.warnings.append(
             "the workbook is marked to be recalculated, so the stored values of its formulas may "
@@ -87,9 +84,18 @@ def _choose(
 ) -> Any:
     titles = [sheet.title for sheet in sheets]
     if wanted is None:
-        filled = [sheet for sheet in sheets if len(sheets) == 1 or _has_data(sheet)]
+        filled = [sheet for sheet in sheets if len(sheets) == 1 or _count(is_number, sheet)]
         shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        if not set(filled) & set(shown):
+        # A cover sheet may have a date or two.
+        dated = [sheet for sheet in shown if sheet not in filled and _count(is_datum, sheet) > 2]
+        if dated and set(filled) & set(shown):
+            remarks.warnings.append(
+                f"the sheet {show(dated[0].title)} holds dates or durations, and was not read. "
+                f"Choose the sheet with {option('sheet')}."
+            )
+        elif dated:
+            filled += dated
+        elif not set(filled) & set(shown):
             filled += [sheet for sheet in shown if _inspect(sheet, archive).uncalculated]
         hidden = [sheet for sheet in filled if sheet not in shown]
         filled = [sheet for sheet in filled if sheet not in hidden] or hidden
@@ -114,10 +120,9 @@ def _choose(
     )
 
 
-def _has_data(sheet: Any) -> bool:
-    """Whether a sheet has a number, or more dates than a cover sheet would."""
-    cells = [cell for _, row in itertools.islice(_rows(sheet, ".", {}), 200) for cell in row]
-    return any(map(is_number, cells)) or sum(map(is_datum, cells)) > 2
+def _count(test: Callable[[str], bool], sheet: Any) -> int:
+    """Count the cells near the top of a sheet that pass a test."""
+    return sum(test(x) for _, row in itertools.islice(_rows(sheet, ".", {}), 200) for x in row)
 
 
 def _inspect(sheet: Any, archive: zipfile.ZipFile) -> _Unseen:
@@ -126,16 +131,14 @@ def _inspect(sheet: Any, archive: zipfile.ZipFile) -> _Unseen:
 
     xml = archive.read(sheet._worksheet_path)
     if not re.search(rb"<(?:\w+:)?f[ />]|hidden=.[1t]", xml):
-        return _Unseen({}, set(), False, False)
-    hidden_rows, hidden_columns, number = set(), False, 0
+        return _Unseen({}, set(), False)
+    hidden_rows, number = set(), 0
     formulas: dict[int, dict[int, str | None]] = {}
     for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        tag, hidden = element.tag.rpartition("}")[2], element.get("hidden") in ("1", "true")
-        hidden_columns |= tag == "col" and hidden
-        if tag != "row":
+        if element.tag.rpartition("}")[2] != "row":
             continue
         number, column = int(element.get("r", number + 1)), 0
-        if hidden:
+        if element.get("hidden") in ("1", "true"):
             hidden_rows.add(number)
         for cell in element:
             column = coordinate_to_tuple(cell.get("r"))[1] if cell.get("r") else column + 1
@@ -158,7 +161,7 @@ def _inspect(sheet: Any, archive: zipfile.ZipFile) -> _Unseen:
                 uncalculated.setdefault(number, []).append(column)
             else:
                 is_stale = marked
-    return _Unseen(uncalculated, hidden_rows, hidden_columns, is_stale)
+    return _Unseen(uncalculated, hidden_rows, is_stale)
 
 
 def _rows(
