@@ -17,7 +17,8 @@ from pytensor.graph.replace import graph_replace
 
 from pmlindley.bayes.model import Blueprint
 from pmlindley.laws.stable import Tensor
-from pmlindley.native.kernel import Floats, Kernel, building_quickly
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Floats, Kernel
 
 
 class Anchoring:

@@ -18,6 +18,7 @@ from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import power_sensitivity
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.specification import variable_name
+from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ def thinned(draws: Floats, count: int = MOST_DRAWS) -> Floats:
     return draws[np.linspace(0, len(draws) - 1, min(count, len(draws))).astype(int)]
 
 
+@building_quickly()
 def _log_prior(post: Posterior) -> xr.DataArray:
     """Return each draw's log prior density, on the scale that the sampler moves on."""
     model, posterior, total = post._blueprint().model, post._group("posterior"), 0.0

@@ -22,7 +22,8 @@ from pmlindley.laws.coordinates import complete
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import conditions, log_quantile
 from pmlindley.laws.stable import Tensor, real
-from pmlindley.native.kernel import Floats, Kernel, building_quickly
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Floats, Kernel
 from pmlindley.workers import whole_seed
 
 OBSERVED = "lifetime"

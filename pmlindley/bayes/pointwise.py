@@ -19,7 +19,8 @@ from pmlindley.distributions.family import Family
 from pmlindley.estimation.objective import column_names, linear_predictor
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.likelihood import Kinds, encode, log_likelihood
-from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Columns, Floats, Kernel
 
 #: Up to this many draws times units, 40 MB, are worked on at once, and kept in `idata`.
 BLOCK_ENTRIES = 5_000_000

@@ -18,7 +18,8 @@ from pmlindley.bayes.starts import candidates
 from pmlindley.compatibility import groups_of
 from pmlindley.estimation.objective import lay_out
 from pmlindley.laws.stable import Tensor
-from pmlindley.native.kernel import Floats, Kernel, building_quickly
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Floats, Kernel
 
 # `pm.sample` passes these to its own NUTS, and would drop them on the way to nutpie.
 _NOT_FOR_NUTPIE = {"nuts", "step", "init", "initvals", "callback"}

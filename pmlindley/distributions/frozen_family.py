@@ -14,7 +14,8 @@ from pmlindley.distributions.frozen import FrozenDistribution, LogValues, descri
 from pmlindley.laws.law import HAZARD_SCALE, evaluate, log_quantile
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor
-from pmlindley.native.kernel import Floats, Kernel, building_quickly, elementwise
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Floats, Kernel, elementwise
 
 
 def _inputs(family: type[Family]) -> tuple[Any, dict[str, Any]]:

@@ -15,7 +15,8 @@ from pmlindley.estimation.records import Outline
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.coordinates import complete
 from pmlindley.laws.law import conditions
-from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Columns, Floats, Kernel
 
 #: Shapes are searched from exp(-RANGE) to exp(RANGE).
 RANGE = 20.0

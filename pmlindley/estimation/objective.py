@@ -16,7 +16,8 @@ from pmlindley.estimation.terms import DISTANCE_COLUMNS, Terms
 from pmlindley.laws.law import Law, Values, evaluate
 from pmlindley.laws.likelihood import Kinds, log_likelihood
 from pmlindley.laws.stable import Tensor
-from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Columns, Floats, Kernel
 
 CENTRAL_STEP, _FORWARD_STEP = 5e-6, 1e-7
 

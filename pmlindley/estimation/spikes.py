@@ -13,7 +13,8 @@ from pmlindley.distributions.family import Family
 from pmlindley.estimation.records import Records
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.law import evaluate
-from pmlindley.native.kernel import Columns, Floats, Kernel, building_quickly
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Columns, Floats, Kernel
 
 #: The density at a value may be at most this many times its mean over the value's cell.
 MAX_RATIO = 3.0

@@ -2,43 +2,21 @@
 
 from __future__ import annotations
 
-import gc
 import os
-import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pytensor import config
 from pytensor.graph.basic import Variable
 
+from pmlindley.native.building import building_quickly
 from pmlindley.native.columns import NO_COLUMNS, Columns, Floats, Indices
 from pmlindley.native.compiled import CompiledRunner
 from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.native.portable import PortableRunner
 
-_BUILDING = threading.RLock()
 _announced: set[str] = set()
-
-
-@contextmanager
-def building_quickly() -> Iterator[None]:
-    """Skip the stack traces that PyTensor keeps for every node, and collect garbage afterwards.
-
-    Together they are a third of the time that a graph takes to build. Both settings are the whole
-    process's, so threads take turns, or one would restore what another had set.
-    """
-    with _BUILDING:
-        collecting = gc.isenabled()
-        try:
-            gc.disable()
-            with config.change_flags(traceback__limit=0):
-                yield
-        finally:
-            if collecting:
-                gc.enable()
 
 
 @building_quickly()

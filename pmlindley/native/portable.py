@@ -18,6 +18,9 @@ from pytensor.raise_op import CheckAndRaise
 from pmlindley.laws.rewriting import rewritten
 from pmlindley.native.columns import Columns, Floats, Indices
 
+# PyTensor changes its global settings while it compiles.
+_COMPILING = threading.Lock()
+
 
 def _mode() -> Any:
     """Use PyTensor's default backend, unless it cannot compile here and the other one can."""
@@ -54,7 +57,7 @@ class PortableRunner:
         results = graphs[: len(outputs)]
         for graph in graphs[len(outputs) :]:
             results += _derivatives(graph, scalars or columns)
-        with warnings.catch_warnings():
+        with _COMPILING, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # none is used
             self._function = pytensor.function(
                 inputs, results, _mode(), on_unused_input="ignore", trust_input=True

@@ -14,7 +14,8 @@ from pmlindley.distributions.frozen_family import log_values
 from pmlindley.laws.generators import Beta
 from pmlindley.laws.law import HAZARD_SCALE
 from pmlindley.laws.scales import Point
-from pmlindley.native.kernel import Floats, Kernel, building_quickly, elementwise
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Floats, Kernel, elementwise
 
 
 @cache

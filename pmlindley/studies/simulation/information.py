@@ -16,7 +16,8 @@ from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.explanation import listed
 from pmlindley.estimation.specification import Specification
 from pmlindley.laws.law import evaluate
-from pmlindley.native.kernel import Floats, Kernel, building_quickly, elementwise
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Floats, Kernel, elementwise
 
 # The trapezium rule in log-odds converges geometrically, since the weight decays at both ends.
 # Each rule is a step and a reach, and is accepted if it agrees with the one before it.
