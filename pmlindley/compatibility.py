@@ -36,6 +36,20 @@ def resized_like_builtins(result: Any, size: Any) -> Any:
     return result
 
 
+def with_nuts_options(options: Mapping[str, Any], target_accept: float) -> dict[str, Any]:
+    """Return keywords of `pm.sample` by which ``nuts={...}`` reaches whichever sampler runs."""
+    own, sampler = dict(options.get("nuts", {})), options.get("nuts_sampler", "pymc")
+    if PYMC_6 or sampler == "pymc" or not own:
+        return {**options, "nuts": own | {"target_accept": target_accept}}
+    # PyMC 5 would drop them in silence.
+    if sampler == "nutpie" and "max_treedepth" in own:
+        own["maxdepth"] = own.pop("max_treedepth")
+    own = options.get("nuts_sampler_kwargs", {}) | (
+        own if sampler == "nutpie" else {"nuts_kwargs": own}
+    )
+    return {**options, "nuts": {"target_accept": target_accept}, "nuts_sampler_kwargs": own}
+
+
 def as_inference_data(groups: Mapping[str, xr.Dataset]) -> Any:
     """Put groups of draws in the container that this ArviZ uses."""
     return xr.DataTree.from_dict(dict(groups)) if PYMC_6 else az.InferenceData(**groups)

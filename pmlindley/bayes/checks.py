@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from pmlindley.bayes.influence import MOST_DRAWS, why_they_disagree
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.nonparametric import product_limit, turnbull
+from pmlindley.estimation.intervals import require_level, wald
 from pmlindley.estimation.prediction import Request
 from pmlindley.estimation.resampling import Resampler
 from pmlindley.estimation.result import Fit
@@ -28,7 +29,7 @@ _OUTSIDE = "One estimate lies outside the other's interval."
 _NOTES = {
     "boundary": "The MLE runs to a limit; the prior keeps the posterior finite.",
     "unidentified": "The data leave this on a flat ridge; the prior decides it.",
-    "failed": "The search found no MLE.",
+    "failed": "There is no MLE to compare with.",
 }
 
 
@@ -51,20 +52,26 @@ def describe(draws: Floats, level: float) -> dict[str, float]:
 
 def versus_mle(post: Posterior, fit: Fit, level: float) -> pd.DataFrame:
     """Put each parameter's and each life's MLE beside its posterior."""
-    rows, ends, root = {}, fit.confint(level=level), ndtri((1 + level) / 2)
+    require_level(level)
+    rows, root, exists = {}, ndtri((1 + level) / 2), np.isfinite(fit.objective)
+    ends = dict(zip(post._spec.names, wald(fit, level).T, strict=True))
     quantities = dict(zip(post._spec.names, post._draws.T, strict=True))
     for name, draws in quantities.items():
-        mle = (fit.params[name], fit.se[name], *ends.loc[name])
+        mle = (fit.params[name], fit.se[name], *ends[name])
         note = _NOTES.get(fit.status, "") if np.isnan(fit.se[name]) else ""
         rows[name] = _row(mle, draws, level, "Fixed." if name in fit._constraints.fixed else note)
     for label, (quantity, at) in _LIVES.items():
-        value, lower, upper = fit.predict(quantity, at, level=level).iloc[0, -3:]
+        value, lower, upper = np.full(3, np.nan)
+        if exists:
+            value, lower, upper = fit.predict(quantity, at, level=level).to_numpy(float)[0, -3:]
         request = Request(post._spec, fit._records, quantity, at, None)
         draws = request.natural(request.on_link_scale(post._thinned(MOST_DRAWS)))[:, 0]
         share = np.isinf(draws).mean()
         note = f"Infinite in {share:.1%} of the draws; read the median." if share else ""
         with np.errstate(all="ignore"):
             se = value * np.log(upper / lower) / (2 * root)
+        if fit._records.is_one_sided and exists:
+            se, note = np.nan, _NOTES.get(fit.status, note)
         rows[label], quantities[label] = _row((value, se, lower, upper), draws, level, note), draws
     disputed = [name for name, row in rows.items() if row["disagree"]]
     if unexplained := [name for name in disputed if rows[name]["note"] not in _NOTES.values()]:
@@ -91,6 +98,8 @@ def _step(at: Floats, times: Floats, survival: Floats) -> Floats:
 def predictive_check(post: Posterior, level: float, draws: int, rng: Any) -> pd.DataFrame:
     """Compare the sample's survival estimate with those of samples drawn from the posterior."""
     records = post._spec.records(post.data)
+    if records.is_right.all():
+        raise ValueError("a predictive check compares failure times, and no unit failed")
     if records.has_intervals:
         estimate = turnbull(post.data)
         times, observed = estimate.loc[np.isfinite(estimate["time"]), ["time", "survival"]].values.T

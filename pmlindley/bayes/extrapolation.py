@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from pmlindley.distributions.catalogue.index import families
+from pmlindley.estimation.chart import Chart
 from pmlindley.estimation.constraints import Constraints
-from pmlindley.estimation.problem import Problem
+from pmlindley.estimation.descent import Effort, descend
+from pmlindley.estimation.objective import Objective
 from pmlindley.estimation.records import Records
 from pmlindley.estimation.specification import Specification
+from pmlindley.estimation.terms import terms_of
 from pmlindley.native.kernel import Floats
 
 # Normal penalties keep the pilot fit finite where the MLE is not. These are their widths for the
 # log shape, the log median, and the effect on log time of a covariate's standard deviation.
 _PENALTY_WIDTHS = (3.0, 300.0, 30.0)
+# It starts from the shape that the spread suggests, and from a smaller one, which cannot overflow.
+_LOG_SHAPES, _EFFORT = (0.0, -3.0), Effort(1e-6, 300)
 
 
 class Reach(NamedTuple):
@@ -49,26 +53,31 @@ class _Pilot(NamedTuple):
     log_time: float
 
 
+class _Penalised(Objective):
+    """A Weibull -log L plus the penalties."""
+
+    def __call__(self, u: Floats, samples: Any) -> tuple[Floats, Floats]:
+        widths = np.array(_PENALTY_WIDTHS)[np.arange(self.chart.size).clip(max=2)]
+        widths[1:] /= self.chart.outline.spread
+        values, gradients = super().__call__(u, samples)
+        return values + ((u / widths) ** 2).sum(axis=1) / 2, gradients + u / widths**2
+
+
 def _pilot_fit(spec: Specification, records: Records) -> _Pilot:
     weibull = replace(spec, family=families["Weibull"], baseline=families["Weibull"])
-    problem, outline = Problem(weibull, [records], "mle", Constraints({}, {})), records.outline
-    widths = np.array(_PENALTY_WIDTHS)[np.arange(problem.chart.size).clip(max=2)]
-    widths[1:] /= outline.spread
-
-    def cost(u: Floats) -> tuple[float, Floats]:
-        (value,), (gradient,) = problem.objective(u[None], None)
-        if not np.isfinite(value):
-            return 1e300, 0 * u
-        return value + ((u / widths) ** 2).sum() / 2, gradient + u / widths**2
-
+    outline, sample = records.outline, np.zeros(len(_LOG_SHAPES), dtype=int)
+    chart = Chart(weibull, outline, Constraints({}, {}))
+    objective = _Penalised(chart, [terms_of(records, "mle")])
+    starts = np.zeros((len(_LOG_SHAPES), chart.size))
+    starts[:, 0] = np.subtract(_LOG_SHAPES, math.log(outline.spread))
+    ends, values = descend(objective, starts, sample, _EFFORT)
+    u = ends[values.argmin()]
     with np.errstate(all="ignore"):
-        u = minimize(cost, 0 * widths, jac=True, method="L-BFGS-B").x
-        hessian = problem.objective.hessian(u[None], np.zeros(1, dtype=int))[0]
-        covariance = np.linalg.pinv(hessian + np.diag(widths**-2))
+        covariance = np.linalg.pinv(objective.hessian(u[None], sample[:1])[0])
     log_median = outline.centre + outline.spread * u[1]
     # At this time, the share failed is uncorrelated with the shape.
     log_time = log_median + outline.spread * covariance[0, 1] / covariance[0, 0]
-    return _Pilot(math.exp(-u[0]), log_median, problem.chart.parameters(u[None])[0, 2:], log_time)
+    return _Pilot(math.exp(-u[0]), log_median, chart.parameters(u[None])[0, 2:], log_time)
 
 
 def reach_of(spec: Specification, records: Records) -> Reach:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import ctypes
+import os
 import threading
+from collections import deque
+from itertools import cycle, islice
 from math import hypot
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import nutpie
@@ -42,6 +45,17 @@ class NoProbability(ValueError):
     """The log density is finite at none of the candidates."""
 
 
+class _Mode(NamedTuple):
+    """A local maximum, and the mass and the root of the covariance that its curvature implies."""
+
+    log_mass: float
+    point: Floats
+    basis: Floats
+
+    def is_at(self, other: _Mode) -> bool:
+        return bool(np.linalg.norm(np.linalg.solve(other.basis, self.point - other.point)) < 1)
+
+
 class _ThreadStates:
     """Keeps the interpreter state of each of nutpie's threads for the length of a draw.
 
@@ -69,7 +83,7 @@ class Nuts:
     Attributes
     ----------
     starts
-        The modes that matter, best first; after a run, its draws.
+        The modes that matter, best first; after a run, each chain's last draw.
     """
 
     def __init__(
@@ -95,22 +109,30 @@ class Nuts:
         """Return the modes that matter, best first, and a square root of the best's covariance."""
         logp = self._logp.single(self._columns, release_gil=False)
 
-        def cost(y: Floats) -> tuple[float, Floats]:
+        def cost(y: Floats, ceiling: float = _HUGE) -> tuple[float, Floats]:
             out = logp(y * scale)
-            return (-out[0], -out[1:] * scale) if np.abs(out).max() < _HUGE else (1e300, 0 * y)
+            value, gradient = -out[0], -out[1:] * scale
+            if not np.abs(out).max() < _HUGE:
+                value, gradient = _HUGE, 0 * y
+            # A line search that met a huge value would shrink its step to nothing, and stop.
+            excess = max(value - ceiling, 0.0)
+            return min(value, ceiling) + np.log1p(excess), gradient / (1 + excess)
 
         modes, smallest = [], min(scale.min(), 1.0)
-        for start in candidates:
-            found = minimize(cost, start / scale, jac=True, method="L-BFGS-B")
+        for start in candidates / scale:
+            found = minimize(cost, start, (cost(start)[0],), jac=True, method="L-BFGS-B")
             steps = 1e-5 * np.eye(len(start))
             hessian = np.array([cost(found.x + h)[1] - cost(found.x - h)[1] for h in steps]) / 2e-5
             curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
             deviations = np.maximum(np.abs(curvatures), 0.05 * smallest**2) ** -0.5
             mass = np.log(np.minimum(deviations, 3 / smallest)).sum() - found.fun
-            modes.append((mass, found.x * scale, scale[:, None] * axes * deviations))
-        modes.sort(key=lambda mode: -mode[0])
-        kept = [point for mass, point, _ in modes if mass > modes[0][0] - _NEGLIGIBLE]
-        return np.array(kept), modes[0][2]
+            modes.append(_Mode(mass, found.x * scale, scale[:, None] * axes * deviations))
+        modes.sort(key=lambda mode: -mode.log_mass)
+        kept = modes[:1]
+        for mode in modes:
+            if mode.log_mass > modes[0].log_mass - _NEGLIGIBLE and not any(map(mode.is_at, kept)):
+                kept.append(mode)
+        return np.array([mode.point for mode in kept]), modes[0].basis
 
     def misfit(self) -> float:
         """Measure how far the log density is from that of its normal approximation at the mode."""
@@ -120,60 +142,72 @@ class Nuts:
         gaps = np.abs(others - top + (steps**2).sum(axis=1) / 2)
         return float(np.log1p(np.fmin(gaps, 1e3)).mean())
 
-    def _model(self, origin: Floats, basis: Floats, *, threaded: bool) -> Any:
-        """Describe the whitened density to nutpie."""
-        size, states = len(basis), _ThreadStates()
-        starts = np.linalg.solve(basis, (self.starts - origin).T).T
+    def _chain(self, start: Floats, *, threaded: bool) -> Any:
+        """Describe the whitened density to nutpie, for a chain that begins near `start`."""
+        basis, size, states = self._basis, len(start), _ThreadStates()
 
         def make_logp() -> Any:
             logp = self._logp.single(self._columns, release_gil=threaded)
 
             def evaluate(y: Floats) -> tuple[float, Floats]:
                 states.hold()
-                out = logp(origin + basis.dot(y))
-                return (
-                    (out[0], out[1:].dot(basis)) if hypot(*out.tolist()) < _HUGE else (-np.inf, y)
-                )
+                out = logp(start + basis.dot(y))
+                if hypot(*out.tolist()) < _HUGE:
+                    return out[0], out[1:].dot(basis)
+                return -np.inf, y
 
             return evaluate
 
         def end_draw(y: Floats) -> dict[str, Floats]:
             states.release()
-            return {"y": y}
+            return {"x": start + basis.dot(y)}
 
-        def start(seed: int) -> Floats:
-            rng = np.random.default_rng(seed)
-            return rng.choice(starts) + rng.normal(0, 0.3, size)
+        def jitter(seed: int) -> Floats:
+            return np.random.default_rng(seed).normal(0, 0.3, size)
 
-        layout = ([np.dtype(float)], [(size,)], ["y"])
+        layout = ([np.dtype(float)], [(size,)], ["x"])
         return from_pyfunc(
-            size, make_logp, lambda *_: end_draw, *layout, make_initial_point_fn=start
+            size, make_logp, lambda *_: end_draw, *layout, make_initial_point_fn=jitter
         )
 
     def run(
         self, settings: Settings, cores: int | None = None, progressbar: bool = False
     ) -> tuple[Floats, xr.Dataset]:
-        """Return the draws, a row for each and chain after chain, and the sampler's statistics."""
-        origin, basis = self.starts[0], self._basis
+        """Return the draws, a row for each and chain after chain, and the sampler's statistics.
+
+        Each chain is a call of its own, since nutpie cannot give a chain a chosen start. Left to
+        chance, all might begin in one mode, and R-hat would not see the other.
+        """
         threaded = self._logp.is_native and self._columns.length > _ROWS_FOR_THREADS
-        running = nutpie.sample(
-            self._model(origin, basis, threaded=threaded),
-            **settings._asdict(),
-            cores=cores if threaded else 1,
-            seed=int(self._rng.integers(2**31)),
-            save_warmup=False,
-            progress_bar=progressbar,
-            blocking=False,  # or Ctrl-C would be swallowed, and give a part of a run
-        )
+        at_once = (cores or os.cpu_count() or 1) if threaded and not progressbar else 1
+        running, traces = deque[Any](), list[dict[str, xr.Dataset]]()
         try:
-            trace = running.wait()
+            for start in islice(cycle(self.starts), settings.chains):
+                sampler = nutpie.sample(
+                    self._chain(start, threaded=threaded),
+                    **settings._replace(chains=1)._asdict(),
+                    cores=1,
+                    seed=int(self._rng.integers(2**31)),
+                    save_warmup=False,
+                    progress_bar=progressbar,
+                    blocking=False,  # or Ctrl-C would be swallowed, and give a part of a run
+                )
+                running.append(sampler)
+                while running and (
+                    len(running) == at_once or len(running) + len(traces) == settings.chains
+                ):
+                    traces.append(groups_of(running[0].wait()))
+                    running.popleft()
         except KeyboardInterrupt:
-            running.cancel()
+            for sampler in running:
+                sampler.cancel()
             raise
-        whitened = trace.posterior["y"].values.reshape(-1, len(basis))
-        # The next run starts from these draws, whitened by their covariance.
-        covariance = np.atleast_2d(np.cov(whitened.T, bias=True)) + 1e-6 * np.eye(len(basis))
-        self.starts = origin + whitened @ basis.T
-        self._basis = basis @ np.linalg.cholesky(covariance)
-        statistics = groups_of(trace)["sample_stats"]
-        return self.starts, statistics[[name for name in _STATISTICS if name in statistics]]
+        chains = np.concatenate([trace["posterior"]["x"].values for trace in traces])
+        points = chains.reshape(-1, len(self._basis))
+        # The next run goes on from the chains' ends, whitened by this one's covariance.
+        whitened = np.linalg.solve(self._basis, (points - points[0]).T)
+        covariance = np.atleast_2d(np.cov(whitened, bias=True)) + 1e-6 * np.eye(len(whitened))
+        self.starts, self._basis = chains[:, -1], self._basis @ np.linalg.cholesky(covariance)
+        kept = [name for name in _STATISTICS if name in traces[0]["sample_stats"]]
+        statistics = xr.concat([trace["sample_stats"][kept] for trace in traces], "chain")
+        return points, statistics.assign_coords(chain=range(settings.chains))

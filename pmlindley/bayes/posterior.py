@@ -22,9 +22,10 @@ from pmlindley.compatibility import groups_of
 from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
-from pmlindley.estimation.fitting import fit
+from pmlindley.estimation.fitting import fit, without_estimate
 from pmlindley.estimation.intervals import require_level
 from pmlindley.estimation.prediction import Request
+from pmlindley.estimation.records import TooLittleInformation
 from pmlindley.estimation.resampling import draw_failures
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.specification import Specification, variable_name
@@ -107,7 +108,10 @@ class Posterior:
         fixed = {
             x: value for x, value in fixed_values(self._given).items() if x in self._spec.names
         }
-        return fit(self.data, self.family, fixed=fixed, formula=self.formula)
+        try:
+            return fit(self.data, self.family, fixed=fixed, formula=self.formula)
+        except TooLittleInformation as error:  # which a prior can make up for
+            return without_estimate(self.data, self._spec, fixed, f"There is none: {error.fact}.")
 
     @cached_property
     def _loo(self) -> Loo:

@@ -94,8 +94,9 @@ def require_posterior(spec: Specification, records: Records, priors: Mapping[str
     if set(spec.law_names) - set(medians) - set(fixed_values(priors)):
         raise ValueError(f"{fact}. A posterior then needs {wanted}, or every shape fixed")
     warnings.warn(
-        f"{fact.capitalize()}. They bound the median on one side only, and the default prior "
-        f"alone decides the other. In Python, give {wanted} that says what you know.",
+        f"{fact.capitalize()}. The default prior therefore decides both ends of every credible "
+        "interval, and is far bolder than the data. Quote the bound in the MLE's message, unless "
+        f"you can give {wanted}.",
         stacklevel=4,
     )
 

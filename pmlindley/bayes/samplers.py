@@ -15,7 +15,7 @@ from pmlindley.bayes.effort import Settings
 from pmlindley.bayes.model import Blueprint
 from pmlindley.bayes.nuts import NoProbability, Nuts
 from pmlindley.bayes.starts import candidates
-from pmlindley.compatibility import groups_of
+from pmlindley.compatibility import groups_of, with_nuts_options
 from pmlindley.estimation.objective import lay_out
 from pmlindley.laws.stable import Tensor
 from pmlindley.native.building import building_quickly
@@ -87,9 +87,9 @@ class PyMCSampler:
 
     def run(self, settings: Settings, cores: int | None, progressbar: bool) -> tuple[Any, Any]:
         """Sample, and return the posterior and the sampler's statistics."""
-        options = dict(self._options)
+        options = self._options
         if "step" not in options:
-            options["nuts"] = options.get("nuts", {}) | {"target_accept": settings.target_accept}
+            options = with_nuts_options(options, settings.target_accept)
         try:
             idata = pm.sample(
                 settings.draws,

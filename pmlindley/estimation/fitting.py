@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pmlindley.data.lifetimes import as_lifetimes
+from pmlindley.data.lifetimes import Lifetimes, as_lifetimes
 from pmlindley.estimation.constraints import Constraints, checked_values
 from pmlindley.estimation.explanation import explain
 from pmlindley.estimation.newton import solve_single_optimum
@@ -80,10 +80,21 @@ def fit(
     if records.is_one_sided and method == "mle" and can_be_bounded(spec, free):
         limit = bound_scale(Problem(spec, [records], method, constraints))
         return Fit(data, spec, method, constraints, limit)
-    require_information(records, spec.family.__name__, len(free))
+    if free or method != "mle":
+        require_information(records, spec.family.__name__, len(free))
     problem = Problem(spec, [records], method, constraints)
     extra = problem.chart.locate(first_guess)[None] if first_guess else None
     return Fit(data, spec, method, constraints, estimate(problem, extra))
+
+
+def without_estimate(
+    data: Lifetimes, spec: Specification, fixed: Mapping[str, float], reason: str
+) -> Fit:
+    """Stand in for the MLE of a sample that has none."""
+    size, params = len(spec.names), dict.fromkeys(spec.names, np.nan) | dict(fixed)
+    arrays = np.zeros((size, size)), np.empty((0, size))
+    nothing = Estimate(params, np.inf, -np.inf, "failed", reason, list(spec.names), *arrays)
+    return Fit(data, spec, "mle", Constraints.of(spec, fixed, None), nothing)
 
 
 def estimate(problem: Problem, extra: Any = None, size: int = 1) -> Estimate:

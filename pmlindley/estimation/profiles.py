@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -115,6 +116,20 @@ def intervals(fit: Fit, level: float) -> Floats:
                 path, closed = profile.march(side, root)
                 ends[row, index] = profile.value(path[-1]) if closed else open_ends[row]
     return ends
+
+
+def one_sided_range(fit: Fit, function: Callable[[Floats], Floats], level: float) -> list[Floats]:
+    """Return a monotone function of a scale that the data only bound, and its interval's ends."""
+    ends = intervals(fit, level)
+    lowest, highest = np.array([(x.lower, x.upper) for x in fit._spec.domains.values()]).T
+    is_open = ((ends == lowest) | (ends == highest)).any(axis=1, keepdims=True)
+    centre, *reached = function(
+        np.vstack([fit._values, np.where(np.isnan(ends) | is_open, fit._values, ends)])
+    )
+    # At an open end, the function goes on from the other end, through the estimate, for ever.
+    with np.errstate(invalid="ignore"):
+        onward = np.where(centre == reached[::-1], centre, (centre - reached[::-1]) * np.inf)
+    return [centre, *np.sort(np.where(is_open, onward, reached), axis=0)]
 
 
 def curve(fit: Fit, name: str, values: Any) -> pd.DataFrame:

@@ -144,26 +144,38 @@ def _deviation(values: Floats, weights: Floats) -> float:
     return deviation if deviation > 1e-13 else 0.0
 
 
+class TooLittleInformation(ValueError):
+    """A sample has no estimate. `fact` says why, without the `remedy`."""
+
+    def __init__(self, fact: str, remedy: str = "") -> None:
+        super().__init__(f"{fact}. {remedy}" if remedy else fact)
+        self.fact = fact
+
+
 def describe_one_sided(records: Records) -> str:
     """Say why a sample bounds its lifetimes on one side only."""
+    units = f"all {records.n} units are" if records.n > 1 else "the one unit is"
     if records.is_right.all():
-        return f"there are no events: all {records.n} units are right censored"
-    return f"all {records.n} units are left censored, and nothing bounds a lifetime below"
+        return f"there are no events: {units} right censored"
+    return f"{units} left censored, and nothing bounds a lifetime below"
 
 
 def require_information(records: Records, owner: str, parameters: int) -> None:
     """Refuse a sample that cannot determine that many parameters."""
     n = records.n
     if records.is_one_sided:
-        raise ValueError(
-            f"{describe_one_sided(records)}. Maximum likelihood for one family with its shapes "
-            f"held by {option('fixed')} still bounds the scale, and a prior gives a posterior"
+        raise TooLittleInformation(
+            describe_one_sided(records),
+            f"Maximum likelihood for one family with its shapes held by {option('fixed')} still "
+            "bounds the scale, and a prior gives a posterior",
         )
     if parameters and n == 1:
-        raise ValueError("too few values: the sample has only one value")
+        raise TooLittleInformation("too few values: the sample has only one value")
     if n < parameters:
-        raise ValueError(
+        raise TooLittleInformation(
             f"too few values: {owner} has {parameters} parameters to fit, from {n} values"
         )
     if parameters and records.is_exact.all() and records.lower.min() == records.lower.max():
-        raise ValueError(f"all {n} values are equal ({records.lower[0]:g}), so they have no spread")
+        raise TooLittleInformation(
+            f"all {n} values are equal ({records.lower[0]:g}), so they have no spread"
+        )

@@ -232,7 +232,9 @@ class Fit:
         kind = intervals.require_kind(self, kind, level, ("wald", "bootstrap"))
         request = prediction.Request(self._spec, self._records, quantity, at, covariates)
         if kind == "wald":
-            return request.table(*intervals.delta_method(self, request.on_link_scale, level))
+            bounded = self.k and self._records.is_one_sided
+            method = profiles.one_sided_range if bounded else intervals.delta_method
+            return request.table(*method(self, request.on_link_scale, level))
         draws = bootstrap.estimates(self, replicates, seed, 1, None).values
         centre = request.on_link_scale(self._values[None])[0]
         ends = intervals.corrected_percentiles(centre, request.on_link_scale(draws), level)

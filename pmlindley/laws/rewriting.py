@@ -60,8 +60,11 @@ class _DifferencedShapes(Elemwise):
         (last,) = restated(own_rule(inputs, outputs, seeds)[-1:], [*inputs, *outputs, *seeds])
         gradients = []
         for index, shape in enumerate(inputs[:-1]):
-            summed = [i for i, is_single in enumerate(shape.broadcastable) if is_single]
-            gradients.append((seeds[0] * self._slope(inputs, index)).sum(summed, keepdims=True))
+            summed = [
+                i for i in range(shape.ndim) if shape.broadcastable[i] > outputs[0].broadcastable[i]
+            ]
+            gradient = seeds[0] * self._slope(inputs, index)
+            gradients.append(gradient.sum(summed, keepdims=True) if summed else gradient)
         return [*gradients, last]
 
     L_op = pullback  # its name in PyTensor 2

@@ -34,7 +34,7 @@ def _runner(*graph: Sequence[Variable]) -> CompiledRunner | PortableRunner:
         warnings.warn(
             f"pmlindley is using PyTensor in place of its own fast kernels: {reason}. The results "
             "are the same, but they take much longer.",
-            stacklevel=2,
+            stacklevel=1,
         )
     return PortableRunner(*graph)
 

@@ -59,6 +59,7 @@ class PortableRunner:
             results += _derivatives(graph, scalars or columns)
         with _COMPILING, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # none is used
+            warnings.filterwarnings("ignore", "Numba will use object mode")
             self._function = pytensor.function(
                 inputs, results, _mode(), on_unused_input="ignore", trust_input=True
             )

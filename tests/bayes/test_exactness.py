@@ -46,6 +46,17 @@ def test_a_target_with_two_scales(faults):
     assert beyond.mean() == pytest.approx(truth, abs=3 * error)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_every_mode_gets_a_chain(seed):
+    x, rng = pt.dscalar(), np.random.default_rng(seed)
+    logp = log_add(-((x - 30) ** 2) / 2, -((x + 30) ** 2) / 2 - 1)
+    candidates = rng.normal(0, 25, (400, 1))
+    nuts = Nuts(Kernel([x], [], [logp], [logp]), NO_COLUMNS, candidates, np.ones(1), rng)
+    assert nuts.starts.ravel() == pytest.approx([30, -30], abs=0.01)
+    sides = np.sign(nuts.run(effort.Settings(20, 50, 4, 0.8))[0].reshape(4, -1))
+    assert sides[:, -1].tolist() == np.sign(nuts.starts).ravel().tolist() == [1, -1, 1, -1]
+
+
 def test_each_fault_gets_its_own_remedy():
     assert [after(*[DIVERGING] * n).target_accept for n in (1, 2, 3)] == [0.99, 0.9995, 0.9999]
     assert (after(SLOW).draws, after(SLOW).target_accept) == (9000, 0.95)

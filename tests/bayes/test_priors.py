@@ -1,5 +1,8 @@
 """Default priors under heavy censoring, users' priors of every kind, and `pm.sample`'s options."""
 
+import warnings
+
+import matplotlib.pyplot as plt
 import numpy as np
 import pymc as pm
 import pytest
@@ -41,6 +44,38 @@ def test_and_the_coefficients_of_a_heavily_censored_regression():
     covariates = {"x": [0] * 10 + [1] * 40 + [0, 1]}
     data = pml.Lifetimes(times, failed, weights=[1] * 50 + [4000] * 2, covariates=covariates)
     assert_as_the_profile(pml.sample(data, "Weibull", formula="x", seed=1), "x", rel=0.12)
+
+
+def test_late_entry_far_beyond_the_median():
+    rng = np.random.default_rng(7)
+    entry = rng.uniform(30, 40, 200)
+    data = pml.Lifetimes(10 * np.sqrt((entry / 10) ** 2 + rng.exponential(size=200)), entry=entry)
+    post = pml.sample(data, "Weibull", seed=1)
+    assert "extrapolated" in post.priors["median"]
+    assert not post.versus_mle()["disagree"].any()
+
+
+def test_a_life_that_underflows_still_gets_its_row():
+    times, counts = [101, 103, 110, 150, 200], [2, 2, 2, 2, 5000]
+    data = pml.Lifetimes(times, [1, 1, 1, 1, 0], entry=[100] * 5, weights=counts)
+    with warnings.catch_warnings(action="ignore", category=pml.SamplingWarning):
+        table = pml.sample(data, "Weibull", draws=200, seed=1).versus_mle()
+    assert table.loc["B10 life", "mle"] == 0 and np.isfinite(table.loc["alpha", "median"])
+
+
+@pytest.mark.parametrize(
+    ("data", "family", "priors"),
+    [(NO_FAILURES, "Weibull", {"beta": pm.LogNormal.dist(8, 1)}), ([1.0, 3.0], "WMOLindley", {})],
+)
+@pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
+def test_a_posterior_with_no_mle_beside_it(data, family, priors):
+    post = pml.sample(data, family, priors=priors, draws=200, seed=1)
+    table = post.versus_mle()
+    assert table["mle"].isna().all() and table["median"].notna().all()
+    assert table.attrs["message"].startswith("There is none")
+    for kind in ("survival", "hazard", "marginals", "pairs"):
+        assert np.ravel(post.plot(kind))[0].lines
+    plt.close("all")
 
 
 @pytest.mark.parametrize(
@@ -99,7 +134,7 @@ def test_no_failures_under_a_proper_prior():
 
 
 def test_no_failures_under_the_default_prior():
-    with pytest.warns(UserWarning, match="default prior alone decides"):
+    with pytest.warns(UserWarning, match="default prior therefore decides both ends"):
         post = pml.sample(NO_FAILURES, "Weibull", priors={"alpha": 2}, seed=1)
     assert post.summary().loc["beta", "lower"] > 1827
     with pytest.raises(ValueError, match=r"no events.* a prior on median or beta"):
@@ -113,6 +148,7 @@ def test_no_failures_under_the_default_prior():
     [
         ({"nuts": {"target_accept": 0.9}, "var_names": ["alpha"]}, "native"),
         ({"nuts": {"target_accept": 0.9, "max_treedepth": 2}, "cores": 1}, "pymc"),
+        ({"nuts": {"target_accept": 0.9, "max_treedepth": 2}, "nuts_sampler": "nutpie"}, "pymc"),
     ],
 )
 def test_options_of_pm_sample(options, backend):

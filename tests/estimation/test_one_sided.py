@@ -20,6 +20,20 @@ def test_the_weibayes_bound(unit):
     assert (lower, upper) == (pytest.approx(1000 * unit * (10 / np.log(10)) ** 0.5), np.inf)
 
 
+def test_predictions_have_the_exact_bound():
+    for fit in (pml.fit(RUNNING, "Weibull", fixed={"alpha": 2}), pml.fit(RUNNING, "Exponential")):
+        ends = fit.predict("survival", [0, 1000], level=0.9)[["lower", "upper"]]
+        np.testing.assert_allclose(ends, [[1, 1], [0.1**0.1, 1]], rtol=1e-5)  # a success run
+    ends = fit.predict("mean")[["lower", "upper"]]
+    np.testing.assert_allclose(ends, [[1e4 / np.log(20), np.inf]], rtol=1e-5)
+
+
+def test_a_law_that_is_given_has_a_likelihood():
+    assert pml.fit(RUNNING, "Weibull", fixed={"alpha": 2, "beta": 5e3}).loglik == pytest.approx(
+        -0.4
+    )
+
+
 def test_other_families():
     assert f"lam is at most {np.log(20) / 1e4:.4g}" in pml.fit(RUNNING, "Exponential").message
     mu = np.log(1000) - 0.5 * stats.norm.isf(0.05 ** (1 / 10))

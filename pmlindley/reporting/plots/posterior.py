@@ -45,6 +45,8 @@ def _name(post: Posterior) -> str:
 
 
 def _mle_label(post: Posterior) -> str:
+    if not np.isfinite(post._mle.objective):
+        return "no MLE"
     return "MLE" if post._mle.status == "converged" else f"MLE ({post._mle.status})"
 
 
