@@ -98,3 +98,16 @@ def test_bayes(run, run_json):
 def test_bad_options(run, options, message):
     result = run(f"{WEIBULL} {options}", code=2)
     assert message in result.stderr and not result.stdout
+
+
+def test_a_fleet_gets_its_posterior_and_loo(run_json):
+    rows = "hours,status,count\n100,F,2\n200,F,3\n300,F,5\n400,S,700000\n"
+    (model,) = run_json("fit - --family Weibull --bayes --seed 1", input=rows)["models"]
+    assert model["diagnostics"]["ok"]
+    assert model["elpd_loo"] == pytest.approx(-model["aic"] / 2, abs=0.8)
+
+
+def test_a_test_with_no_failures_gets_its_bound(run):
+    command = "fit - --family Weibull --fixed alpha=2"
+    printed = run(command, input="hours,status,count\n1000,S,10\n").stdout
+    assert "beta is at least 1827" in " ".join(printed.split())
