@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import llvmlite.binding as llvm
@@ -11,11 +12,11 @@ import pytest
 import pmlindley as pml
 
 SCRIPT = str(Path(__file__).with_name("other_hosts.py"))
-HOSTS = [
-    ("arm64-apple-darwin23", "apple-m1"),
-    ("aarch64-linux-gnu", "neoverse-n1"),
-    ("x86_64-pc-windows-msvc-elf", "haswell"),
-]
+HOSTS = {
+    "arm64-apple-darwin23": "apple-m1",
+    "aarch64-linux-gnu": "neoverse-n1",
+    "x86_64-pc-windows-msvc-elf": "haswell",
+}
 HEADLINE = ["WMOPowerLindley", "WMOLindley", "EPLLogarithmic", "WMOPowerLomax", "OLLLWeibull"]
 # All of them take minutes, which are spent where LLVM is known to have aborted.
 FAMILIES = list(pml.families) if llvm.llvm_version_info[0] < 22 else HEADLINE
@@ -30,15 +31,18 @@ def run(*arguments):
 
 
 @pytest.fixture(scope="module")
-def kernels(tmp_path_factory):
+def emissions(tmp_path_factory):
     path = str(tmp_path_factory.mktemp("kernels") / "sources.json")
     run("collect", path, *FAMILIES)
-    return path
+    with ThreadPoolExecutor() as pool:
+        return {
+            triple: pool.submit(run, "emit", path, triple, cpu) for triple, cpu in HOSTS.items()
+        }
 
 
-@pytest.mark.parametrize(("triple", "cpu"), HOSTS)
-def test_every_family_is_emitted(kernels, triple, cpu):
-    emitted = [line.rsplit(",", 1) for line in run("emit", kernels, triple, cpu).splitlines()]
+@pytest.mark.parametrize("triple", HOSTS)
+def test_every_family_is_emitted(emissions, triple):
+    emitted = [line.rsplit(",", 1) for line in emissions[triple].result().splitlines()]
     counts = Counter(name for name, size in emitted if int(size) > 0)
     assert min(counts[name] for name in FAMILIES) >= 5
 
