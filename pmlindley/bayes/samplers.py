@@ -9,6 +9,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 import xarray as xr
+from pytensor.gradient import NullTypeGradError
 
 from pmlindley.bayes.anchoring import Anchoring
 from pmlindley.bayes.effort import Settings
@@ -44,7 +45,8 @@ class KernelSampler:
         self._nuts, self._anchoring = nuts(model.value_vars, logp, starts), None
         if (other := Anchoring.of(blueprint)) is not None:
             # A narrow prior on the median makes the model's own coordinates the better ones.
-            with suppress(NoProbability):
+            # They are the only ones if the Jacobian has no derivative, as for WeightedLindley.
+            with suppress(NoProbability, NullTypeGradError):
                 rival = nuts(other.inputs, other.density(logp), other.candidates(*starts, rng))
                 if rival.misfit() < self._nuts.misfit():
                     self._nuts, self._anchoring = rival, other

@@ -46,6 +46,13 @@ def test_and_the_coefficients_of_a_heavily_censored_regression():
     assert_as_the_profile(pml.sample(data, "Weibull", formula="x", seed=1), "x", rel=0.12)
 
 
+@pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
+def test_a_law_whose_jacobian_has_no_derivative_keeps_its_own_coordinates():
+    data = pml.Lifetimes([*EARLY, 220], [1] * 10 + [0], weights=[1] * 10 + [40])
+    post = pml.sample(data, "WeightedLindley", draws=300, seed=1)
+    assert post.predict("survival", 220)["estimate"][0] == pytest.approx(0.8, abs=0.06)
+
+
 def test_late_entry_far_beyond_the_median():
     rng = np.random.default_rng(7)
     entry = rng.uniform(30, 40, 200)

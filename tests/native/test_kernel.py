@@ -109,7 +109,6 @@ def test_unsupported_graphs_are_refused(output):
         CompiledRunner([], [x], [output], [])
 
 
-@pytest.mark.fallback
 def test_derivatives_of_sums_match_pytensor():
     a, b, x = pt.dscalar(), pt.dscalar(), pt.dvector()
     terms = pt.softplus(x - pt.log(a)) * pt.gammaln(b) + x**b + pt.arctan(a * x) + pt.sqrt(a)
