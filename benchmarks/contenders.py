@@ -53,21 +53,23 @@ def replicates():
     from scipy.optimize import minimize
 
     import pmlindley as pml
-    from pmlindley.estimation.constraints import Constraints
-    from pmlindley.estimation.problem import Problem
-    from pmlindley.estimation.records import Records
-    from pmlindley.estimation.search import search_from
-    from pmlindley.estimation.specification import Specification
-    from pmlindley.estimation.verdict import judge
+    from pmlindley.estimation.problem import LifetimeProblem
+    from pmlindley.estimation.search.constraints import Constraints
+    from pmlindley.estimation.search.multistart import search_from
+    from pmlindley.estimation.verdict.judgement import judge
+    from pmlindley.model.model import Model
+    from pmlindley.model.records import Records
 
     samples = pml.WMOPowerLindley.freeze(**TRUTH).rvs((1000, 200), seed=0)
-    spec = Specification(pml.WMOPowerLindley, pml.WMOPowerLindley)
+    model = Model(pml.WMOPowerLindley)
 
     def ours():
         # What `simulate(start="truth")` does with its samples, verdicts included.
         records = [Records.of_times(x, np.zeros(len(x), dtype=bool)) for x in samples]
-        problem = Problem(spec, records, "mle", Constraints())
-        found = search_from(problem, np.tile(problem.chart.locate(TRUTH), (len(samples), 1, 1)))
+        problem = LifetimeProblem(model, records, "mle", Constraints())
+        found = search_from(
+            problem, np.tile(problem.coordinates.locate(TRUTH), (len(samples), 1, 1))
+        )
         return judge(problem, found.points[:, 0], np.arange(1000), found.only_spikes).values.mean()
 
     def theirs():

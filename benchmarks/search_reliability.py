@@ -13,11 +13,11 @@ import numpy as np
 from random_samples import random_sample
 
 import pmlindley as pml
-from pmlindley.estimation.constraints import Constraints
-from pmlindley.estimation.fitting import estimate
-from pmlindley.estimation.problem import Problem
-from pmlindley.estimation.specification import Specification
-from pmlindley.estimation.terms import METHODS
+from pmlindley.estimation.estimate import estimate
+from pmlindley.estimation.objectives.summands import METHODS
+from pmlindley.estimation.problem import LifetimeProblem
+from pmlindley.estimation.search.constraints import Constraints
+from pmlindley.model.model import Model
 
 TOLERANCE = 1e-3  # of log-likelihood, or its equivalent for the other methods
 
@@ -29,8 +29,8 @@ def trial(rng):
     data = random_sample(source, size, rng.uniform(0.1, 0.6) * (rng.random() < 0.2), rng)
     family = source if rng.random() < 0.5 else rng.choice(names)
     method = rng.choice(list(METHODS)[1:]) if rng.random() < 0.25 else "mle"
-    spec = Specification.of(str(family), data)
-    problem = Problem(spec, [spec.records(data)], str(method), Constraints())
+    model = Model.of(str(family), data)
+    problem = LifetimeProblem(model, [model.records(data)], str(method), Constraints())
     return f"{family} by {method} on {size} from {source}", problem
 
 
@@ -42,7 +42,7 @@ def main(samples=200, seed=1):
         default = estimate(problem)
         seconds.append(time.process_time() - start)
         large = estimate(problem, size=20)
-        gap = (default.objective - large.objective) / problem.objective.terms[0].unit
+        gap = (default.objective - large.objective) / problem.objective.unit
         matched += gap <= TOLERANCE
         if not gap <= TOLERANCE or default.status == "failed":
             print(f"{index}: {label}: {default.status}, {gap:.3g} behind {large.status}")

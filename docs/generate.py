@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import pmlindley as pml
-from pmlindley.estimation.identifiability import ordinary_point
+from pmlindley.model.identifiability import ordinary_point
 
 
 def _heading(text: str, rule: str) -> str:
@@ -17,7 +17,7 @@ def _heading(text: str, rule: str) -> str:
 def _draw(family: type[pml.Family], path: Path) -> None:
     """Plot the density and the hazard, varying the first shape that is not jointly constrained."""
     law, point = family._law, ordinary_point(family, {})
-    tied = {name for link in law.links for name in (link.name, link.other)}
+    tied = {name for link in law.reparameterised for name in (link.name, link.other)}
     shapes = [name for name in family.parameters if name not in (*law.levels, *tied)]
     if shapes:
         domain = family.domains[shapes[0]]

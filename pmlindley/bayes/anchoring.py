@@ -15,7 +15,7 @@ import pytensor
 import pytensor.tensor as pt
 from pytensor.graph.replace import graph_replace
 
-from pmlindley.bayes.model import Blueprint
+from pmlindley.bayes.model import PriorModel
 from pmlindley.laws.stable import Tensor
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel
@@ -24,10 +24,10 @@ from pmlindley.native.kernel import Floats, Kernel
 class Anchoring:
     """The model's coordinates, with the log-odds at the anchor in place of `variable`."""
 
-    def __init__(self, blueprint: Blueprint, variable: Any) -> None:
-        model, log_odds = blueprint.model, pt.dscalar()
-        self._log_odds, self._index = blueprint.reach.log_odds, model.free_RVs.index(variable)
-        value = blueprint.anchored_at(log_odds)[variable.name]
+    def __init__(self, prior: PriorModel, variable: Any) -> None:
+        model, log_odds = prior.pymc, pt.dscalar()
+        self._log_odds, self._index = prior.reach.log_odds, model.free_RVs.index(variable)
+        value = prior.anchored_at(log_odds)[variable.name]
         if (transform := model.rvs_to_transforms[variable]) is not None:
             value = transform.forward(value, *variable.owner.inputs)
         (value,) = model.replace_rvs_by_values([value])
@@ -37,13 +37,13 @@ class Anchoring:
         self.inputs = [log_odds if x in self._replacement else x for x in model.value_vars]
 
     @classmethod
-    def of(cls, blueprint: Blueprint) -> Anchoring | None:
+    def of(cls, prior: PriorModel) -> Anchoring | None:
         """Return them if the median is extrapolated, and one free variable sets it."""
-        law, model = blueprint.spec.baseline._law, blueprint.model
-        sizes = [x for x in model.free_RVs if x.name in ("median", *law.levels)]
-        is_tied = any(link.name in blueprint.priors for link in law.links)
-        if blueprint.reach.distance and law.has_own_median and len(sizes) == 1 and not is_tied:
-            return cls(blueprint, sizes[0])
+        law, model = prior.model.baseline._law, prior.pymc
+        sizes = [x for x in model.free_RVs if x.name in ("median", *law.scale_parameters)]
+        is_tied = any(each.name in prior.priors for each in law.reparameterised)
+        if prior.reach.distance and law.has_own_median and len(sizes) == 1 and not is_tied:
+            return cls(prior, sizes[0])
         return None
 
     def density(self, logp: Tensor) -> Tensor:

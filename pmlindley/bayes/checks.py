@@ -2,23 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from pmlindley.bayes.influence import MOST_DRAWS, why_they_disagree
+from pmlindley.bayes.draws import Draws, thinned
+from pmlindley.bayes.influence import why_they_disagree
+from pmlindley.bayes.observed import unit_rows
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.nonparametric import product_limit, turnbull
-from pmlindley.estimation.intervals import require_level, wald
-from pmlindley.estimation.prediction import Request
-from pmlindley.estimation.resampling import Resampler
 from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty.intervals import require_level, wald
+from pmlindley.estimation.uncertainty.prediction import Request
+from pmlindley.estimation.uncertainty.resampling import Resampler, draw_failures
 from pmlindley.native.kernel import Floats
-
-if TYPE_CHECKING:
-    from pmlindley.bayes.posterior import Posterior
+from pmlindley.workers import whole_seed
 
 _LIVES = {
     "median life": ("quantile", 0.5),
@@ -50,12 +50,12 @@ def describe(draws: Floats, level: float) -> dict[str, float]:
     return {"mean": draws.mean(), "median": median, "sd": sd, "lower": lower, "upper": upper}
 
 
-def versus_mle(post: Posterior, fit: Fit, level: float) -> pd.DataFrame:
+def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
     """Put each parameter's and each life's MLE beside its posterior."""
     require_level(level)
     rows, root, exists = {}, ndtri((1 + level) / 2), np.isfinite(fit.objective)
-    ends = dict(zip(post._spec.names, wald(fit, level).T, strict=True))
-    quantities = dict(zip(post._spec.names, post._draws.T, strict=True))
+    ends = dict(zip(post.model.names, wald(fit._model, fit._estimate, level).T, strict=True))
+    quantities = dict(zip(post.model.names, post.values.T, strict=True))
     for name, draws in quantities.items():
         mle = (fit.params[name], fit.se[name], *ends[name])
         note = _NOTES.get(fit.status, "") if np.isnan(fit.se[name]) else ""
@@ -64,8 +64,8 @@ def versus_mle(post: Posterior, fit: Fit, level: float) -> pd.DataFrame:
         value, lower, upper = np.full(3, np.nan)
         if exists:
             value, lower, upper = fit.predict(quantity, at, level=level).to_numpy(float)[0, -3:]
-        request = Request(post._spec, fit._records, quantity, at, None)
-        draws = request.natural(request.on_link_scale(post._thinned(MOST_DRAWS)))[:, 0]
+        request = Request(post.model, post.records, quantity, at, None)
+        draws = request.natural(request.transformed(thinned(post.values)))[:, 0]
         share = np.isinf(draws).mean()
         note = f"Infinite in {share:.1%} of the draws; read the median." if share else ""
         with np.errstate(all="ignore"):
@@ -95,24 +95,34 @@ def _step(at: Floats, times: Floats, survival: Floats) -> Floats:
     return np.r_[1.0, survival][np.searchsorted(times, at, side="right")]
 
 
-def predictive_check(post: Posterior, level: float, draws: int, rng: Any) -> pd.DataFrame:
+def posterior_predictive(post: Draws, count: int, seed: Any) -> Floats:
+    """Draw a new lifetime for every unit."""
+    rng, rows, values = np.random.default_rng(whole_seed(seed)), unit_rows(post.data), post.values
+    values = values[rng.choice(len(values), count, replace=count > len(values))]
+    matrix = post.model.matrix(post.data)[rows]
+    return draw_failures(post.model, values, post.data.entry[rows], matrix, rng)
+
+
+def predictive_check(post: Draws, level: float, draws: int, rng: Any) -> pd.DataFrame:
     """Compare the sample's survival estimate with those of samples drawn from the posterior."""
-    records = post._spec.records(post.data)
+    records = post.records
     if records.is_right.all():
         raise ValueError("a predictive check compares failure times, and no unit failed")
     if records.has_intervals:
         estimate = turnbull(post.data)
         times, observed = estimate.loc[np.isfinite(estimate["time"]), ["time", "survival"]].values.T
         replicates = [
-            _reinspected(post.data, each) for each in post.posterior_predictive(draws, seed=rng)
+            _reinspected(post.data, each) for each in posterior_predictive(post, draws, rng)
         ]
         curves = [
             _step(times, *turnbull(each)[["time", "survival"]].values.T) for each in replicates
         ]
     else:
         times, _, _, observed = product_limit(post.data)
-        resampler = Resampler(post._spec, records)
-        samples = (resampler.draw(values, rng).lifetimes() for values in post._thinned(draws))
+        resampler = Resampler(post.model, records)
+        samples = (
+            resampler.draw(values, rng).lifetimes() for values in thinned(post.values, draws)
+        )
         curves = [_step(times, *product_limit(each)[::3]) for each in samples]
     lower, median, upper = central_interval(np.array(curves), level)
     columns = {

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pmlindley.distributions.catalogue.index import families
-from pmlindley.estimation.chart import Chart
-from pmlindley.estimation.constraints import Constraints
-from pmlindley.estimation.descent import Effort, descend
-from pmlindley.estimation.objective import Objective
-from pmlindley.estimation.records import Records
-from pmlindley.estimation.specification import Specification
-from pmlindley.estimation.terms import terms_of
+from pmlindley.estimation.objectives.medians import MedianCoordinates
+from pmlindley.estimation.objectives.summands import summands_of
+from pmlindley.estimation.objectives.summed import SummedObjective
+from pmlindley.estimation.search.constraints import Constraints
+from pmlindley.estimation.search.descent import Effort, descend
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
+from pmlindley.model.rough_fit import RoughFit
 from pmlindley.native.kernel import Floats
 
 # Normal penalties keep the pilot fit finite where the MLE is not. These are their widths for the
@@ -53,51 +53,54 @@ class _Pilot(NamedTuple):
     log_time: float
 
 
-class _Penalised(Objective):
+class _Penalised(SummedObjective):
     """A Weibull -log L plus the penalties."""
 
+    def __init__(self, model: Model, records: Records, rough: RoughFit) -> None:
+        box = MedianCoordinates(model, rough, Constraints())
+        super().__init__(box, [summands_of(records, "mle")])
+        self._widths = np.array(_PENALTY_WIDTHS)[np.arange(box.size).clip(max=2)]
+        self._widths[1:] /= rough.spread
+
     def __call__(self, u: Floats, samples: Any) -> tuple[Floats, Floats]:
-        widths = np.array(_PENALTY_WIDTHS)[np.arange(self.chart.size).clip(max=2)]
-        widths[1:] /= self.chart.outline.spread
         values, gradients = super().__call__(u, samples)
-        return values + ((u / widths) ** 2).sum(axis=1) / 2, gradients + u / widths**2
+        scaled = u / self._widths
+        return values + (scaled**2).sum(axis=1) / 2, gradients + u / self._widths**2
 
 
-def _pilot_fit(spec: Specification, records: Records) -> _Pilot:
-    weibull = replace(spec, family=families["Weibull"], baseline=families["Weibull"])
-    outline, sample = records.outline, np.zeros(len(_LOG_SHAPES), dtype=int)
-    chart = Chart(weibull, outline, Constraints({}, {}))
-    objective = _Penalised(chart, [terms_of(records, "mle")])
-    starts = np.zeros((len(_LOG_SHAPES), chart.size))
-    starts[:, 0] = np.subtract(_LOG_SHAPES, math.log(outline.spread))
+def _pilot_fit(model: Model, records: Records, rough: RoughFit) -> _Pilot:
+    objective = _Penalised(Model(families["Weibull"], model.design), records, rough)
+    box, sample = objective.coordinates, np.zeros(len(_LOG_SHAPES), dtype=int)
+    starts = np.zeros((len(_LOG_SHAPES), box.size))
+    starts[:, 0] = np.subtract(_LOG_SHAPES, math.log(rough.spread))
     ends, values = descend(objective, starts, sample, _EFFORT)
     u = ends[values.argmin()]
     with np.errstate(all="ignore"):
         covariance = np.linalg.pinv(objective.hessian(u[None], sample[:1])[0])
-    log_median = outline.centre + outline.spread * u[1]
+    log_median = rough.centre + rough.spread * u[1]
     # At this time, the share failed is uncorrelated with the shape.
-    log_time = log_median + outline.spread * covariance[0, 1] / covariance[0, 0]
-    return _Pilot(math.exp(-u[0]), log_median, chart.parameters(u[None])[0, 2:], log_time)
+    log_time = log_median + rough.spread * covariance[0, 1] / covariance[0, 0]
+    return _Pilot(math.exp(-u[0]), log_median, box.parameters(u[None])[0, 2:], log_time)
 
 
-def reach_of(spec: Specification, records: Records) -> Reach:
+def reach_of(model: Model, records: Records) -> Reach:
     """Measure how far censoring or late entry leaves the median from the failures."""
-    outline, failed = records.outline, ~records.is_right
+    rough, failed = model.rough_fit(records), ~records.is_right
     if records.is_exact.all() and not records.entry.any():
-        return Reach(outline.spread)
+        return Reach(rough.spread)
     if records.is_one_sided:
         side = -1 if failed.any() else 1
         last = side * np.max(side * records.log_times)
-        pilot = _Pilot(1.0, last + side * math.log(records.n), outline.slopes, last)
+        pilot = _Pilot(1.0, last + side * math.log(records.n), rough.slopes, last)
     else:
-        pilot = _pilot_fit(spec, records)
-    times = records.log_times - (records.covariates - outline.means) @ pilot.slopes
+        pilot = _pilot_fit(model, records, rough)
+    times = records.log_times - (records.covariates - rough.means) @ pilot.slopes
     first, last = (
         extreme(times[failed] if failed.any() else times) for extreme in (np.min, np.max)
     )
-    distances = [max(x - last, first - x) for x in (pilot.log_median, outline.centre)]
+    distances = [max(x - last, first - x) for x in (pilot.log_median, rough.centre)]
     # A law with a constant hazard needs this much, whatever shape the failures suggest.
     distances.append(math.log(0.5 * records.n / max(records.counts[failed].sum(), 1.0)))
     log_time = float(np.clip(pilot.log_time, times.min(), times.max()))
     log_odds = (log_time - pilot.log_median) / pilot.spread
-    return Reach(max(pilot.spread, outline.spread), max(0.0, *distances), log_time, log_odds)
+    return Reach(max(pilot.spread, rough.spread), max(0.0, *distances), log_time, log_odds)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,31 +12,21 @@ import xarray as xr
 from scipy.special import chdtri, ndtri
 from scipy.stats import rankdata
 
-from pmlindley.bayes.pointwise import DistinctRows
+from pmlindley.bayes.draws import Draws, thinned
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import power_sensitivity
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.specification import variable_name
+from pmlindley.model.model import variable_name
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats
 
-if TYPE_CHECKING:
-    from pmlindley.bayes.posterior import Posterior
-
-#: A costly function of the parameters is evaluated at this many draws.
-MOST_DRAWS = 4000
 _SENSITIVE = 0.05
 
 
-def thinned(draws: Floats, count: int = MOST_DRAWS) -> Floats:
-    """Keep at most `count` evenly spaced draws."""
-    return draws[np.linspace(0, len(draws) - 1, min(count, len(draws))).astype(int)]
-
-
 @building_quickly()
-def _log_prior(post: Posterior) -> xr.DataArray:
+def _log_prior(post: Draws) -> xr.DataArray:
     """Return each draw's log prior density, on the scale that the sampler moves on."""
-    model, posterior, total = post._blueprint().model, post._group("posterior"), 0.0
+    model, posterior, total = post.prior_model().pymc, post.posterior, 0.0
     for variable in model.free_RVs:
         value, transform = pt.dmatrix(), model.rvs_to_transforms[variable]
         density = pm.logp(variable, value)
@@ -49,17 +38,17 @@ def _log_prior(post: Posterior) -> xr.DataArray:
     return total
 
 
-def sensitivity(post: Posterior) -> pd.DataFrame:
+def sensitivity(post: Draws) -> pd.DataFrame:
     """Power-scale the prior and the likelihood."""
-    posterior, log_prior = post._group("posterior"), _log_prior(post)
-    values, free = post._spec.vector(posterior), {}
-    raw = post._spec.unconstrained(values)[0]
-    scaled = dict(zip(post._spec.names, np.moveaxis(raw, -1, 0), strict=True))
+    posterior, log_prior = post.posterior, _log_prior(post)
+    values, free = post.model.vector(posterior), {}
+    raw = post.model.unconstrained(values)[0]
+    scaled = dict(zip(post.model.names, np.moveaxis(raw, -1, 0), strict=True))
     for name, draws in (scaled | {"median": np.log(posterior["median"].values)}).items():
         if draws.min() < draws.max():
             free[variable_name(name)] = (("chain", "draw"), draws)
     dataset = xr.Dataset(free, posterior.coords)
-    log_likelihood = log_prior.copy(data=DistinctRows(post._spec, post.data).total(values))
+    log_likelihood = log_prior.copy(data=post.rows.total(values))
     parts = {"prior": log_prior, "likelihood": log_likelihood}
     frame = pd.DataFrame({key: power_sensitivity(dataset, part) for key, part in parts.items()})
     sensitive = frame["prior"] >= _SENSITIVE
@@ -68,7 +57,7 @@ def sensitivity(post: Posterior) -> pd.DataFrame:
     return frame.rename(index={variable_name(x): x for x in scaled}).rename_axis("parameter")
 
 
-def _moves_with_the_prior(post: Posterior, quantities: Mapping[str, Floats]) -> bool:
+def _moves_with_the_prior(post: Draws, quantities: Mapping[str, Floats]) -> bool:
     def as_chain(draws: Floats) -> xr.DataArray:
         return xr.DataArray(draws[None], {"chain": [0], "draw": range(len(draws))})
 
@@ -80,15 +69,15 @@ def _moves_with_the_prior(post: Posterior, quantities: Mapping[str, Floats]) -> 
     return any(value >= _SENSITIVE for value in found.values())
 
 
-def why_they_disagree(post: Posterior, fit: Fit, disputed: Mapping[str, Floats]) -> str:
+def why_they_disagree(post: Draws, fit: Fit, disputed: Mapping[str, Floats]) -> str:
     """Say whether the prior is the reason, given the draws of each quantity in dispute."""
-    if held := [name for name in fixed_values(post._given) if name not in fit.params]:
+    if held := [name for name in fixed_values(post.given) if name not in fit.params]:
         return f"The prior is the reason: it fixes {held[0]}, which the MLE leaves free."
-    is_known = all(prior is not None for prior in post._given.values())
+    is_known = all(prior is not None for prior in post.given.values())
     if is_known and _moves_with_the_prior(post, disputed):
         return "The prior is the reason: the posterior moves when its weight is changed."
     # Around an optimum that the prior leaves alone, this deviance is about chi-squared.
-    reached = DistinctRows(post._spec, post.data).total(post._thinned(200))
+    reached = post.rows.total(thinned(post.values, 200))
     if 2 * (fit.loglik - np.median(reached)) > chdtri(fit.k, 0.1):
         return "The prior is the reason: it gives little weight to the region of the MLE."
     if not is_known:

@@ -39,17 +39,19 @@ def parameters_from_median(family: Any, median: Any, **shapes: Any) -> dict[str,
     """
     family = resolve(family)
     law, name = family._law, family.__name__
-    if not (law.levels and law.has_own_median) or any(x.other in law.levels for x in law.links):
+    if not (law.scale_parameters and law.has_own_median) or any(
+        x.other in law.scale_parameters for x in law.reparameterised
+    ):
         raise ValueError(
             f"no one parameter of {name} sets its median; use Scaled({name}), whose scale does"
         )
     require_known(name, family.parameters, shapes)
-    wanted = [each for each in family.parameters if each not in law.levels]
+    wanted = [each for each in family.parameters if each not in law.scale_parameters]
     if shapes.keys() != set(wanted):
         raise ValueError(
-            f"{name}: {law.levels[0]} is solved from the median, so give "
+            f"{name}: {law.scale_parameters[0]} is solved from the median, so give "
             f"{', '.join(wanted) or 'nothing else'}"
         )
     given = {key: real(value) for key, value in shapes.items()}
-    values = complete(law, given | {law.levels[0]: pt.log(real(median))}, direct=wanted)
+    values = complete(law, given | {law.scale_parameters[0]: pt.log(real(median))}, direct=wanted)
     return {key: values[key] for key in family.parameters}

@@ -16,13 +16,12 @@ from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names, r
 from pmlindley.counts import require_count
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.estimation.objective import column_names, summed_log_likelihood
-from pmlindley.estimation.specification import Specification
-from pmlindley.estimation.terms import Terms, terms_of
-from pmlindley.laws.coordinates import complete
 from pmlindley.laws.domains import Domain
-from pmlindley.laws.law import conditions, log_quantile
+from pmlindley.laws.law import conditions
 from pmlindley.laws.stable import Tensor, real
+from pmlindley.model.likelihood import by_row, column_names, columns_of
+from pmlindley.model.model import Model, variable_name
+from pmlindley.model.records import Records
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel
 from pmlindley.workers import whole_seed
@@ -30,137 +29,119 @@ from pmlindley.workers import whole_seed
 OBSERVED = "lifetime"
 
 
-class Blueprint:
-    """A PyMC `model` without its likelihood, and what the likelihood needs."""
+class PriorModel:
+    """A model's priors as `pymc`, a PyMC model to which the likelihood can be added."""
 
     @building_quickly()
     def __init__(
         self,
         data: Lifetimes,
-        spec: Specification,
+        model: Model,
+        records: Records,
         priors: Mapping[str, Any],
-        *,
-        extrapolate: bool = True,
+        reach: Reach | None = None,
     ) -> None:
-        self.data, self.spec, self.priors, self.records = data, spec, priors, spec.records(data)
-        outline = self.records.outline
-        self.reach = reach_of(spec, self.records) if extrapolate else Reach(outline.spread)
-        builder = PriorBuilder(priors, outline, self.reach)
-        with pm.Model() as self.model:
-            self._declare(builder, priors)
+        self.data, self.model, self.records, self.priors = data, model, records, priors
+        self.reach, rough = reach or reach_of(model, records), model.rough_fit(records)
+        self.kinds, columns = columns_of(records)
+        self.columns = {name: columns[name] for name in column_names(model.structure, self.kinds)}
+        builder = PriorBuilder(priors, rough, self.reach)
+        with pm.Model() as self.pymc:
+            self._declare(builder, rough.means)
         self.descriptions, self.starts = builder.descriptions, builder.starts
 
     @classmethod
-    def checked(cls, data: Any, family: Any, priors: Any, formula: str | None) -> Blueprint:
+    def checked(cls, data: Any, family: Any, priors: Any, formula: str | None) -> PriorModel:
         """Resolve a user's arguments, and refuse those that give no posterior."""
         data = as_lifetimes(data, formula)
-        spec = Specification.of(family, data, formula)
-        priors = checked_priors(spec, priors)
-        require_posterior(spec, spec.records(data), priors)
-        return cls(data, spec, priors)
+        model = Model.of(family, data, formula)
+        priors, records = checked_priors(model, priors), model.records(data)
+        require_posterior(model, records, priors)
+        return cls(data, model, records, priors)
 
-    def under(self, priors: Mapping[str, Any]) -> Blueprint:
+    def under(self, priors: Mapping[str, Any]) -> PriorModel:
         """Return a new model of the same data."""
-        return Blueprint(self.data, self.spec, priors)
+        return PriorModel(self.data, self.model, self.records, priors, self.reach)
 
-    def _declare(self, builder: PriorBuilder, priors: Mapping[str, Any]) -> None:
-        spec, law = self.spec, self.spec.baseline._law
-        medians, links = median_names(spec, priors), {link.name: link for link in law.links}
+    def _declare(self, builder: PriorBuilder, means: Floats) -> None:
+        model, priors, law = self.model, self.priors, self.model.baseline._law
+        structure, sources = model.structure, median_names(model, priors)
+        shapes = {each.name: each.shape for each in law.reparameterised}
         coefficients = [
             builder.given(name) if name in priors else builder.coefficient(name, index)
-            for index, name in enumerate(spec.names[len(spec.law_names) :])
+            for index, name in enumerate(model.names[len(model.law_names) :])
         ]
-        means = self.records.outline.means
-        at_means = sum((x * mean for x, mean in zip(coefficients, means, strict=True)), real(0.0))
-        given: dict[str, Tensor] = {}
-        for name in spec.law_names:
+        mean_row = dict(zip(structure.design_columns, means, strict=True))
+        self._at_mean, self._working = structure.shifts(coefficients, mean_row), {}
+        for name in model.law_names:
             if name in priors:
-                given[name] = builder.given(name)
-            elif name in medians:
-                median = medians[name]
+                self._working[name] = builder.given(name)
+            elif median := sources.get(name):
                 variable = builder.given(median) if median in priors else builder.median(median)
-                given[name] = pt.log(variable) - at_means
-            elif name in links:
-                shape = links[name].shape
-                given[name] = builder.shape(shape, Domain(0.0, spread=2.0))
+                self._working[name] = pt.log(variable)
+            elif name in shapes:
+                self._working[name] = builder.shape(shapes[name], Domain(0.0, spread=2.0))
             else:
-                given[name] = builder.shape(name, law.domains[name])
-        values = complete(law, given, direct=priors.keys())
-        self._given, self._at_means = given, at_means
-        for name in spec.law_names:
-            if name not in self.model.named_vars:
+                self._working[name] = builder.shape(name, law.domains[name])
+        values = structure.natural(self._working, priors.keys(), self._at_mean)
+        for name in model.law_names:
+            if name not in self.pymc.named_vars:
                 pm.Deterministic(name, values[name])
-                source = medians[name] if name in medians else links[name].shape
-                builder.descriptions[name] = f"follows from {source}"
-        if "median" not in self.model.named_vars:
-            pm.Deterministic("median", self._median(values))
+                builder.descriptions[name] = f"follows from {(shapes | sources)[name]}"
+        if "median" not in self.pymc.named_vars:
+            pm.Deterministic("median", structure.median(values, self._at_mean))
             builder.descriptions["median"] = "follows from the parameters"
 
     def anchored_at(self, log_odds: Tensor) -> dict[str, Tensor]:
         """Return the parameters and the median that give these log-odds at the anchor."""
-        law = self.spec.baseline._law
-        given = self._given | dict.fromkeys(law.levels, self.reach.log_time - self._at_means)
-        values = complete(law, given, self.priors.keys() - set(law.levels), log_odds)
-        return values | {"median": self._median(values)}
-
-    def _median(self, values: Mapping[str, Tensor]) -> Tensor:
-        return pt.exp(log_quantile(self.spec.baseline._law, real(0.0), values) + self._at_means)
+        structure, solved = self.model.structure, self.model.baseline._law.scale_parameters
+        working = self._working | dict.fromkeys(solved, real(self.reach.log_time))
+        direct = self.priors.keys() - set(solved)
+        values = structure.natural(working, direct, self._at_mean, log_odds)
+        return values | {"median": structure.median(values, self._at_mean)}
 
     @cached_property
     def graphs(self) -> dict[str, Tensor]:
         """Each variable, as a function of the sampler's coordinates."""
-        variables = self.model.free_RVs + self.model.deterministics
-        graphs = self.model.replace_rvs_by_values(variables)
+        variables = self.pymc.free_RVs + self.pymc.deterministics
+        graphs = self.pymc.replace_rvs_by_values(variables)
         return {x.name: graph for x, graph in zip(variables, graphs, strict=True)}
 
     @cached_property
     @building_quickly()
     def _variables(self) -> Kernel:
-        return Kernel(self.model.value_vars, [], [*self.graphs.values()])
+        return Kernel(self.pymc.value_vars, [], [*self.graphs.values()])
 
     def variables_at(self, points: Floats) -> dict[str, Floats]:
         """Evaluate each variable at rows of the sampler's coordinates."""
         return dict(zip(self.graphs, self._variables(points).T, strict=True))
 
-    @cached_property
-    def terms(self) -> Terms:
-        """The likelihood's terms, one for each distinct row."""
-        return terms_of(self.records, "mle")
-
-    @property
-    def column_names(self) -> list[str]:
-        """Name the columns of `terms` that the likelihood reads."""
-        return column_names(self.terms.kinds, self.records.covariates.shape[1])
+    def _values(self, variables: Any) -> list[Tensor]:
+        return [variables[variable_name(name)] for name in self.model.names]
 
     def log_likelihood(self, variables: Any, columns: Mapping[str, Tensor]) -> Tensor:
-        """Add up the terms, given the model's variables by name."""
-        spec, kinds = self.spec, self.terms.kinds
-        assert kinds is not None
-        values = {name: variables[name] for name in spec.law_names}
-        coefficients = spec.coefficients(variables)
-        total = summed_log_likelihood(spec.baseline._law, values, coefficients, kinds, columns)
-        return pt.switch(pt.all(conditions(spec.baseline._law, values)), total, -np.inf)
+        """Add up the rows, given the variables by name."""
+        model, values = self.model, self._values(variables)
+        total = (columns["weight"] * by_row(model.structure, values, self.kinds, columns)).sum()
+        valid = conditions(model.baseline._law, dict(zip(model.names, values, strict=True)))
+        return pt.switch(pt.all(valid), total, -np.inf)
 
     def summed_model(self) -> pm.Model:
         """Add the likelihood as one sum over distinct rows, which is all that a sampler needs."""
-        columns = {name: real(self.terms.columns[name]) for name in self.column_names}
-        with self.model:
-            pm.Potential(OBSERVED, self.log_likelihood(self.model, columns))
-        return self.model
+        columns = {name: real(column) for name, column in self.columns.items()}
+        with self.pymc:
+            pm.Potential(OBSERVED, self.log_likelihood(self.pymc, columns))
+        return self.pymc
 
     def observed_model(self) -> pm.Model:
-        """Add the observed variable, once, and return the model."""
-        spec, model = self.spec, self.model
-        if OBSERVED not in model.named_vars:
-            coefficients = spec.coefficients(model)
-            shift = sum(
-                x * column for x, column in zip(coefficients, spec.matrix(self.data).T, strict=True)
-            )
-            params = [model[name] for name in spec.baseline.parameters]
-            with model:
-                model.add_coord("unit", range(len(unit_rows(self.data))))
-                register(OBSERVED, spec.baseline, params, self.data, shift, "unit")
-        return model
+        """Add the observed variable, and return the model."""
+        structure, family = self.model.structure, self.model.structure.row_family
+        columns = dict(zip(structure.design_columns, self.model.matrix(self.data).T, strict=True))
+        params = structure.row_parameters(*structure.split(self._values(self.pymc), columns))
+        with self.pymc:
+            self.pymc.add_coord("unit", range(len(unit_rows(self.data))))
+            register(OBSERVED, family, params, self.data, "unit", self.model.baseline.__name__)
+        return self.pymc
 
 
 def build_model(
@@ -188,7 +169,7 @@ def build_model(
     -------
     pymc.Model
     """
-    return Blueprint.checked(data, family, priors, formula).observed_model()
+    return PriorModel.checked(data, family, priors, formula).observed_model()
 
 
 def prior_predictive(

@@ -17,6 +17,7 @@ from pytensor.tensor.random.utils import normalize_size_param
 
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.distributions.composition import compose
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.random_variable import (
     FamilyRV,
@@ -25,7 +26,8 @@ from pmlindley.distributions.random_variable import (
     standard_logistic,
     static_shape,
 )
-from pmlindley.laws.law import log_quantile
+from pmlindley.laws.generators import Intercept
+from pmlindley.laws.law import Values, log_quantile
 from pmlindley.laws.likelihood import Kinds, encode, log_likelihood, log_odds_between
 from pmlindley.laws.stable import Tensor, real
 
@@ -36,8 +38,8 @@ MAX_UNITS = 5_000_000
 class RecordedRV(SymbolicRandomVariable):
     """Lifetimes whose log-probability is that of what was recorded about them.
 
-    After the family's parameters, its inputs are the shift and then the columns of
-    `log_likelihood` but the first, which comes from the value. Its draws are uncensored.
+    After the family's parameters, its inputs are the columns of `log_likelihood` but the first,
+    which comes from the value. Its draws are uncensored.
     """
 
     name = "recorded_lifetime"
@@ -46,46 +48,48 @@ class RecordedRV(SymbolicRandomVariable):
 
     def rv_op(self, *inputs: Any, size: Any = None, rng: Any = None) -> Tensor:
         """Rebuild the variable, as PyMC does to resize it."""
-        return _recorded(self.family, self.kinds, inputs, size, rng)
+        return _recorded(self.family, self.kinds, self._print_name[0], inputs, size, rng)
 
 
-def _unpack(family: type[Family], kinds: Kinds, inputs: Sequence[Tensor]) -> tuple[Any, Any, Any]:
+def _unpack(family: type[Family], kinds: Kinds, inputs: Sequence[Tensor]) -> tuple[Any, Any]:
     count = len(family.parameters)
-    columns = dict(zip(kinds.columns[1:], inputs[count + 1 :], strict=True))
-    return by_name(family, inputs[:count]), inputs[count], columns
+    columns = dict(zip(kinds.columns[1:], inputs[count:], strict=True))
+    return by_name(family, inputs[:count]), columns
 
 
-def _recorded(family: type[Family], kinds: Kinds, inputs: Any, size: Any, rng: Any = None) -> Any:
+def _recorded(
+    family: type[Family], kinds: Kinds, label: str, inputs: Any, size: Any, rng: Any = None
+) -> Any:
     outer = [normalize_rng_param(rng), normalize_size_param(size), *map(real, inputs)]
     inner = [x.type() for x in outer]
     next_rng, log_odds = standard_logistic(*inner[:2])
-    values, shift, columns = _unpack(family, kinds, inner[2:])
+    values, columns = _unpack(family, kinds, inner[2:])
     if kinds.entry:
-        entry = pt.exp(columns["log_entry"] - shift) * columns["is_late"]
+        entry = pt.exp(columns["log_entry"]) * columns["is_late"]
         log_odds = log_odds_between(family._law, values, entry, real(np.inf), log_odds)
-    draws = pt.exp(log_quantile(family._law, log_odds, values) + shift)
+    draws = pt.exp(log_quantile(family._law, log_odds, values))
     op = RecordedRV(
         inputs=inner,
         outputs=[next_rng, pt.specify_shape(draws, static_shape(outer[1]))],
         extended_signature=f"[rng],[size]{',()' * len(inputs)}->[rng],()",
     )
     op.family, op.kinds = family, kinds
-    op._print_name = (family.__name__, f"\\operatorname{{{family.__name__}}}")
+    op._print_name = (label, f"\\operatorname{{{label}}}")
     return op(*outer)
 
 
 @_logprob.register(RecordedRV)
 def _recorded_logp(op: RecordedRV, value: Sequence[Tensor], *inputs: Tensor, **_: Any) -> Tensor:
-    values, shift, columns = _unpack(op.family, op.kinds, inputs[2:])
+    values, columns = _unpack(op.family, op.kinds, inputs[2:])
     columns["log_time"] = pt.log(real(value[0]))
-    logp = log_likelihood(op.family._law, values, op.kinds, columns, shift)
+    logp = log_likelihood(op.family._law, values, op.kinds, columns)
     return checked(op.family, logp, values, check_parameters)
 
 
 @_support_point.register(RecordedRV)
 def _recorded_median(op: RecordedRV, rv: Tensor, rng: Any, size: Tensor, *inputs: Any) -> Tensor:
-    values, shift, _ = _unpack(op.family, op.kinds, inputs)
-    return pt.full(size, pt.exp(log_quantile(op.family._law, real(0.0), values) + shift))
+    values, _ = _unpack(op.family, op.kinds, inputs)
+    return pt.full(size, pt.exp(log_quantile(op.family._law, real(0.0), values)))
 
 
 def unit_rows(data: Lifetimes) -> Any:
@@ -101,16 +105,16 @@ def recorded_times(data: Lifetimes) -> Any:
 
 
 def register(
-    name: str, family: type[Family], params: Sequence[Any], data: Lifetimes, shift: Any, dims: Any
+    name: str, family: type[Family], params: Values, data: Lifetimes, dims: Any, label: str
 ) -> Any:
-    """Add the observed variable to the model in context."""
+    """Add the observed variable to the model in context; `label` is its law's printed name."""
     rows, inputs = unit_rows(data), []
-    for label, value in zip(
-        [*family.parameters, "shift"], map(real, [*params, shift]), strict=True
-    ):
+    for parameter in family.parameters:
+        value = real(params[parameter])
         if value.ndim > 1 or value.type.shape not in [(), (1,), (None,), (len(data),)]:
+            what = "shift" if parameter == "Intercept" else parameter
             raise ValueError(
-                f"{label} must be a scalar, or have one value for each of {len(data)} rows"
+                f"{what} must be a scalar, or have one value for each of {len(data)} rows"
             )
         if value.type.shape in [(), (1,)]:
             inputs.append(value.squeeze())
@@ -119,7 +123,7 @@ def register(
             inputs.append(value if (data.weights == 1).all() else value[rows])
     kinds, columns = encode(data.lower[rows], data.upper[rows], data.entry[rows])
     inputs += [columns[column].astype(float) for column in kinds.columns[1:]]
-    variable = _recorded(family, kinds, inputs, (len(rows),))
+    variable = _recorded(family, kinds, label, inputs, (len(rows),))
     times = recorded_times(data)[rows]
     return pm.modelcontext(None).register_rv(variable, name, observed=times, dims=dims)
 
@@ -150,4 +154,6 @@ def observe(name: str, dist: Any, data: Any, *, shift: Any = 0.0, dims: str | No
     if not isinstance(op, FamilyRV):
         raise ValueError("dist must come from a pmlindley family, as pml.Weibull.dist(2, 10) does")
     check_dist_not_registered(dist)
-    return register(name, op.family, dist.owner.inputs[2:], as_lifetimes(data), shift, dims)
+    family = compose(Intercept, op.family)
+    params = by_name(family, [shift, *dist.owner.inputs[2:]])
+    return register(name, family, params, as_lifetimes(data), dims, op.family.__name__)

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
-import pytensor.tensor as pt
 import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
@@ -15,12 +13,10 @@ from xarray.core import indexing
 from pmlindley.bayes.model import OBSERVED
 from pmlindley.bayes.observed import recorded_times
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.distributions.family import Family
-from pmlindley.estimation.objective import column_names, linear_predictor
-from pmlindley.estimation.specification import Specification
-from pmlindley.laws.likelihood import Kinds, encode, log_likelihood
-from pmlindley.native.building import building_quickly
-from pmlindley.native.kernel import Columns, Floats, Kernel
+from pmlindley.model.likelihood import column_names, columns_of, likelihood_kernel
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
+from pmlindley.native.kernel import Columns, Floats
 
 #: Up to this many draws times units, 40 MB, are worked on at once, and kept in `idata`.
 BLOCK_ENTRIES = 5_000_000
@@ -28,20 +24,6 @@ BLOCK_ENTRIES = 5_000_000
 MAX_ENTRIES = 250_000_000
 # Results list every unit of a sample with at most this many, or this many for each row.
 _LISTED_UNITS, _LISTED_PER_ROW = 100_000, 10
-
-
-@cache
-@building_quickly()
-def _kernel(family: type[Family], names: tuple[str, ...], kinds: Kinds, covariates: int) -> Kernel:
-    inputs = [pt.dscalar() for _ in range(len(names) + covariates)]
-    columns = {name: pt.dvector() for name in column_names(kinds, covariates)[:-1]}
-    values, shift = (
-        dict(zip(names, inputs, strict=False)),
-        linear_predictor(inputs[len(names) :], columns),
-    )
-    return Kernel(
-        inputs, [*columns.values()], [log_likelihood(family._law, values, kinds, columns, shift)]
-    )
 
 
 class DistinctRows:
@@ -54,16 +36,17 @@ class DistinctRows:
         Whether the units are too many to list, beside the rows.
     """
 
-    def __init__(self, spec: Specification, data: Lifetimes) -> None:
-        table = np.column_stack([data.lower, data.upper, data.entry, spec.matrix(data)])
+    def __init__(self, model: Model, data: Lifetimes) -> None:
+        table = np.column_stack([data.lower, data.upper, data.entry, model.matrix(data)])
         weights = data.weights[data.weights > 0]
         table, places = np.unique(table[data.weights > 0], axis=0, return_inverse=True)
         self.counts = np.bincount(places.ravel(), weights).astype(float)
         self.is_fleet = data.n > max(_LISTED_UNITS, _LISTED_PER_ROW * len(data))
         self._places, self._weights = places.ravel(), weights
-        kinds, columns = encode(*table.T[:3])
-        self._columns = np.array([*(columns[name] for name in kinds.columns), *table.T[3:]])
-        self._key = (spec.baseline, spec.law_names, kinds, table.shape[1] - 3)
+        lower, upper, entry = table.T[:3]
+        kinds, columns = columns_of(Records(lower, upper, entry, self.counts, table[:, 3:]))
+        self._columns = np.array([columns[x] for x in column_names(model.structure, kinds)])
+        self._key = model.structure, kinds
 
     def of_units(self) -> Any:
         """Return each unit's row, in the data's order."""
@@ -72,7 +55,9 @@ class DistinctRows:
     def log_likelihood(self, draws: Floats, rows: Any) -> Floats:
         """Return an array like `draws`, whose last axis holds one unit of each of `rows`."""
         block = Columns(self._columns[:, rows])
-        flat = _kernel(*self._key)(draws.reshape(-1, draws.shape[-1]), block)
+        flat = likelihood_kernel(*self._key, pointwise=True)(
+            draws.reshape(-1, draws.shape[-1]), block
+        )
         return np.reshape(flat, (*draws.shape[:-1], block.length))
 
     def blocks(self, draws: Floats) -> Iterator[tuple[slice, Floats]]:
@@ -116,13 +101,13 @@ def is_on_demand(data: Lifetimes, posterior: xr.Dataset) -> bool:
 
 
 def unit_groups(
-    spec: Specification, data: Lifetimes, posterior: xr.Dataset, *, pointwise: bool = True
+    model: Model, data: Lifetimes, posterior: xr.Dataset, *, pointwise: bool = True
 ) -> dict[str, xr.Dataset]:
     """Return ArviZ's groups that have an entry for each unit, as far as they can be held.
 
     A fleet gets no ``log_likelihood`` by rows: ArviZ would count each row as one unit.
     """
-    rows, draws = DistinctRows(spec, data), spec.vector(posterior)
+    rows, draws = DistinctRows(model, data), model.vector(posterior)
     entries = _entries(data, posterior)
     if rows.is_fleet and entries > MAX_ENTRIES:
         by_row = {OBSERVED: recorded_times(data), "count": data.weights}

@@ -13,24 +13,20 @@ import pymc as pm
 import xarray as xr
 
 from pmlindley.bayes import checks, health, influence
+from pmlindley.bayes.draws import Draws, thinned
 from pmlindley.bayes.loo import Loo, leave_one_out
-from pmlindley.bayes.model import Blueprint
-from pmlindley.bayes.observed import unit_rows
-from pmlindley.bayes.pointwise import DistinctRows
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import groups_of
 from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit, without_estimate
-from pmlindley.estimation.intervals import require_level
-from pmlindley.estimation.prediction import Request
-from pmlindley.estimation.records import TooLittleInformation
-from pmlindley.estimation.resampling import draw_failures
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.specification import Specification, variable_name
+from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.estimation.uncertainty.prediction import Request
+from pmlindley.model.model import Model, variable_name
+from pmlindley.model.records import TooLittleInformation
 from pmlindley.native.kernel import Floats
-from pmlindley.presentation import presenter
 from pmlindley.workers import whole_seed
 
 
@@ -66,66 +62,52 @@ class Posterior:
     """
 
     def __init__(
-        self, data: Lifetimes, spec: Specification, given: Mapping[str, Any], run: Run, idata: Any
+        self, data: Lifetimes, model: Model, given: Mapping[str, Any], run: Run, idata: Any
     ) -> None:
-        # A prior that was saved as a description only is None in `given`.
-        self._spec, self._given, self._run = spec, dict(given), run
-        self.data, self.formula, self.idata = data, spec.formula, idata
-        self.family: type[Family] = spec.family
+        self._model, self._given, self._run = model, dict(given), run
+        self.data, self.formula, self.idata = data, model.formula, idata
+        self.family: type[Family] = model.family
         self.seed, self.diagnostics, self.priors = run
         self.message = health.advice(run.diagnostics)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "model"}
 
-    def _blueprint(self) -> Blueprint:
-        if lost := [f"{x} ~ {self.priors[x]}" for x, prior in self._given.items() if prior is None]:
-            raise ValueError(
-                f"a saved file only describes custom priors ({'; '.join(lost)}); to rebuild the "
-                "model, pass them to build_model with this result's data, family and formula"
-            )
-        # A file may hold draws under default priors that did not allow for extrapolation.
-        plain = Blueprint(self.data, self._spec, self._given, extrapolate=False)
-        return plain if plain.descriptions == self.priors else plain.under(self._given)
-
     @cached_property
     def model(self) -> pm.Model:
         """The PyMC model."""
-        return self._blueprint().observed_model()
+        return self._draws.prior_model().observed_model()
 
     def _group(self, name: str) -> xr.Dataset:
         return groups_of(self.idata)[name]
 
     @property
-    def _draws(self) -> Floats:
-        return self._spec.vector(self._group("posterior")).reshape(-1, len(self._spec.names))
-
-    def _thinned(self, count: int) -> Floats:
-        return influence.thinned(self._draws, count)
+    def _draws(self) -> Draws:
+        return Draws(self.data, self._model, self._given, self.priors, self._group("posterior"))
 
     @cached_property
     def _mle(self) -> Fit:
         fixed = {
-            x: value for x, value in fixed_values(self._given).items() if x in self._spec.names
+            x: value for x, value in fixed_values(self._given).items() if x in self._model.names
         }
         try:
             return fit(self.data, self.family, fixed=fixed, formula=self.formula)
         except TooLittleInformation as error:  # which a prior can make up for
-            return without_estimate(self.data, self._spec, fixed, f"There is none: {error.fact}.")
+            return without_estimate(self.data, self._model, fixed, f"There is none: {error.fact}.")
 
     @cached_property
     def _loo(self) -> Loo:
-        posterior, rows = self._group("posterior"), DistinctRows(self._spec, self.data)
-        ess = [ess for _, ess in health.mixing(posterior).values()]
+        draws = self._draws
+        ess = [ess for _, ess in health.mixing(draws.posterior).values()]
         efficiency = float(np.mean(ess or 1.0)) / self.diagnostics["draws"]
-        return leave_one_out(rows, self._spec.vector(posterior), posterior, efficiency)
+        return leave_one_out(draws.rows, draws.by_chain, draws.posterior, efficiency)
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Return each parameter's posterior, its R-hat and bulk ESS, and its prior."""
         require_level(level)
         posterior = self._group("posterior")
         mixing, rows = health.mixing(posterior), {}
-        for name in dict.fromkeys([*self._spec.names, *self.priors]):
+        for name in dict.fromkeys([*self._model.names, *self.priors]):
             r_hat, ess = mixing.get(variable_name(name), (np.nan, np.nan))
             rows[name] = checks.describe(posterior[variable_name(name)].values.ravel(), level)
             rows[name] |= {"r_hat": r_hat, "ess": ess}
@@ -156,7 +138,7 @@ class Posterior:
             other's interval; and a ``note``, which then says whether the prior is the reason.
             ``attrs`` holds the MLE's status and message.
         """
-        return checks.versus_mle(self, self._mle, level)
+        return checks.versus_mle(self._draws, self._mle, level)
 
     def predict(
         self,
@@ -168,9 +150,9 @@ class Posterior:
     ) -> pd.DataFrame:
         """Give what `Fit.predict` gives, as the posterior median with a credible interval."""
         require_level(level)
-        request = Request(self._spec, self._spec.records(self.data), quantity, at, covariates)
-        draws = self._thinned(1000 if quantity == "mean_residual_life" else 4000)
-        lower, median, upper = checks.central_interval(request.on_link_scale(draws), level)
+        request = Request(self._model, self._model.records(self.data), quantity, at, covariates)
+        draws = thinned(self._draws.values, 1000 if quantity == "mean_residual_life" else 4000)
+        lower, median, upper = checks.central_interval(request.transformed(draws), level)
         return request.table(median, lower, upper)
 
     def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:
@@ -180,15 +162,7 @@ class Posterior:
         -------
         ndarray of shape (draws, units)
         """
-        rng, rows, values = (
-            np.random.default_rng(whole_seed(seed)),
-            unit_rows(self.data),
-            self._draws,
-        )
-        count = require_count(draws, "draws")
-        values = values[rng.choice(len(values), count, replace=count > len(values))]
-        matrix = self._spec.matrix(self.data)[rows]
-        return draw_failures(self._spec, values, self.data.entry[rows], matrix, rng)
+        return checks.posterior_predictive(self._draws, require_count(draws, "draws"), seed)
 
     def predictive_check(
         self, *, level: float = 0.95, draws: int = 200, seed: Any = None
@@ -205,7 +179,7 @@ class Posterior:
         """
         require_level(level)
         rng = np.random.default_rng(whole_seed(seed))
-        return checks.predictive_check(self, level, require_count(draws, "draws"), rng)
+        return checks.predictive_check(self._draws, level, require_count(draws, "draws"), rng)
 
     def sensitivity(self) -> pd.DataFrame:
         """Find the parameters that the prior decides, by power-scaling (Kallioinen et al. 2023).
@@ -216,7 +190,7 @@ class Posterior:
             Each parameter's sensitivity to the ``prior`` and to the ``likelihood``, and whether
             it is ``decided_by`` the ``"data"``, the ``"prior"`` or ``"both"``.
         """
-        return influence.sensitivity(self)
+        return influence.sensitivity(self._draws)
 
     def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
         """Draw the posterior with the MLE marked, and return the axes.
@@ -228,14 +202,22 @@ class Posterior:
         **options
             ``level`` for intervals, ``covariates`` in a regression, ``seed`` for the check.
         """
-        return presenter("plots.posterior:plot_posterior")(self, kind, ax=ax, **options)
+        from pmlindley.reporting.plots.posterior import plot_posterior
+
+        return plot_posterior(self, kind, ax=ax, **options)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the posterior, with its data, to a file that `load` opens."""
-        presenter("saving.files:save")(self, path)
+        from pmlindley.reporting.saving.writing import save_posterior
+
+        save_posterior(self, path)
 
     def __repr__(self) -> str:
-        return presenter("display:as_text")(self)
+        from pmlindley.reporting.display import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return presenter("display:as_html")(self)
+        from pmlindley.reporting.display import as_html
+
+        return as_html(self)

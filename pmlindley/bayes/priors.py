@@ -16,41 +16,47 @@ from pytensor.tensor.random.op import RandomVariable
 
 from pmlindley.bayes.extrapolation import Reach
 from pmlindley.distributions.family import require_known
-from pmlindley.estimation.constraints import checked_values
-from pmlindley.estimation.records import Outline, Records, describe_one_sided, require_information
-from pmlindley.estimation.specification import Specification, variable_name
+from pmlindley.estimation.search.constraints import checked_values
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.stable import Tensor, real
+from pmlindley.model.model import Model, variable_name
+from pmlindley.model.records import Records, describe_one_sided, require_information
+from pmlindley.model.rough_fit import RoughFit
 
 #: The standard deviation of the log median, and of the effect of a covariate's standard deviation,
 #: in spreads of log time. The median's is also this many times the distance of its extrapolation.
 WIDTH = 2.0
 
 
-def median_names(spec: Specification, priors: Mapping[str, Any]) -> dict[str, str]:
-    """Name the variable from which each level is solved."""
-    law = spec.baseline._law
-    circular = any(link.name in priors and link.other in law.levels for link in law.links)
+def median_names(model: Model, priors: Mapping[str, Any]) -> dict[str, str]:
+    """Name the variable from which each scale parameter is solved."""
+    law = model.baseline._law
+    circular = any(
+        each.name in priors and each.other in law.scale_parameters for each in law.reparameterised
+    )
     if law.has_own_median and not circular:
-        return dict.fromkeys(law.levels, "median")
-    return {x: "baseline_median" + (f"_{i + 1}" if i else "") for i, x in enumerate(law.levels)}
+        return dict.fromkeys(law.scale_parameters, "median")
+    return {
+        x: "baseline_median" + (f"_{i + 1}" if i else "")
+        for i, x in enumerate(law.scale_parameters)
+    }
 
 
-def checked_priors(spec: Specification, priors: Any) -> dict[str, Any]:
+def checked_priors(model: Model, priors: Any) -> dict[str, Any]:
     """Return a user's priors as unnamed random variables and floats, or refuse them."""
     if priors is None:
         return {}
     if not isinstance(priors, Mapping):
         raise ValueError("priors must map names to PyMC distributions or numbers")
-    medians = median_names(spec, priors)
-    require_known(spec.family.__name__, [*spec.names, *medians.values()], priors, "priors")
-    for level, median in medians.items():
-        if level in priors and median in priors:
-            raise ValueError(f"priors: {level} is solved from {median}, so give one, not both")
+    medians = median_names(model, priors)
+    require_known(model.family.__name__, [*model.names, *medians.values()], priors, "priors")
+    for name, median in medians.items():
+        if name in priors and median in priors:
+            raise ValueError(f"priors: {name} is solved from {median}, so give one, not both")
     checked = {name: _checked(name, prior) for name, prior in priors.items()}
     numbers = fixed_values(checked)
-    checked_values(spec, {x: numbers[x] for x in spec.names if x in numbers}, "priors")
-    for name in numbers.keys() - set(spec.names):
+    checked_values(model, {x: numbers[x] for x in model.names if x in numbers}, "priors")
+    for name in numbers.keys() - set(model.names):
         if not 0 < numbers[name] < math.inf:
             raise ValueError(f"priors: {name} = {numbers[name]:g} is outside its domain, (0, inf)")
     return checked
@@ -75,13 +81,13 @@ def fixed_values(priors: Mapping[str, Any]) -> dict[str, float]:
     return {name: prior for name, prior in priors.items() if isinstance(prior, float)}
 
 
-def require_posterior(spec: Specification, records: Records, priors: Mapping[str, Any]) -> None:
+def require_posterior(model: Model, records: Records, priors: Mapping[str, Any]) -> None:
     """Refuse a sample that leaves the default priors with no scale of time to go by."""
     if not records.is_one_sided:
         # Proper priors make any count of values enough.
-        require_information(records, spec.family.__name__, min(records.n, 1))
+        require_information(records, model.family.__name__, min(records.n, 1))
         return
-    medians, fact = median_names(spec, priors), describe_one_sided(records)
+    medians, fact = median_names(model, priors), describe_one_sided(records)
     for name, prior in priors.items():
         if not isinstance(prior, float) and prior.owner.op.name in ("flat", "half_flat"):
             raise ValueError(
@@ -91,7 +97,7 @@ def require_posterior(spec: Specification, records: Records, priors: Mapping[str
     if not unset:
         return
     wanted = f"a prior on {medians[unset[0]]} or {unset[0]}"
-    if set(spec.law_names) - set(medians) - set(fixed_values(priors)):
+    if set(model.law_names) - set(medians) - set(fixed_values(priors)):
         raise ValueError(f"{fact}. A posterior then needs {wanted}, or every shape fixed")
     warnings.warn(
         f"{fact.capitalize()}. The default prior therefore decides both ends of every credible "
@@ -118,8 +124,8 @@ def _spelt(variable: Tensor) -> str:
 class PriorBuilder:
     """Adds variables to the model in context, noting each one's prior and a place to start."""
 
-    def __init__(self, given: Mapping[str, Any], outline: Outline, reach: Reach) -> None:
-        self._given, self._outline, self._distance = given, outline, reach.distance
+    def __init__(self, given: Mapping[str, Any], rough: RoughFit, reach: Reach) -> None:
+        self._given, self._rough, self._distance = given, rough, reach.distance
         self._width = WIDTH * max(reach.spread, 1.0)
         self.descriptions: dict[str, str] = {}
         #: For each default prior, a centre and a spread on the sampler's own scale.
@@ -159,19 +165,19 @@ class PriorBuilder:
 
     def median(self, name: str) -> Tensor:
         """Centre a median on the sample's, loosely."""
-        centre, width = self._outline.centre, max(self._width, WIDTH * self._distance)
+        centre, width = self._rough.centre, max(self._width, WIDTH * self._distance)
         note = ", centred on the data" if width == self._width else ", extrapolated from the data"
         variable = self._normal(name, centre, width, log=True, note=note)
-        self.starts[name] = (centre, max(self._outline.spread, self._distance) / 2)
+        self.starts[name] = (centre, max(self._rough.spread, self._distance) / 2)
         return variable
 
     def coefficient(self, name: str, index: int) -> Tensor:
         """Centre a coefficient on no effect, in units of its covariate's standard deviation."""
-        deviation = math.sqrt(self._outline.covariance[index, index])
+        deviation = math.sqrt(self._rough.covariance[index, index])
         note = ", scaled by the data"
         variable = self._normal(name, 0.0, self._width / deviation, log=False, note=note)
         self.starts[variable.name] = (
-            self._outline.slopes[index],
-            0.01 * self._outline.spread / deviation,
+            self._rough.slopes[index],
+            0.01 * self._rough.spread / deviation,
         )
         return variable

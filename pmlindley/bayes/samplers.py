@@ -13,14 +13,13 @@ from pytensor.gradient import NullTypeGradError
 
 from pmlindley.bayes.anchoring import Anchoring
 from pmlindley.bayes.effort import Settings
-from pmlindley.bayes.model import Blueprint
+from pmlindley.bayes.model import PriorModel
 from pmlindley.bayes.nuts import NoProbability, Nuts
 from pmlindley.bayes.starts import candidates
 from pmlindley.compatibility import groups_of, with_nuts_options
-from pmlindley.estimation.objective import lay_out
 from pmlindley.laws.stable import Tensor
 from pmlindley.native.building import building_quickly
-from pmlindley.native.kernel import Floats, Kernel
+from pmlindley.native.kernel import Columns, Floats, Kernel
 
 # `pm.sample` passes these to its own NUTS, and would drop them on the way to nutpie.
 _NOT_FOR_NUTPIE = {"nuts", "step", "init", "initvals", "callback"}
@@ -30,20 +29,20 @@ class KernelSampler:
     """Samples the model's own graph, compiled by `pmlindley.native` in a fraction of a second."""
 
     @building_quickly()
-    def __init__(self, blueprint: Blueprint, rng: np.random.Generator) -> None:
-        model = blueprint.model
-        columns = {name: pt.dvector() for name in blueprint.column_names}
-        logp = blueprint.log_likelihood(blueprint.graphs, columns) + model.logp(vars=model.free_RVs)
-        data, self._blueprint = lay_out([blueprint.terms], [*columns]), blueprint
+    def __init__(self, prior: PriorModel, rng: np.random.Generator) -> None:
+        model = prior.pymc
+        columns = {name: pt.dvector() for name in prior.columns}
+        logp = prior.log_likelihood(prior.graphs, columns) + model.logp(vars=model.free_RVs)
+        data, self._prior_model = Columns([*prior.columns.values()]), prior
 
         def nuts(inputs: Any, density: Tensor, starts: tuple[Floats, Floats]) -> Nuts:
             kernel = Kernel(inputs, [*columns.values()], [density], differentiate=[density])
             self.backend = "native" if kernel.is_native else "pymc"
             return Nuts(kernel, data, *starts, rng)
 
-        starts = candidates(blueprint, rng)
+        starts = candidates(prior, rng)
         self._nuts, self._anchoring = nuts(model.value_vars, logp, starts), None
-        if (other := Anchoring.of(blueprint)) is not None:
+        if (other := Anchoring.of(prior)) is not None:
             # A narrow prior on the median makes the model's own coordinates the better ones.
             # They are the only ones if the Jacobian has no derivative, as for WeightedLindley.
             with suppress(NoProbability, NullTypeGradError):
@@ -55,7 +54,7 @@ class KernelSampler:
         log_jacobian = np.zeros(len(points))
         if self._anchoring is not None:
             points, log_jacobian = self._anchoring.to_model(points)
-        return self._blueprint.variables_at(points), log_jacobian
+        return self._prior_model.variables_at(points), log_jacobian
 
     def mode(self) -> dict[str, float]:
         """Return each variable's value at the best mode; ask before any run."""
@@ -78,12 +77,12 @@ class PyMCSampler:
 
     backend = "pymc"
 
-    def __init__(self, blueprint: Blueprint, rng: np.random.Generator, options: Any) -> None:
-        mode = KernelSampler(blueprint, rng).mode()
-        self._model, self._rng = blueprint.under(blueprint.priors).summed_model(), rng
+    def __init__(self, prior: PriorModel, rng: np.random.Generator, options: Any) -> None:
+        mode = KernelSampler(prior, rng).mode()
+        self._model, self._rng = prior.under(prior.priors).summed_model(), rng
         for variable in self._model.free_RVs:
             self._model.set_initval(variable, mode[variable.name])
-        self._family = blueprint.spec.family.__name__
+        self._family = prior.model.family.__name__
         defaults = {"nuts_sampler": "nutpie"} if _NOT_FOR_NUTPIE.isdisjoint(options) else {}
         self._options = defaults | {"compute_convergence_checks": False} | options
 
@@ -116,9 +115,9 @@ class PyMCSampler:
 
 
 def sampler_for(
-    blueprint: Blueprint, rng: np.random.Generator, options: dict[str, Any]
+    prior: PriorModel, rng: np.random.Generator, options: dict[str, Any]
 ) -> KernelSampler | PyMCSampler:
     """Use the kernel, unless an option needs `pm.sample`."""
     if options in ({}, {"nuts_sampler": "nutpie"}):
-        return KernelSampler(blueprint, rng)
-    return PyMCSampler(blueprint, rng, options)
+        return KernelSampler(prior, rng)
+    return PyMCSampler(prior, rng, options)

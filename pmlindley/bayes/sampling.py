@@ -10,22 +10,22 @@ import numpy as np
 
 from pmlindley.bayes.effort import more_careful, plan
 from pmlindley.bayes.health import SamplingWarning, diagnose
-from pmlindley.bayes.model import Blueprint
+from pmlindley.bayes.model import PriorModel
 from pmlindley.bayes.pointwise import unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
 from pmlindley.bayes.samplers import sampler_for
 from pmlindley.compatibility import as_inference_data
 from pmlindley.distributions.family import require_known
-from pmlindley.estimation.specification import variable_name
+from pmlindley.model.model import variable_name
 from pmlindley.workers import whole_seed
 
 
-def _require_variables(blueprint: Blueprint, wanted: Any) -> None:
-    if not blueprint.model.free_RVs:
+def _require_variables(prior: PriorModel, wanted: Any) -> None:
+    if not prior.pymc.free_RVs:
         raise ValueError("priors: every parameter is fixed, so there is nothing to sample")
     names = [wanted] if isinstance(wanted, str) else wanted or ()
-    owner = blueprint.spec.family.__name__
-    require_known(owner, list(blueprint.graphs), map(variable_name, names), "var_names")
+    owner = prior.model.family.__name__
+    require_known(owner, list(prior.graphs), map(variable_name, names), "var_names")
 
 
 def sample(
@@ -66,12 +66,12 @@ def sample(
     if seed is not None and "random_seed" in options:
         raise ValueError("give seed or random_seed, not both")
     seed = whole_seed(options.pop("random_seed", seed))
-    blueprint = Blueprint.checked(data, family, priors, formula)
-    data, spec = blueprint.data, blueprint.spec
+    prior = PriorModel.checked(data, family, priors, formula)
+    data, model = prior.data, prior.model
     settings, runs, pointwise, options = plan(options, data.n)
     cores, progressbar = options.pop("cores", None), options.pop("progressbar", False)
-    _require_variables(blueprint, options.pop("var_names", None))
-    sampler, attempts = sampler_for(blueprint, np.random.default_rng(seed), options), []
+    _require_variables(prior, options.pop("var_names", None))
+    sampler, attempts = sampler_for(prior, np.random.default_rng(seed), options), []
     for _ in range(runs):
         posterior, statistics = sampler.run(settings, cores, progressbar)
         health = diagnose(posterior, statistics)
@@ -79,14 +79,14 @@ def sample(
         if health["ok"]:
             break
         steps = float(statistics["n_steps"].mean()) if "n_steps" in statistics else 1.0
-        last, settings = settings, more_careful(settings, health, steps, len(blueprint.terms))
+        last, settings = settings, more_careful(settings, health, steps, len(prior.records.counts))
         if settings == last:
             break
     groups = {"posterior": posterior, "sample_stats": statistics}
-    groups |= unit_groups(spec, data, posterior, pointwise=pointwise)
+    groups |= unit_groups(model, data, posterior, pointwise=pointwise)
     diagnostics = health | {"attempts": attempts, "backend": sampler.backend}
-    run = Run(seed, diagnostics, blueprint.descriptions)
-    result = Posterior(data, spec, blueprint.priors, run, as_inference_data(groups))
+    run = Run(seed, diagnostics, prior.descriptions)
+    result = Posterior(data, model, prior.priors, run, as_inference_data(groups))
     if not health["ok"]:
-        warnings.warn(f"{spec.family.__name__}: {result.message}", SamplingWarning, stacklevel=2)
+        warnings.warn(f"{model.family.__name__}: {result.message}", SamplingWarning, stacklevel=2)
     return result

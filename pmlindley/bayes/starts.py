@@ -8,7 +8,7 @@ import numpy as np
 import pytensor.tensor as pt
 from pymc.distributions.distribution import support_point
 
-from pmlindley.bayes.model import Blueprint
+from pmlindley.bayes.model import PriorModel
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.native.kernel import Floats
 
@@ -22,7 +22,7 @@ def _scattered(centre: Any, spread: Any, rng: np.random.Generator) -> Floats:
 
 
 def _under_user_prior(
-    blueprint: Blueprint, variable: Any, wanted: Floats, rng: np.random.Generator
+    prior: PriorModel, variable: Any, wanted: Floats, rng: np.random.Generator
 ) -> tuple[Floats, float]:
     """Put values that suit the data on the sampler's scale, and return their spread too.
 
@@ -30,7 +30,7 @@ def _under_user_prior(
     prior's support. That centre alone will not do: a vague prior's may even overflow.
     """
     values = pt.concatenate([support_point(variable)[None].astype("float64"), wanted])
-    if (transform := blueprint.model.rvs_to_transforms[variable]) is not None:
+    if (transform := prior.pymc.rvs_to_transforms[variable]) is not None:
         values = transform.forward(values, *variable.owner.inputs)
     with np.errstate(all="ignore"):
         centre, *rest = values.eval(mode="FAST_COMPILE")
@@ -44,21 +44,21 @@ def _under_user_prior(
     return np.where(usable, points, own), spread
 
 
-def candidates(blueprint: Blueprint, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def candidates(prior: PriorModel, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Return rows of the sampler's coordinates, and the size of a move in each coordinate."""
-    fixed = fixed_values(blueprint.priors)
-    plain = blueprint if len(fixed) == len(blueprint.priors) else blueprint.under(fixed)
-    centre, spread = np.transpose([plain.starts[x.name] for x in plain.model.free_RVs])
+    fixed = fixed_values(prior.priors)
+    plain = prior if len(fixed) == len(prior.priors) else prior.under(fixed)
+    centre, spread = np.transpose([plain.starts[x.name] for x in plain.pymc.free_RVs])
     points = _scattered(centre, spread, rng)
-    if plain is not blueprint:
-        names = [variable.name for variable in plain.model.free_RVs]
+    if plain is not prior:
+        names = [variable.name for variable in plain.pymc.free_RVs]
         found = dict(zip(names, zip(points.T, spread, strict=True), strict=True))
         natural = plain.variables_at(points)
         columns = [
             found[x.name]
-            if x.name in found and x.name in blueprint.starts
-            else _under_user_prior(blueprint, x, natural.get(x.name, natural["median"]), rng)
-            for x in blueprint.model.free_RVs
+            if x.name in found and x.name in prior.starts
+            else _under_user_prior(prior, x, natural.get(x.name, natural["median"]), rng)
+            for x in prior.pymc.free_RVs
         ]
         points, spread = (np.array(part).T for part in zip(*columns, strict=True))
     return points, np.where((spread < 0.5) | (spread > 10), spread, 1.0)

@@ -31,7 +31,7 @@ def _fits(
     data: pml.Lifetimes, family: str, names: list[str], **settings: Any
 ) -> dict[str, pml.Fit | str]:
     """Fit by each method. Under ``all``, one that the data rule out gives its reason instead."""
-    from pmlindley.estimation.terms import METHODS, require_method
+    from pmlindley.estimation.objectives.summands import METHODS, require_method
     from pmlindley.progress import show_progress
 
     named = [require_method(name) for name in names if name != "all"]
@@ -54,7 +54,7 @@ def _intervals(
     fits: dict[str, pml.Fit | str], kind: str | None, wanted: bool, seed: int, **settings: Any
 ) -> dict[str, pd.DataFrame | str]:
     """Give each fit's intervals, or why it has none. Only `wanted` ones are worth a bootstrap."""
-    from pmlindley.estimation.terms import LIKELIHOODS
+    from pmlindley.estimation.objectives.summands import LIKELIHOODS
 
     found: dict[str, pd.DataFrame | str] = {}
     for method, fitted in fits.items():

@@ -133,7 +133,7 @@ def validated(family: type[Family], values: Mapping[str, Any]) -> dict[str, NDAr
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise ValueError(f"{family.__name__}: the shapes do not broadcast: {shapes}") from None
-    for link in family._law.links:
+    for link in family._law.reparameterised:
         if link.name in arrays and link.other in arrays:
             with np.errstate(divide="ignore"):
                 shape = link.to_shape(arrays[link.name], arrays[link.other])

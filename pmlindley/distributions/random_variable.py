@@ -43,7 +43,7 @@ def by_name(family: type[Family], params: Sequence[Any]) -> dict[str, Tensor]:
 def checked(family: type[Family], result: Tensor, values: dict[str, Tensor], check: Any) -> Tensor:
     """Guard `result` with one of PyMC's parameter checks."""
     rules = [f"{name} in {domain}" for name, domain in family._law.domains.items()]
-    message = ", ".join(rules + [str(link) for link in family._law.links])
+    message = ", ".join(rules + [str(link) for link in family._law.reparameterised])
     return check(result, *conditions(family._law, values), msg=message)
 
 

@@ -10,9 +10,9 @@ from scipy.special import chdtrc
 
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.fitting import fit
-from pmlindley.estimation.identifiability import ordinary_point
-from pmlindley.estimation.records import Records
 from pmlindley.estimation.result import Fit
+from pmlindley.model.identifiability import ordinary_point
+from pmlindley.model.records import Records
 
 _QUANTILES = 100
 
@@ -38,9 +38,9 @@ def _same_data(first: Fit, second: Fit) -> bool:
 def _covariates_nest(null: Fit, alternative: Fit) -> bool:
     """Tell whether every linear predictor of the null is one of the alternative."""
 
-    def split(model: Fit) -> tuple[np.ndarray, np.ndarray]:
-        spec, fixed = model._spec, model._constraints.fixed
-        names, matrix = spec.names[len(spec.law_names) :], spec.matrix(alternative.data)
+    def split(fitted: Fit) -> tuple[np.ndarray, np.ndarray]:
+        model, fixed = fitted._model, fitted._constraints.fixed
+        names, matrix = model.names[len(model.law_names) :], model.matrix(alternative.data)
         matrix = matrix - matrix.mean(axis=0)
         return matrix[:, [x not in fixed for x in names]], matrix @ [fixed.get(x, 0) for x in names]
 
@@ -52,11 +52,11 @@ def _covariates_nest(null: Fit, alternative: Fit) -> bool:
 
 def _imitate(law: FrozenFamily, alternative: Fit) -> tuple[bool, bool]:
     """Fit the alternative to a law's quantiles; say if the match is exact, and if regular."""
-    spec, constraints = alternative._spec, alternative._constraints
-    fixed = {name: value for name, value in constraints.fixed.items() if name in spec.law_names}
-    bounds = {name: ends for name, ends in constraints.bounds.items() if name in spec.law_names}
+    model, constraints = alternative._model, alternative._constraints
+    fixed = {name: value for name, value in constraints.fixed.items() if name in model.law_names}
+    bounds = {name: ends for name, ends in constraints.bounds.items() if name in model.law_names}
     quantiles = law.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-    copy = fit(quantiles, spec.baseline, "cvm", fixed=fixed, bounds=bounds)
+    copy = fit(quantiles, model.baseline, "cvm", fixed=fixed, bounds=bounds)
     return copy.objective - 1 / (12 * _QUANTILES) < 1e-9, copy.status == "converged"
 
 
@@ -97,9 +97,9 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatioTest:
         raise ValueError(f"{refusal}: the null comes first, and needs fewer free parameters")
     if not _covariates_nest(null, alternative):
         raise ValueError(f"{refusal}: it has covariate effects that the alternative lacks")
-    baseline, held = null._spec.baseline, null._constraints
+    baseline, held = null._model.baseline, null._constraints
     elsewhere = ordinary_point(baseline, {x: null.params[x] for x in (*held.fixed, *held.bounds)})
-    laws = null._spec.frozen(null._values), FrozenFamily(baseline, elsewhere)
+    laws = null._model.frozen(null._values), FrozenFamily(baseline, elsewhere)
     exact, regular = zip(*(_imitate(law, alternative) for law in laws), strict=True)
     if not all(exact):
         raise ValueError(f"{refusal}; compare them by AIC or LOO instead")

@@ -7,10 +7,10 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from pmlindley.estimation.problem import Problem
-from pmlindley.estimation.records import describe_one_sided
-from pmlindley.estimation.result import Estimate
-from pmlindley.estimation.specification import Specification
+from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.problem import LifetimeProblem
+from pmlindley.model.model import Model
+from pmlindley.model.records import describe_one_sided
 from pmlindley.native.kernel import Floats
 
 _CONFIDENCE = 0.95
@@ -18,31 +18,29 @@ _CONFIDENCE = 0.95
 _SHORTFALL = 1e-9
 
 
-def can_be_bounded(spec: Specification, free: list[str]) -> bool:
+def can_be_bounded(model: Model, free: list[str]) -> bool:
     """Tell whether all that is to be fitted is the one parameter that sets the size of x."""
-    return len(free) == 1 and free[0] in spec.baseline._law.levels
+    return len(free) == 1 and free[0] in model.baseline._law.scale_parameters
 
 
-def _point_where(problem: Problem, loss: float) -> Floats:
+def _point_where(problem: LifetimeProblem, loss: float) -> Floats:
     """Return the coordinates at which -log L is `loss`, or the bound that lies before them."""
-    chart, (index,) = problem.chart, problem.chart.free
-    start = np.clip(np.zeros(chart.size), chart.lower, chart.upper)
+    box, (index,) = problem.coordinates, problem.coordinates.free
+    start = np.clip(np.zeros(box.size), box.lower, box.upper)
 
     def at(position: float) -> Floats:
-        return np.where(np.arange(chart.size) == index, position, start)
+        return np.where(np.arange(box.size) == index, position, start)
 
     def excess(position: float) -> float:
         with np.errstate(all="ignore"):
-            value = problem.objective.at_parameters(chart.parameters(at(position)[None]), None)[
-                0, 0
-            ]
+            value = problem.objective.at_parameters(box.parameters(at(position)[None]), None)[0, 0]
         return float(np.log(np.clip(value, 1e-300, 1e300) / loss))
 
     here, inner = start[index], start[index]
     rising = excess(here + 1) > excess(here - 1)
     step = -1.0 if rising == (excess(here) > 0) else 1.0
     while abs(step) > 1e-3:
-        outer = float(np.clip(inner + step, chart.lower[index], chart.upper[index]))
+        outer = float(np.clip(inner + step, box.lower[index], box.upper[index]))
         if np.isnan(excess(outer)) or outer == inner:  # overflow, or a bound
             step /= 4
         elif excess(outer) * excess(inner) <= 0:
@@ -56,34 +54,26 @@ def _rounded(value: float) -> str:
     return f"{float(f'{value:.4g}'):.7g}"  # 18270, not 1.827e+04
 
 
-def bound_scale(problem: Problem) -> Estimate:
+def bound_scale(problem: LifetimeProblem) -> Estimate:
     """Give the limit of the likelihood, with the exact one-sided confidence bound in words."""
-    chart, (records,), (index,) = problem.chart, problem.samples, problem.chart.free
-    spec, name = problem.spec, problem.spec.names[index]
+    box, (records,), (index,) = problem.coordinates, problem.samples, problem.coordinates.free
+    model, name = problem.model, problem.model.names[index]
     points = np.array([_point_where(problem, x) for x in (_SHORTFALL, -math.log(1 - _CONFIDENCE))])
-    values = chart.parameters(points)
+    values = box.parameters(points)
     losses = problem.objective.at_parameters(values, None)[:, 0]
     message = f"{describe_one_sided(records).capitalize()}, so {name} has no estimate: "
-    if chart.lower[index] < points[0, index] < chart.upper[index]:
+    if box.lower[index] < points[0, index] < box.upper[index]:
         message += "the likelihood rises for ever, and the value shown is only a point on the way."
     else:
         message += "the likelihood rises all the way to its bound."
     if math.isclose(losses[1], -math.log(1 - _CONFIDENCE)) and values[0, index] != values[1, index]:
         side = "at least" if values[0, index] > values[1, index] else "at most"
         median_side = "at least" if records.is_right.all() else "at most"
-        bound, median = (_rounded(x) for x in (values[1, index], spec.frozen(values[1]).median()))
+        bound, median = (_rounded(x) for x in (values[1, index], model.frozen(values[1]).median()))
         message += (
             f" With {_CONFIDENCE:.0%} confidence, {name} is {side} {bound} and the median life "
             f"{median_side} {median}: beyond that, this outcome would have less than a "
             f"{1 - _CONFIDENCE:.0%} chance."
         )
-    return Estimate(
-        params=dict(zip(spec.names, values[0].tolist(), strict=True)) | chart.constraints.fixed,
-        objective=float(losses[0]),
-        loglik=-float(losses[0]),
-        status="boundary",
-        message=message,
-        undetermined=list(spec.names),
-        factor=np.zeros((chart.size, chart.size)),
-        rivals=np.empty((0, chart.size)),
-    )
+    reached = model.vector(model.named(values[0]) | problem.constraints.fixed)
+    return Estimate.without_errors(model.names, reached, float(losses[0]), "boundary", message)

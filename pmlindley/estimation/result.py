@@ -3,44 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family, require_known
 from pmlindley.distributions.frozen import FrozenDistribution
-from pmlindley.estimation import bootstrap, goodness, intervals, prediction, profiles
-from pmlindley.estimation.constraints import Constraints
-from pmlindley.estimation.problem import Problem
-from pmlindley.estimation.records import Records
-from pmlindley.estimation.specification import Specification
-from pmlindley.estimation.terms import METHODS
-from pmlindley.estimation.verdict import judge
-from pmlindley.native.kernel import Floats
-from pmlindley.presentation import presenter
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """What a search found, as plain data.
-
-    The covariance of the unconstrained parameters is ``factor @ factor.T``, over the directions
-    that the data determine. `rivals` holds the parameters at the other optima.
-    """
-
-    params: dict[str, float]
-    objective: float
-    loglik: float
-    status: str
-    message: str
-    undetermined: list[str]
-    factor: Floats
-    rivals: Floats
+from pmlindley.estimation.estimate import Estimate, distinct_optima
+from pmlindley.estimation.objectives.summands import METHODS
+from pmlindley.estimation.problem import LifetimeProblem
+from pmlindley.estimation.search.constraints import Constraints
+from pmlindley.estimation.uncertainty import bootstrap, goodness, intervals, prediction, profiles
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 
 
 class Fit:
@@ -68,21 +46,23 @@ class Fit:
     def __init__(
         self,
         data: Lifetimes,
-        spec: Specification,
+        model: Model,
         method: str,
         constraints: Constraints,
         estimate: Estimate,
     ) -> None:
-        self._spec, self._constraints, self._estimate = spec, constraints, estimate
-        self.data, self.method, self.formula = data, method, spec.formula
-        self.family: type[Family] = spec.family
-        self.params = dict(estimate.params)
+        self._model, self._constraints, self._estimate = model, constraints, estimate
+        self.data, self.method, self.formula = data, method, model.formula
+        self.family: type[Family] = model.family
+        self.params = model.named(estimate.values)
         self.objective, self.loglik = estimate.objective, estimate.loglik
         self.status, self.message = estimate.status, estimate.message
-        self.n, self.k = data.n, len(spec.names) - len(constraints.fixed)
-        self._values = np.array([estimate.params[name] for name in spec.names])
-        errors = intervals.unconstrained_errors(self) * spec.unconstrained(self._values)[1]
-        self.se = dict(zip(spec.names, errors.tolist(), strict=True))
+        self.n, self.k = data.n, len(model.names) - len(constraints.fixed)
+        self._values = estimate.values
+        errors = (
+            intervals.unconstrained_errors(model, estimate) * model.unconstrained(self._values)[1]
+        )
+        self.se = model.named(errors)
 
     @property
     def aic(self) -> float:
@@ -108,42 +88,34 @@ class Fit:
     @property
     def distribution(self) -> FrozenDistribution:
         """The fitted law; in a regression, that of a unit whose design row is all zeros."""
-        return self._spec.frozen(self._values)
+        return self._model.frozen(self._values)
 
     @cached_property
     def _records(self) -> Records:
-        return self._spec.records(self.data)
+        return self._model.records(self.data)
 
-    def _problem(self, direct: tuple[str, ...] = ()) -> Problem:
-        return Problem(self._spec, [self._records], self.method, self._constraints, direct=direct)
-
-    def _locate(self, problem: Problem) -> Floats:
-        """Return the coordinates of the estimate, and then of the other optima."""
-        rows = [self._values, *self._estimate.rivals]
-        named = (dict(zip(self._spec.names, row, strict=True)) for row in rows)
-        return np.array([problem.chart.locate(params) for params in named])
+    @cached_property
+    def _problem(self) -> LifetimeProblem:
+        return LifetimeProblem(self._model, [self._records], self.method, self._constraints)
 
     @cached_property
     def optima(self) -> pd.DataFrame:
         """The distinct optima and limits that the search found, best first; no spike is listed."""
-        rows: list[dict[str, Any]] = [
-            {"objective": self.objective, "status": self.status, **self._estimate.params}
-        ]
-        if len(self._estimate.rivals):
-            problem = self._problem()
-            points, unit = self._locate(problem)[1:], problem.objective.terms[0].unit
-            first = np.zeros(len(points), dtype=int)
-            verdicts = judge(problem, points, first, first > 0)
-            values = problem.chart.parameters(verdicts.points)
-            for i in np.argsort(verdicts.values):
-                distinct = verdicts.values[i] > rows[-1]["objective"] / unit + 1e-3
-                if distinct and verdicts.status[i] != "failed":
-                    row = {
-                        "objective": verdicts.values[i] * unit,
-                        "status": str(verdicts.status[i]),
-                    }
-                    rows.append(row | dict(zip(self._spec.names, values[i], strict=True)))
-        return pd.DataFrame(rows)
+        return pd.DataFrame(
+            {"objective": objective, "status": status, **self._model.named(values)}
+            for objective, status, values in distinct_optima(self._problem, self._estimate)
+        )
+
+    def _band(self, function: Any, kind: str, level: float, replicates: int, seed: Any) -> Any:
+        """Return a function of the parameters at the estimate, and the ends of its interval."""
+        found = self._estimate
+        if kind == "bootstrap":
+            draws = bootstrap.estimates(self._problem, found, replicates, seed, 1, None).values
+            centre = function(found.values[None])[0]
+            return [centre, *intervals.corrected_percentiles(centre, function(draws), level)]
+        if self.k and self._records.is_one_sided:
+            return profiles.one_sided_range(self._problem, found, function, level)
+        return intervals.delta_method(self._model, found, self.k, function, level)
 
     def confint(
         self,
@@ -167,13 +139,20 @@ class Fit:
             For the bootstrap: how many samples, their seed, and the number of processes or the
             Dask client that refits them.
         """
-        kind = intervals.require_kind(self, kind, level, ("wald", "profile", "bootstrap"))
+        kind = intervals.require_kind(
+            self.method, self._estimate, kind, level, ("wald", "profile", "bootstrap")
+        )
         if kind == "bootstrap":
-            draws = bootstrap.estimates(self, replicates, seed, n_jobs, client)
+            draws = bootstrap.estimates(
+                self._problem, self._estimate, replicates, seed, n_jobs, client
+            )
             ends = intervals.corrected_percentiles(self._values, draws.values, level)
+        elif kind == "wald":
+            ends = intervals.wald(self._model, self._estimate, level)
         else:
-            ends = (intervals.wald if kind == "wald" else profiles.intervals)(self, level)
-        index = pd.Index(self._spec.names, name="parameter")
+            one_sided = self._records.is_one_sided
+            ends = profiles.intervals(self._problem, self._estimate, level, one_sided)
+        index = pd.Index(self._model.names, name="parameter")
         frame = pd.DataFrame({"lower": ends[0], "upper": ends[1]}, index=index)
         frame.attrs = {"kind": kind, "level": level} | (draws.shares if kind == "bootstrap" else {})
         return frame
@@ -193,9 +172,9 @@ class Fit:
             The parameter, the best ``loglik`` there, the ``deviance`` from the overall best, and
             the other parameters.
         """
-        require_known(self.family.__name__, self._spec.names, [name])
-        intervals.require_kind(self, "profile", 0.99, ("profile",))
-        return profiles.curve(self, name, values)
+        require_known(self.family.__name__, self._model.names, [name])
+        intervals.require_kind(self.method, self._estimate, "profile", 0.99, ("profile",))
+        return profiles.curve(self._problem, self._estimate, name, values)
 
     def predict(
         self,
@@ -229,16 +208,11 @@ class Fit:
         DataFrame
             The covariates, ``time`` or ``probability``, ``estimate``, ``lower`` and ``upper``.
         """
-        kind = intervals.require_kind(self, kind, level, ("wald", "bootstrap"))
-        request = prediction.Request(self._spec, self._records, quantity, at, covariates)
-        if kind == "wald":
-            bounded = self.k and self._records.is_one_sided
-            method = profiles.one_sided_range if bounded else intervals.delta_method
-            return request.table(*method(self, request.on_link_scale, level))
-        draws = bootstrap.estimates(self, replicates, seed, 1, None).values
-        centre = request.on_link_scale(self._values[None])[0]
-        ends = intervals.corrected_percentiles(centre, request.on_link_scale(draws), level)
-        return request.table(centre, *ends)
+        kind = intervals.require_kind(
+            self.method, self._estimate, kind, level, ("wald", "bootstrap")
+        )
+        request = prediction.Request(self._model, self._records, quantity, at, covariates)
+        return request.table(*self._band(request.transformed, kind, level, replicates, seed))
 
     def gof(
         self, *, bootstrap: int = 0, seed: Any = None, n_jobs: int = 1, client: Any = None
@@ -259,18 +233,18 @@ class Fit:
             A mapping with ``ks``, ``ks_p``, ``cvm``, ``ad``, ``cvm_star`` and ``ad_star``, and
             after a bootstrap ``ks_p_bootstrap``, ``cvm_p_bootstrap`` and ``ad_p_bootstrap``.
         """
-        return goodness.assess(self, bootstrap, seed, n_jobs, client)
+        return goodness.assess(self._problem, self._estimate, bootstrap, seed, n_jobs, client)
 
     def summary(self) -> pd.DataFrame:
         """Return each parameter's ``estimate``, ``se``, and 95% Wald ``lower`` and ``upper``."""
-        lower, upper = intervals.wald(self, 0.95)
+        lower, upper = intervals.wald(self._model, self._estimate, 0.95)
         columns = {
             "estimate": self._values,
             "se": [*self.se.values()],
             "lower": lower,
             "upper": upper,
         }
-        return pd.DataFrame(columns, index=pd.Index(self._spec.names, name="parameter"))
+        return pd.DataFrame(columns, index=pd.Index(self._model.names, name="parameter"))
 
     def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
         """Draw the fit against the data, and return the axes.
@@ -282,18 +256,26 @@ class Fit:
         **options
             ``level`` for a band, ``covariates`` in a regression, ``parameter`` for a profile.
         """
-        return presenter("plots.fit:plot_fit")(self, kind, ax=ax, **options)
+        from pmlindley.reporting.plots.fit import plot_fit
+
+        return plot_fit(self, kind, ax=ax, **options)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fit, with its data, to a JSON file that `load` opens."""
-        presenter("saving.files:save")(self, path)
+        from pmlindley.reporting.saving.writing import save_fit
+
+        save_fit(self, path)
 
     def _title(self) -> str:
         model = self.family.__name__ + (f" ~ {self.formula}" if self.formula else "")
         return f"{model} by {METHODS[self.method]}"
 
     def __repr__(self) -> str:
-        return presenter("display:as_text")(self)
+        from pmlindley.reporting.display import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return presenter("display:as_html")(self)
+        from pmlindley.reporting.display import as_html
+
+        return as_html(self)

@@ -7,7 +7,7 @@ import math
 import pytensor.tensor as pt
 
 from pmlindley.laws.domains import NON_NEGATIVE, POSITIVE, REAL, Domain
-from pmlindley.laws.law import HAZARD_SCALE, Link, Values
+from pmlindley.laws.law import HAZARD_SCALE, Reparameterisation, Values
 from pmlindley.laws.roots import solve
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import (
@@ -50,7 +50,7 @@ class Weibull(_Line):
     parameters = {"alpha": POSITIVE, "beta": POSITIVE}
     level = "beta"
 
-    def _level_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
         return pt.exp(log_x - value / alpha)
 
 
@@ -63,7 +63,7 @@ class Exponential(_Line):
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
         return real(1.0), -log_or_zero(parameters["lam"])
 
-    def _level_at(self, value: Tensor, log_x: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor) -> Tensor:
         return pt.exp(value - log_x)
 
 
@@ -76,7 +76,7 @@ class RateWeibull(_Line):
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
         return parameters["k"], -pt.log(parameters["rate"])
 
-    def _level_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
         return pt.exp(value / k - log_x)
 
 
@@ -89,7 +89,7 @@ class HazardWeibull(_Line):
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
         return parameters["k"], -pt.log(parameters["c"]) / parameters["k"]
 
-    def _level_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
         return pt.exp(value - k * log_x)
 
 
@@ -109,7 +109,7 @@ class HazardInverseWeibull(_Line):
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
         return parameters["k"], pt.log(parameters["c"]) / parameters["k"]
 
-    def _level_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
         return pt.exp(k * log_x - value)
 
 
@@ -123,7 +123,7 @@ class FrechetWeibull(_Line):
     def _line(self, **p: Tensor) -> tuple[Tensor, Tensor]:
         return p["alpha"] * p["k"], pt.log(p["lam"]) + pt.log(p["beta"]) / p["k"]
 
-    def _level_at(self, value: Tensor, log_x: Tensor, **p: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, **p: Tensor) -> Tensor:
         return pt.exp(log_x - (value / p["alpha"] + pt.log(p["beta"])) / p["k"])
 
 
@@ -137,7 +137,7 @@ class LogLogistic(_Line):
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
         return parameters["beta"], pt.log(parameters["alpha"])
 
-    def _level_at(self, value: Tensor, log_x: Tensor, beta: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, beta: Tensor) -> Tensor:
         return pt.exp(log_x - value / beta)
 
 
@@ -160,7 +160,9 @@ class PowerLomax(Baseline):
     def inverse(self, value: Tensor, lam: Tensor, gamma: Tensor, sigma: Tensor) -> Tensor:
         return (self._log_ratio(value, sigma) + pt.log(lam)) / gamma
 
-    def _level_at(self, value: Tensor, log_x: Tensor, gamma: Tensor, sigma: Tensor) -> Tensor:
+    def _scale_parameter_at(
+        self, value: Tensor, log_x: Tensor, gamma: Tensor, sigma: Tensor
+    ) -> Tensor:
         return pt.exp(gamma * log_x - self._log_ratio(value, sigma))
 
 
@@ -207,7 +209,7 @@ class LogNormal(Baseline):
     def inverse(self, value: Tensor, mu: Tensor, sigma: Tensor) -> Tensor:
         return mu + sigma * _normal_quantile(value)
 
-    def _level_at(self, value: Tensor, log_x: Tensor, sigma: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, sigma: Tensor) -> Tensor:
         return log_x - sigma * _normal_quantile(value)
 
 
@@ -249,7 +251,7 @@ class PowerLindley(Baseline):
     def inverse(self, value: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:
         return (lindley_log_y(value, beta) - pt.log(beta)) / alpha
 
-    def _level_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
         return pt.exp(solve(_lindley_by_rate, value, value - alpha * log_x, [alpha * log_x]))
 
 
@@ -266,7 +268,7 @@ class Lindley(Baseline):
     def inverse(self, value: Tensor, theta: Tensor) -> Tensor:
         return lindley_log_y(value, theta) - pt.log(theta)
 
-    def _level_at(self, value: Tensor, log_x: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor) -> Tensor:
         return pt.exp(solve(_lindley_by_rate, value, value - log_x, [log_x]))
 
 
@@ -284,7 +286,7 @@ class QuasiLindley(Baseline):
     def inverse(self, value: Tensor, alpha: Tensor, a: Tensor) -> Tensor:
         return lindley_log_y(value, alpha) - pt.log(a)
 
-    def _level_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
         return pt.exp(lindley_log_y(value, alpha) - log_x)
 
 
@@ -292,7 +294,7 @@ class TwoParameterLindley(QuasiLindley):
     """QuasiLindley(a / alpha, a)."""
 
     parameters = {"alpha": Domain(0.0, spread=2.0), "a": POSITIVE}
-    _link = Link(
+    _reparameterisation = Reparameterisation(
         "alpha",
         "a",
         "exponential_odds",
@@ -306,7 +308,7 @@ class TwoParameterLindley(QuasiLindley):
 class GammaLindley(TwoParameterLindley):
     """QuasiLindley(a / (alpha (1 + a) - a), a)."""
 
-    _link = Link(
+    _reparameterisation = Reparameterisation(
         "alpha",
         "a",
         "exponential_odds",

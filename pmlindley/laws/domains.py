@@ -55,6 +55,16 @@ class Domain:
             return self.lower + exp(u) if self.lower else exp(u)
         return self.upper - exp(-u) if self.upper < math.inf else u
 
+    def _moved(self, x: Any, by: Any) -> Any:
+        """Add `by` on the unconstrained scale, to numbers or to tensors. An end stays put."""
+        exp = pt.exp if isinstance(by, pt.TensorVariable) else np.exp
+        if self.lower > -math.inf and self.upper < math.inf:
+            share = (x - self.lower) / (x - self.lower + (self.upper - x) * exp(-by))
+            return self.lower + (self.upper - self.lower) * share
+        if self.lower > -math.inf:
+            return self.lower + (x - self.lower) * exp(by)
+        return self.upper - (self.upper - x) * exp(-by) if self.upper < math.inf else x + by
+
     def _unconstrain(self, x: Any) -> Any:
         if self.lower == -math.inf and self.upper == math.inf:
             return x

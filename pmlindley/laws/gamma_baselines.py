@@ -8,7 +8,7 @@ import pytensor.tensor as pt
 
 from pmlindley.laws.domains import NON_NEGATIVE, ODDS, POSITIVE, Domain
 from pmlindley.laws.incomplete import gamma_log_odds, gamma_log_slope
-from pmlindley.laws.law import HAZARD_SCALE, Link
+from pmlindley.laws.law import HAZARD_SCALE, Reparameterisation
 from pmlindley.laws.roots import solve
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import (
@@ -74,7 +74,7 @@ class Gamma(Baseline):
     def inverse(self, value: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:
         return _gamma_log_y(value, alpha) - pt.log(beta)
 
-    def _level_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
         return pt.exp(_gamma_log_y(value, alpha) - log_x)
 
 
@@ -84,7 +84,7 @@ class GammaWeibull(Baseline):
     parameters = {"theta": POSITIVE, "k": POSITIVE, "xi": Domain(spread=1.5)}
     level = "theta"
     scale = HAZARD_SCALE
-    _link = Link(
+    _reparameterisation = Reparameterisation(
         "xi",
         "k",
         "gamma_shape",
@@ -100,7 +100,7 @@ class GammaWeibull(Baseline):
     def inverse(self, value: Tensor, theta: Tensor, k: Tensor, xi: Tensor) -> Tensor:
         return (_gamma_log_y(value, xi) - pt.log(theta)) / k
 
-    def _level_at(self, value: Tensor, log_x: Tensor, k: Tensor, xi: Tensor) -> Tensor:
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, k: Tensor, xi: Tensor) -> Tensor:
         return pt.exp(_gamma_log_y(value, xi) - k * log_x)
 
 

@@ -326,16 +326,16 @@ class Intercept(Scaled):
 
 
 class _Rescaled(Generated):
-    """A law on another time scale, which becomes its one level."""
+    """A law on another time scale, which becomes its one scale parameter."""
 
     generator: Scaled
 
     def __init__(self, generator: Scaled, inner: Law) -> None:
         super().__init__(generator, inner)
-        self.levels, self.has_own_median = tuple(self.generator.domains), True
+        self.scale_parameters, self.has_own_median = tuple(self.generator.domains), True
 
     def _log_scale(self, values: Values) -> Tensor:
-        return self.generator._log_scale(values[self.levels[0]])
+        return self.generator._log_scale(values[self.scale_parameters[0]])
 
     def _point(self, log_x: Tensor, values: Values) -> Point:
         return self.inner._point(log_x - self._log_scale(values), values)
@@ -343,6 +343,8 @@ class _Rescaled(Generated):
     def _log_time(self, target: Point, values: Values) -> Tensor:
         return self.inner._log_time(target, values) + self._log_scale(values)
 
-    def _solve_levels(self, target: Point, log_times: list[Tensor], values: Values) -> Values:
+    def _solve_scale_parameters(
+        self, target: Point, log_times: list[Tensor], values: Values
+    ) -> Values:
         log_scale = log_times[0] - self.inner._log_time(target, values)
-        return {self.levels[0]: self.generator._from_log_scale(log_scale)}
+        return {self.scale_parameters[0]: self.generator._from_log_scale(log_scale)}

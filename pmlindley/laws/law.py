@@ -23,7 +23,7 @@ HAZARD_SCALE: Any = "log_cumulative_hazard"
 
 
 @dataclass(frozen=True)
-class Link:
+class Reparameterisation:
     """A parameter that stands for a positive shape, through a formula with another parameter.
 
     Steps receive the shape, and searches and samplers move it, so that they keep to the joint
@@ -37,8 +37,8 @@ class Link:
     from_shape: Callable[[Any, Any], Any]
     constraint: str
 
-    def renamed(self, names: Mapping[str, str]) -> Link:
-        """Return the link under other parameter names."""
+    def renamed(self, names: Mapping[str, str]) -> Reparameterisation:
+        """Return it under other parameter names."""
         name = names.get(self.name, self.name)
         shape = self.shape if name == self.name else f"{self.shape}_of_{name}"
         return replace(self, name=name, other=names.get(self.other, self.other), shape=shape)
@@ -54,15 +54,15 @@ class Law(ABC):
     ----------
     domains
         Each parameter's domain, outermost step first.
-    levels
+    scale_parameters
         The parameters that set the size of x, and are solved from a median.
     has_own_median
         Whether that median is the law's own, or one for each input of a series.
     """
 
     domains: dict[str, Domain]
-    levels: tuple[str, ...]
-    links: tuple[Link, ...] = ()
+    scale_parameters: tuple[str, ...]
+    reparameterised: tuple[Reparameterisation, ...] = ()
     has_own_median: bool = True
 
     @abstractmethod
@@ -70,8 +70,10 @@ class Law(ABC):
         """Evaluate the chain."""
 
     @abstractmethod
-    def _solve_levels(self, target: Point, log_times: list[Tensor], values: Values) -> Values:
-        """Return the levels at which the law reaches `target` at the given time."""
+    def _solve_scale_parameters(
+        self, target: Point, log_times: list[Tensor], values: Values
+    ) -> Values:
+        """Return the scale parameters at which the law reaches `target` at the given time."""
 
     @abstractmethod
     def _renamed(self, names: Mapping[str, str]) -> Law:
@@ -94,8 +96,10 @@ class Law(ABC):
 
 
 def with_shapes(law: Law, parameters: Values) -> dict[str, Tensor]:
-    """Replace each linked parameter by the shape that it stands for."""
-    shapes = {x.name: x.to_shape(parameters[x.name], parameters[x.other]) for x in law.links}
+    """Replace each reparameterised one by the shape that it stands for."""
+    shapes = {
+        x.name: x.to_shape(parameters[x.name], parameters[x.other]) for x in law.reparameterised
+    }
     return {**parameters, **shapes}
 
 
@@ -109,19 +113,21 @@ def log_quantile(law: Law, log_odds: Tensor, parameters: Values) -> Tensor:
     return law._log_time(Point("log_odds", log_odds), with_shapes(law, parameters))
 
 
-def solve_levels(law: Law, log_times: list[Tensor], shapes: Values, log_odds: Any = 0.0) -> Values:
-    """Return the levels that make the times medians, or other quantiles.
+def solve_scale_parameters(
+    law: Law, log_times: list[Tensor], shapes: Values, log_odds: Any = 0.0
+) -> Values:
+    """Return the scale parameters that make the times medians, or other quantiles.
 
-    Linked parameters come as their shapes.
+    Reparameterised ones come as their shapes.
     """
-    return law._solve_levels(Point("log_odds", real(log_odds)), log_times, shapes)
+    return law._solve_scale_parameters(Point("log_odds", real(log_odds)), log_times, shapes)
 
 
 def conditions(law: Law, parameters: Values) -> list[Tensor]:
     """List what must hold of valid parameters."""
     shapes = with_shapes(law, parameters)
     inside = [domain._contains(parameters[name]) for name, domain in law.domains.items()]
-    return inside + [shapes[link.name] > 0 for link in law.links]
+    return inside + [shapes[each.name] > 0 for each in law.reparameterised]
 
 
 def distinct_names(taken: Iterable[str], names: Iterable[str]) -> dict[str, str]:
@@ -149,18 +155,22 @@ class Series(Law):
         for law in inputs:
             self.inputs.append(law._renamed(distinct_names(self.domains, law.domains)))
             self.domains |= self.inputs[-1].domains
-        self.levels = tuple(level for law in self.inputs for level in law.levels)
-        self.links = tuple(link for law in self.inputs for link in law.links)
+        self.scale_parameters = tuple(name for law in self.inputs for name in law.scale_parameters)
+        self.reparameterised = tuple(each for law in self.inputs for each in law.reparameterised)
 
     def _point(self, log_x: Tensor, values: Values) -> Point:
         points = [law._point(log_x, values).on(HAZARD_SCALE) for law in self.inputs]
         return reduce(_add_hazards, points)
 
-    def _solve_levels(self, target: Point, log_times: list[Tensor], values: Values) -> Values:
-        levels: dict[str, Tensor] = {}
+    def _solve_scale_parameters(
+        self, target: Point, log_times: list[Tensor], values: Values
+    ) -> Values:
+        solved: dict[str, Tensor] = {}
         for law in self.inputs:
-            levels |= solve_levels(law, log_times[len(levels) :][: len(law.levels)], values)
-        return levels
+            solved |= solve_scale_parameters(
+                law, log_times[len(solved) :][: len(law.scale_parameters)], values
+            )
+        return solved
 
     def _renamed(self, names: Mapping[str, str]) -> Law:
         return Series(*(law._renamed(names) for law in self.inputs))

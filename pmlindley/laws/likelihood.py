@@ -69,13 +69,11 @@ def _log_mass(low: Point, high: Point, log_width: Tensor) -> Tensor:
     return pt.switch(narrow, trapezium, high.log_cdf() + low.log_sf() + share)
 
 
-def log_likelihood(
-    law: Law, values: Values, kinds: Kinds, columns: Mapping[str, Tensor], shift: Any = None
-) -> Tensor:
-    """Return each record's log-likelihood; `shift` is the log of its time's acceleration factor."""
+def log_likelihood(law: Law, values: Values, kinds: Kinds, columns: Mapping[str, Tensor]) -> Tensor:
+    """Return each record's log-likelihood."""
 
     def at(column: str) -> Point:
-        return evaluate(law, columns[column] if shift is None else columns[column] - shift, values)
+        return evaluate(law, columns[column], values)
 
     point, terms = at("log_time"), {}
     if kinds.exact:

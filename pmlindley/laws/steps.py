@@ -11,7 +11,14 @@ import pytensor
 import pytensor.tensor as pt
 
 from pmlindley.laws.domains import Domain
-from pmlindley.laws.law import HAZARD_SCALE, Law, Link, Runaway, Values, distinct_names
+from pmlindley.laws.law import (
+    HAZARD_SCALE,
+    Law,
+    Reparameterisation,
+    Runaway,
+    Values,
+    distinct_names,
+)
 from pmlindley.laws.rewriting import restated
 from pmlindley.laws.roots import solve
 from pmlindley.laws.scales import Point, Scale
@@ -128,17 +135,19 @@ class Baseline(_Step, Law):
     """
 
     level: ClassVar[str | None] = None
-    _link: ClassVar[Link | None] = None
-    # Optional: the level at which `forward` has a value at log x, given the other parameters.
-    _level_at: Callable[..., Tensor]
+    _reparameterisation: ClassVar[Reparameterisation | None] = None
+    # Optional: the `level` at which `forward` has a value at log x, given the other parameters.
+    _scale_parameter_at: Callable[..., Tensor]
 
     def __init__(self, **bindings: str | float | Via) -> None:
         super().__init__(**bindings)
         if self.level is not None and self.level not in self._free:
             raise ValueError(f"{type(self).__name__}.level must name one of its parameters")
-        self.levels = () if self.level is None else (self._free[self.level].name,)
+        self.scale_parameters = () if self.level is None else (self._free[self.level].name,)
         names = {key: via.name for key, via in self._free.items()}
-        self.links = () if self._link is None else (self._link.renamed(names),)
+        self.reparameterised = (
+            () if self._reparameterisation is None else (self._reparameterisation.renamed(names),)
+        )
 
     def _evaluate(self, log_x: Tensor, **arguments: Tensor) -> Point:
         return Point(self.scale, *self._map(log_x, arguments, slope=True))
@@ -151,25 +160,31 @@ class Baseline(_Step, Law):
             return self._call("inverse", target.on(self.scale).value, self._arguments(values))
         return super()._log_time(target, values)
 
-    def _solve_levels(self, target: Point, log_times: list[Tensor], values: Values) -> Values:
+    def _solve_scale_parameters(
+        self, target: Point, log_times: list[Tensor], values: Values
+    ) -> Values:
         if self.level is None:
             return {}
-        (name,), (log_x,) = self.levels, log_times
-        if hasattr(self, "_level_at"):
+        (name,), (log_x,) = self.scale_parameters, log_times
+        if hasattr(self, "_scale_parameter_at"):
             others = self._arguments(values, without=self.level)
-            return {name: self._level_at(target.on(self.scale).value, log_x, **others)}
+            return {name: self._scale_parameter_at(target.on(self.scale).value, log_x, **others)}
         args = [values[other] for other in self.domains if other != name]
-        up, down = (self._by_level(real(u), real(1.0), real(0.0), *args) for u in (0.25, -0.25))
+        up, down = (
+            self._by_scale_parameter(real(u), real(1.0), real(0.0), *args) for u in (0.25, -0.25)
+        )
         sign = real(pt.switch(up > down, 1.0, -1.0))
         goal = target.on(HAZARD_SCALE).value
-        root = solve(self._by_level, goal, -log_x, [sign, log_x, *args])
+        root = solve(self._by_scale_parameter, goal, -log_x, [sign, log_x, *args])
         return {name: self.domains[name]._constrain(sign * root)}
 
-    def _by_level(self, u: Tensor, sign: Tensor, log_x: Tensor, *others: Tensor) -> Tensor:
-        (name,), rest = self.levels, iter(others)
-        level = self.domains[name]._constrain(sign * u)
+    def _by_scale_parameter(
+        self, u: Tensor, sign: Tensor, log_x: Tensor, *others: Tensor
+    ) -> Tensor:
+        (name,), rest = self.scale_parameters, iter(others)
+        value = self.domains[name]._constrain(sign * u)
         return self._log_cumulative_hazard(
-            log_x, *(level if each == name else next(rest) for each in self.domains)
+            log_x, *(value if each == name else next(rest) for each in self.domains)
         )
 
     def _describe(self, runaway: Runaway | None = None) -> str:
@@ -220,7 +235,7 @@ class Generated(Law):
         self.generator = generator._renamed(distinct_names(inner.domains, generator.domains))
         self.inner = inner
         self.domains = self.generator.domains | inner.domains
-        self.levels, self.links = inner.levels, inner.links
+        self.scale_parameters, self.reparameterised = inner.scale_parameters, inner.reparameterised
         self.has_own_median = inner.has_own_median
 
     def _point(self, log_x: Tensor, values: Values) -> Point:
@@ -233,8 +248,10 @@ class Generated(Law):
     def _log_time(self, target: Point, values: Values) -> Tensor:
         return self.inner._log_time(self._undone(target, values), values)
 
-    def _solve_levels(self, target: Point, log_times: list[Tensor], values: Values) -> Values:
-        return self.inner._solve_levels(self._undone(target, values), log_times, values)
+    def _solve_scale_parameters(
+        self, target: Point, log_times: list[Tensor], values: Values
+    ) -> Values:
+        return self.inner._solve_scale_parameters(self._undone(target, values), log_times, values)
 
     def _renamed(self, names: Mapping[str, str]) -> Law:
         return self.generator._renamed(names)._over(self.inner._renamed(names))

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.estimation.explanation import listed
 from pmlindley.estimation.result import Fit
+from pmlindley.estimation.verdict.explanation import listed
 from pmlindley.presentation import presenter
 
 if TYPE_CHECKING:
@@ -131,7 +131,7 @@ class Comparison:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the comparison, with its data, fits and posteriors, to a file that `load` opens."""
-        presenter("saving.files:save")(self, path)
+        presenter("saving.writing:save_comparison")(self, path)
 
     def __repr__(self) -> str:
         return presenter("display:as_text")(self)

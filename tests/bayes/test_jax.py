@@ -6,9 +6,8 @@ import pytensor.tensor as pt
 import pytest
 
 import pmlindley as pml
-from pmlindley.bayes.model import Blueprint
-from pmlindley.estimation.objective import lay_out
-from pmlindley.native.kernel import Kernel
+from pmlindley.bayes.model import PriorModel
+from pmlindley.native.kernel import Columns, Kernel
 
 jax = pytest.importorskip("jax")
 GLASS = pml.datasets.load("glass_fibres")
@@ -23,11 +22,11 @@ def test_the_density_and_its_gradient_are_those_of_the_kernel(family):
     model = pml.build_model(GLASS, family)
     point = {x.name: np.array(0.3 + i / 10) for i, x in enumerate(model.value_vars)}
     value, gradient = jax.value_and_grad(get_jaxified_logp(model))(list(point.values()))
-    blueprint = Blueprint.checked(GLASS, family, None, None)
-    columns = {name: pt.dvector() for name in blueprint.column_names}
-    logp = blueprint.log_likelihood(blueprint.graphs, columns) + blueprint.model.logp()
-    kernel = Kernel(blueprint.model.value_vars, [*columns.values()], [logp], [logp])
-    expected = kernel([[*point.values()]], lay_out([blueprint.terms], [*columns]))[0]
+    prior = PriorModel.checked(GLASS, family, None, None)
+    columns = {name: pt.dvector() for name in prior.columns}
+    logp = prior.log_likelihood(prior.graphs, columns) + prior.pymc.logp()
+    kernel = Kernel(prior.pymc.value_vars, [*columns.values()], [logp], [logp])
+    expected = kernel([[*point.values()]], Columns([*prior.columns.values()]))[0]
     np.testing.assert_allclose([value, *gradient], expected, rtol=1e-8)
 
 

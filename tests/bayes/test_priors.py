@@ -124,7 +124,7 @@ def test_a_disagreement_is_put_down_to_the_prior(priors):
 def test_a_posterior_that_the_prior_does_not_move_is_not_put_down_to_it():
     post = pml.sample(GLASS, "Weibull", seed=1)
     disputed = {"alpha": post.idata.posterior["alpha"].values.ravel()}
-    assert "is not the reason" in influence.why_they_disagree(post, post._mle, disputed)
+    assert "is not the reason" in influence.why_they_disagree(post._draws, post._mle, disputed)
 
 
 @pytest.mark.fallback

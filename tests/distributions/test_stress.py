@@ -5,7 +5,7 @@ import pytensor.tensor as pt
 import pytest
 
 import pmlindley as pml
-from pmlindley.laws.law import solve_levels, with_shapes
+from pmlindley.laws.law import solve_scale_parameters, with_shapes
 from pmlindley.native.kernel import Kernel, elementwise
 from tests import reference
 
@@ -32,14 +32,14 @@ def harsh_parameters(family, rng):
     """Shapes within e^±6 and levels within 1e±30."""
     law, params = family._law, {}
     for name, domain in law.domains.items():
-        u = rng.uniform(-69, 69) if name in law.levels else rng.uniform(-6, 6)
+        u = rng.uniform(-69, 69) if name in law.scale_parameters else rng.uniform(-6, 6)
         if domain.upper == np.inf:
             params[name] = u if domain.lower == -np.inf else np.exp(u)
         elif domain.lower == -np.inf:
             params[name] = domain.upper - np.exp(u)
         else:
             params[name] = domain.lower + (domain.upper - domain.lower) / (1 + np.exp(u))
-    for link in law.links:
+    for link in law.reparameterised:
         params[link.name] = link.from_shape(np.exp(rng.uniform(-6, 6)), params[link.other])
     return {name: float(params[name]) for name in family.parameters}
 
@@ -123,7 +123,7 @@ def test_levels_are_solved_from_the_median(name):
     values, columns = harsh_batch(family, 200)
     medians = family.freeze(*columns).median()
     kept = (medians > 1e-300) & (medians < 1e300)
-    ((key, level),) = solve_levels(
+    ((key, level),) = solve_scale_parameters(
         family._law, [log_median], with_shapes(family._law, values)
     ).items()
     kernel = Kernel([], [log_median, *values.values()], [level])

@@ -72,7 +72,7 @@ def test_lindley_gets_an_intercept_so_centring_changes_nothing(age):
     ],
 )
 def test_which_families_absorb_an_intercept(family, closed):
-    from pmlindley.estimation.identifiability import is_closed_under_scaling
+    from pmlindley.model.identifiability import is_closed_under_scaling
 
     assert is_closed_under_scaling(pml.families[family]) is closed
 

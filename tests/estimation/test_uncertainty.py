@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import pmlindley as pml
-from pmlindley.estimation.resampling import Resampler
+from pmlindley.estimation.uncertainty.resampling import Resampler
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -81,7 +81,7 @@ def test_bootstrap_samples_are_censored_and_enter_as_the_data_do():
     times, limits = entry + rng.exponential(size=400), entry + rng.uniform(0, 2, 400)
     data = pml.Lifetimes(np.minimum(times, limits), times < limits, entry=entry)
     fit = pml.fit(data, "Weibull")
-    samples = [Resampler(fit._spec, fit._records).draw(fit._values, rng) for _ in range(30)]
+    samples = [Resampler(fit._model, fit._records).draw(fit._values, rng) for _ in range(30)]
     assert np.mean([x.is_right.mean() for x in samples]) == pytest.approx(0.43, abs=0.04)
     assert np.sort(samples[0].entry) == pytest.approx(np.sort(entry))
 

@@ -14,7 +14,7 @@ import numpy as np
 
 def collect(path, *names):
     import pmlindley as pml
-    from pmlindley.bayes.model import Blueprint
+    from pmlindley.bayes.model import PriorModel
     from pmlindley.bayes.pointwise import DistinctRows
     from pmlindley.bayes.samplers import KernelSampler
     from pmlindley.native import compiled, elementary
@@ -31,8 +31,8 @@ def collect(path, *names):
     for name in names:
         fit = pml.fit(data, name)
         fit.distribution.logpdf(fit.distribution.median())
-        KernelSampler(Blueprint.checked(data, name, None, None), np.random.default_rng(0)).mode()
-        DistinctRows(fit._spec, data).total(fit._values[None])
+        KernelSampler(PriorModel.checked(data, name, None, None), np.random.default_rng(0)).mode()
+        DistinctRows(fit._model, data).total(fit._values[None])
     Path(path).write_text(json.dumps(sources))
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
-from pmlindley.estimation.intervals import require_level
 from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.reporting.plots import canvas, probability
 from pmlindley.reporting.plots.scene import Scene, fit_label, require_estimate
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from pmlindley.bayes.checks import central_interval
 from pmlindley.bayes.posterior import Posterior
 from pmlindley.compatibility import kernel_density
-from pmlindley.estimation.intervals import require_level, wald
+from pmlindley.estimation.uncertainty.intervals import require_level, wald
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.data import TimeAxis, draw_estimate, fit_survival_range, given_entry
@@ -53,8 +53,8 @@ def _mle_label(post: Posterior) -> str:
 def _bands(
     post: Posterior, kind: str, ax: Any, level: float, covariates: Any = None, log: Any = None
 ) -> Axes:
-    fit, centre = post._mle, np.median(post._draws, axis=0)
-    scene = Scene(post.data, post._spec, fit._records, centre, covariates, log)
+    fit, centre = post._mle, np.median(post._draws.values, axis=0)
+    scene = Scene(post.data, post._model, post._draws.records, centre, covariates, log)
     sampled, percent = scene.sampled(post, kind, level), f"{100 * level:g}%"
     fitted = scene.fitted(fit, kind, level) if np.isfinite(fit.objective) else None
     ax, several = canvas.one_axes(ax), len(sampled) > 1
@@ -82,12 +82,14 @@ class _Marginal(NamedTuple):
 
     @classmethod
     def of(cls, post: Posterior, name: str, level: float) -> _Marginal:
-        index, fit = post._spec.names.index(name), post._mle
-        draws, mle = post._draws[:, index], np.full(3, np.nan)
+        index, fit = post._model.names.index(name), post._mle
+        draws, mle = post._draws.values[:, index], np.full(3, np.nan)
         if np.isfinite(fit.objective):
-            mle = canvas.drawable(np.r_[fit.params[name], wald(fit, level)[:, index]])
+            mle = canvas.drawable(
+                np.r_[fit.params[name], wald(fit._model, fit._estimate, level)[:, index]]
+            )
         bulk = np.quantile(draws, [0.002, 0.998])
-        log = post._spec.domains[name].lower >= 0 and canvas.is_wide(bulk, 15.0)
+        log = post._model.domains[name].lower >= 0 and canvas.is_wide(bulk, 15.0)
         with np.errstate(divide="ignore"):
             (low, high), marks = (np.log(x) if log else x for x in (bulk, mle))
         # An MLE at a limit would squeeze the posterior to a line.
@@ -106,8 +108,8 @@ class _Marginal(NamedTuple):
 
 def free_parameters(post: Posterior) -> list[str]:
     """Name the parameters whose draws vary."""
-    varies = np.ptp(post._draws, axis=0) > 0
-    return [name for name, free in zip(post._spec.names, varies, strict=True) if free]
+    varies = np.ptp(post._draws.values, axis=0) > 0
+    return [name for name, free in zip(post._model.names, varies, strict=True) if free]
 
 
 def _marginals(post: Posterior, ax: Any, level: float, parameter: Any = None) -> Any:

@@ -34,14 +34,14 @@ def _points(scene: Scene) -> tuple[Floats, Floats, str]:
 def against_the_diagonal(fit: Fit, scene: Scene, kind: str, ax: Any) -> Axes:
     """Draw a P-P or a Q-Q plot."""
     times, survival, _ = _points(scene)
-    law, factor = fit.distribution, np.exp(scene.shifts[0])
-    entered, log = law.logsf(scene.origin / factor), scene.axis.log and kind == "qq"
+    law = scene.law
+    entered, log = law.logsf(scene.origin), scene.axis.log and kind == "qq"
     if kind == "pp":
-        x, y = -np.expm1(law.logsf(times / factor) - entered), 1 - survival
+        x, y = -np.expm1(law.logsf(times) - entered), 1 - survival
         labels = [given_entry("Fitted share failed", scene.origin), "Observed share failed"]
         span = np.r_[0.0, x, y]
     else:
-        x, y = factor * law.ilogsf(np.log(survival) + entered), times
+        x, y = law.ilogsf(np.log(survival) + entered), times
         labels = [canvas.with_unit(text, fit.data) for text in ("Fitted quantile", "Observed time")]
         span = np.r_[x, y]
     ax = canvas.one_axes(ax)
@@ -78,7 +78,7 @@ def weibull_paper(fit: Fit, scene: Scene, ax: Any, level: float | None, seed: An
     if scene.origin:
         # Conditional curves would bend, so the fit supplies the share lost before entry
         # (Meeker and Escobar 1998).
-        survival = survival * fit.distribution.sf(scene.origin * np.exp(-scene.shifts[0]))
+        survival = survival * scene.law.sf(scene.origin)
         scene.origin, label = 0.0, "Data, adjusted for late entry by the fit"
     rows, ax = 1 - scene.fitted(fit, "survival", level, seed)[0], canvas.one_axes(ax)
     scene.axis.apply(ax)

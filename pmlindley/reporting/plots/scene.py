@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.estimation import bootstrap, intervals
-from pmlindley.estimation.prediction import Request
-from pmlindley.estimation.records import Records
+from pmlindley.estimation.objectives.summands import LIKELIHOODS
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.specification import Specification
-from pmlindley.estimation.terms import LIKELIHOODS
+from pmlindley.estimation.uncertainty import intervals
+from pmlindley.estimation.uncertainty.prediction import Request
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas, data as drawn
 from pmlindley.reporting.plots.empirical import Empirical
@@ -43,15 +43,13 @@ def require_estimate(fit: Fit) -> None:
 
 
 def _rescaled_estimate(
-    data: Lifetimes, spec: Specification, records: Records, values: Floats, unit_shift: float
+    data: Lifetimes, model: Model, records: Records, values: Floats, unit: Floats
 ) -> Empirical:
     """Estimate the survival of one unit from every unit's time."""
-    shift = (spec.shifts(values, records.covariates) - unit_shift) if spec.design else np.zeros(1)
-    known = _LATEST.get(data)
-    if known is None or not np.array_equal(known[0], shift):
-        clipped = shift.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT)
-        known = shift, Empirical(records.lifetimes(clipped) if spec.design else data, None)
-        _LATEST[data] = known
+    rescaled, known = model.rescaled(values, records, unit), _LATEST.get(data)
+    if known is None or not np.array_equal(known[0], rescaled.log_times):
+        estimate = Empirical(rescaled.lifetimes() if model.formula else data, None)
+        _LATEST[data] = known = rescaled.log_times, estimate
     return known[1]
 
 
@@ -65,27 +63,29 @@ class Scene:
     def __init__(
         self,
         data: Lifetimes,
-        spec: Specification,
+        model: Model,
         records: Records,
         values: Floats,
         covariates: Any = None,
         log: bool | None = None,
     ) -> None:
         self.data, self._records, self._covariates = data, records, covariates
-        units = Request(spec, records, "survival", [1.0], covariates)
-        self.shifts = spec.shifts(values, units._matrix)
+        units = Request(model, records, "survival", [1.0], covariates)
+        #: The law of the first unit.
+        self.law = model.frozen(values, units.matrix[:1])
         self.labels = [
             ", ".join(f"{name} = {_spelled(x)}" for name, x in row.items())
-            for _, row in units._units.astype(object).iterrows()
+            for _, row in units.units.astype(object).iterrows()
         ]
         if not self.labels:
             raise ValueError("covariates has no rows")
-        estimate = _rescaled_estimate(data, spec, records, values, self.shifts[0])
-        factors = np.exp((self.shifts - self.shifts[0]).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT))
+        estimate = _rescaled_estimate(data, model, records, values, units.matrix[0])
+        medians = model.frozen(values, units.matrix)._log_quantile(np.zeros(len(self.labels)))
+        factors = np.exp(np.nan_to_num(medians - medians[0]).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT))
         self.axis = drawn.TimeAxis.around(estimate, log, factors)
         self.estimate = estimate if len(self.labels) == 1 else None
         self.origin, self.note = estimate.origin if self.estimate else 0.0, None
-        if self.estimate and spec.design is not None:
+        if self.estimate and model.formula:
             self.note = f"times rescaled to {self.labels[0] or 'the mean covariates'}"
         self.times = self.axis.grid()
         self._curves: list[Floats] = []
@@ -94,24 +94,24 @@ class Scene:
     def of(cls, fit: Fit, covariates: Any = None, log: bool | None = None) -> Scene:
         """Set the scene for a point estimate."""
         require_estimate(fit)
-        return cls(fit.data, fit._spec, fit._records, fit._values, covariates, log)
+        return cls(fit.data, fit._model, fit._records, fit._values, covariates, log)
 
-    def _linked(self, spec: Specification, kind: str) -> tuple[Callable[[Floats], Floats], Request]:
+    def _transformed(self, model: Model, kind: str) -> tuple[Callable[[Floats], Floats], Request]:
         """Return the curves as a function of rows of parameters, on a scale that has no ends."""
         conditional = kind == "survival" and self.origin > 0
         at = np.r_[self.origin, self.times] if conditional else self.times
-        request = Request(spec, self._records, kind, at, self._covariates)
+        request = Request(model, self._records, kind, at, self._covariates)
 
         def since_entry(values: Floats) -> Floats:
             with np.errstate(all="ignore"):
-                hazards = np.exp(-request.on_link_scale(values))
+                hazards = np.exp(-request.transformed(values))
                 return -np.log(hazards[:, 1:] - hazards[:, :1])
 
-        return since_entry if conditional else request.on_link_scale, request
+        return since_entry if conditional else request.transformed, request
 
-    def _by_unit(self, request: Request, linked: Any) -> Floats:
-        """Arrange rows of linked curves as (unit, row, time) on their natural scale."""
-        rows = request.natural(np.asarray(linked))
+    def _by_unit(self, request: Request, transformed: Any) -> Floats:
+        """Arrange rows of transformed curves as (unit, row, time) on their natural scale."""
+        rows = request.natural(np.asarray(transformed))
         return rows.reshape(len(rows), len(self.labels), -1).swapaxes(0, 1)
 
     def fitted(self, fit: Fit, kind: str, level: float | None = None, seed: Any = None) -> Floats:
@@ -120,23 +120,20 @@ class Scene:
             with np.errstate(invalid="ignore"):
                 density = self.fitted(fit, "hazard") * self.fitted(fit, "survival")
             return np.nan_to_num(density) * (self.times if self.axis.log else 1.0)
-        function, request = self._linked(fit._spec, kind)
+        function, request = self._transformed(fit._model, kind)
         if level is None:
             return self._by_unit(request, function(fit._values[None]))
         intervals.require_level(level)
-        if fit.method in LIKELIHOODS:
-            return self._by_unit(request, intervals.delta_method(fit, function, level))
-        centre = function(fit._values[None])[0]
-        draws = function(bootstrap.estimates(fit, _REFITS, seed, 1, None).values)
-        ends = intervals.corrected_percentiles(centre, draws, level)
-        return self._by_unit(request, [centre, *ends])
+        method = "wald" if fit.method in LIKELIHOODS else "bootstrap"
+        return self._by_unit(request, fit._band(function, method, level, _REFITS, seed))
 
     def sampled(self, post: Posterior, kind: str, level: float) -> Floats:
         """Return each unit's posterior median curve, and the ends of its credible band."""
         from pmlindley.bayes.checks import central_interval
+        from pmlindley.bayes.draws import thinned
 
-        function, request = self._linked(post._spec, kind)
-        lower, median, upper = central_interval(function(post._thinned(2000)), level)
+        function, request = self._transformed(post._model, kind)
+        lower, median, upper = central_interval(function(thinned(post._draws.values, 2000)), level)
         return self._by_unit(request, [median, lower, upper])
 
     def draw(self, ax: Axes, rows: Floats, label: str, band: str = "", **style: Any) -> Any:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pmlindley.estimation.explanation import listed
+from pmlindley.estimation.verdict.explanation import listed
 from pmlindley.reporting.formats import cell
 from pmlindley.reporting.report.evidence import MOST_TESTED_UNITS, Evidence, is_simple
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pmlindley.estimation import bootstrap, goodness
 from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty import bootstrap, goodness
 from pmlindley.reporting.plots.comparison import leading_fits
 from pmlindley.reporting.plots.empirical import Empirical
 from pmlindley.reporting.plots.scene import Scene
@@ -53,12 +53,14 @@ def _test(fit: Fit, seed: int) -> FitTest | None:
     if not refits and cost > _WORK / 4:
         return None
     own_seed = (seed + zlib.crc32(fit.family.__name__.encode())) % 2**31
-    statistic, observed = partial(goodness.statistics, fit._spec), fit.gof()["ad"]
+    statistic, observed = partial(goodness.statistics, fit._model), fit.gof()["ad"]
     with warnings.catch_warnings():
         # The report states how many refits each p-value rests on.
         warnings.filterwarnings("ignore", r"\d+ of \d+ bootstrap samples had no estimate")
         try:
-            found = bootstrap.estimates(fit, refits or _REFITS[-1], own_seed, 1, None, statistic)
+            found = bootstrap.estimates(
+                fit._problem, fit._estimate, refits or _REFITS[-1], own_seed, 1, None, statistic
+            )
         except ValueError:  # too few events to refit; the report says that it is untested
             return None
     draws = found.values[:, 2]

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from pmlindley.estimation.explanation import listed
+from pmlindley.estimation.verdict.explanation import listed
 from pmlindley.reporting.report.evidence import LEADERS, MOST_TESTED_UNITS, Evidence
 
 # Narrow enough that the lettering stays legible across a phone.

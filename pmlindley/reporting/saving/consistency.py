@@ -14,10 +14,10 @@ from pmlindley.bayes.model import OBSERVED
 from pmlindley.bayes.priors import checked_priors
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.composition import compose
-from pmlindley.estimation.constraints import Constraints
-from pmlindley.estimation.specification import Specification, variable_name
+from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.fields import ANYTHING, DECODING_ERRORS, NUMBER, DamageError, ListOf, check
 from pmlindley.laws.generators import Intercept
+from pmlindley.model.model import Model, variable_name
 from pmlindley.reporting.saving.layout import LOO_TABLE, STATUS
 
 Saved = Mapping[str, Any]
@@ -42,24 +42,24 @@ def _accepted(where: str, function: Callable[..., Any], *arguments: Any) -> Any:
         raise DamageError(where, f"cannot be used: {cause}") from error
 
 
-def _require_in_domains(spec: Specification, values: Any, where: str) -> None:
+def _require_in_domains(model: Model, values: Any, where: str) -> None:
     """Refuse parameters beyond the ends of their domains; a limit lies on an end."""
-    columns = np.reshape(values, (-1, len(spec.names))).T
-    for (name, domain), column in zip(spec.domains.items(), columns, strict=True):
+    columns = np.reshape(values, (-1, len(model.names))).T
+    for (name, domain), column in zip(model.domains.items(), columns, strict=True):
         outside = (column < domain.lower) | (column > domain.upper)
         _require(not outside.any(), where, f"has {name} outside its domain, {domain}")
 
 
-def check_model(saved: Saved, spec: Specification, where: str) -> None:
+def check_model(saved: Saved, model: Model, where: str) -> None:
     """Check a model against the one that was built from it."""
     _require(
-        spec.baseline is spec.family
-        or (spec.design is not None and spec.baseline is compose(Intercept, spec.family)),
+        model.baseline is model.family
+        or (model.design is not None and model.baseline is compose(Intercept, model.family)),
         f"{where}.baseline",
         "does not follow from the family",
     )
-    if list(spec.names) != saved["names"]:  # also when a user's class has changed
-        raise ValueError(f"it was saved with parameters {saved['names']}, not {[*spec.names]}")
+    if list(model.names) != saved["names"]:  # also when a user's class has changed
+        raise ValueError(f"it was saved with parameters {saved['names']}, not {[*model.names]}")
 
 
 def check_design(saved: Saved, data: Lifetimes, encode: Callable[[Any], Any], where: str) -> None:
@@ -77,9 +77,9 @@ def check_design(saved: Saved, data: Lifetimes, encode: Callable[[Any], Any], wh
         _require(np.ptp(matrix, axis=0).all(), where, "gives a column that is constant")
 
 
-def check_fit(saved: Saved, spec: Specification, where: str) -> None:
+def check_fit(saved: Saved, model: Model, where: str) -> None:
     """Check an estimate, its constraints and its optima against its model."""
-    estimate, names, here = saved["estimate"], spec.names, f"{where}.estimate"
+    estimate, names, here = saved["estimate"], model.names, f"{where}.estimate"
     params, row = estimate["params"], ListOf(NUMBER, len(names))
     check(params, dict.fromkeys(names, NUMBER), f"{here}.params")
     check(estimate, {"factor": ListOf(row, len(names)), "rivals": ListOf(row)}, here)
@@ -89,9 +89,9 @@ def check_fit(saved: Saved, spec: Specification, where: str) -> None:
         values = [params[name] for name in names]
         _require(not np.isnan(values).any(), f"{here}.params", "lacks an estimate")
         _require(estimate["objective"] < np.inf, f"{here}.objective", "is that of a failed fit")
-        _require_in_domains(spec, values, f"{here}.params")
-        _require_in_domains(spec, estimate["rivals"], f"{here}.rivals")
-    _accepted(where or "the fit", Constraints.of, spec, saved["fixed"], saved["bounds"])
+        _require_in_domains(model, values, f"{here}.params")
+        _require_in_domains(model, estimate["rivals"], f"{here}.rivals")
+    _accepted(where or "the fit", Constraints.of, model, saved["fixed"], saved["bounds"])
     _require(saved["fixed"].items() <= params.items(), f"{where}.fixed", "is not what was fitted")
     count = len(saved["optima"].get("objective", ()))
     # A coefficient called status has taken that column.
@@ -108,14 +108,14 @@ def _array(groups: Saved, group: str, name: str, file: str) -> Any:
     return array
 
 
-def _check_draws(saved: Saved, spec: Specification, groups: Saved, units: int) -> None:
+def _check_draws(saved: Saved, model: Model, groups: Saved, units: int) -> None:
     file = saved["draws"]
     # With var_names, an older release may have kept the parameters alone.
     described = saved["priors"] if saved["diagnostics"]["backend"] == "native" else ()
-    for name in map(variable_name, [*spec.names, *described]):
+    for name in map(variable_name, [*model.names, *described]):
         shape = _array(groups, "posterior", name, file).shape
         _require(len(shape) == 2, f"{file}/posterior/{name}", "must have one number a draw")
-    _require_in_domains(spec, spec.vector(groups["posterior"]), f"{file}/posterior")
+    _require_in_domains(model, model.vector(groups["posterior"]), f"{file}/posterior")
     _array(groups, "sample_stats", "diverging", file)
     if "log_likelihood" in groups:
         pointwise = _array(groups, "log_likelihood", OBSERVED, file)
@@ -126,17 +126,15 @@ def _check_draws(saved: Saved, spec: Specification, groups: Saved, units: int) -
         )
 
 
-def check_posterior(
-    saved: Saved, spec: Specification, draws: Saved, data: Lifetimes, where: str
-) -> None:
+def check_posterior(saved: Saved, model: Model, draws: Saved, data: Lifetimes, where: str) -> None:
     """Check a posterior's priors and draws against its model."""
     given = saved["given"]
     _require_among(given, saved["priors"], f"{where}.given", "among the priors")
     fixed = {name: value for name, value in given.items() if value is not None}
-    _accepted(f"{where}.given", checked_priors, spec, fixed)
+    _accepted(f"{where}.given", checked_priors, model, fixed)
     _require(saved["diagnostics"]["attempts"], f"{where}.diagnostics.attempts", "is empty")
     _require_among([saved["draws"]], draws, f"{where}.draws", "in the file")
-    _check_draws(saved, spec, draws[saved["draws"]], data.n)
+    _check_draws(saved, model, draws[saved["draws"]], data.n)
 
 
 def check_comparison(saved: Saved) -> None:

@@ -1,4 +1,4 @@
-"""Results as plain data, and back. docs/saved-files.md defines the layout."""
+"""Builds results from their documents. docs/saved-files.md defines the layout."""
 
 from __future__ import annotations
 
@@ -10,81 +10,21 @@ import pandas as pd
 
 from pmlindley.bayes.pointwise import is_on_demand, unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
-from pmlindley.compatibility import as_inference_data, groups_of
-from pmlindley.data.lifetimes import Lifetimes, lifetimes_from_dict, lifetimes_to_dict
-from pmlindley.estimation.constraints import Constraints
-from pmlindley.estimation.result import Estimate, Fit
-from pmlindley.estimation.specification import Specification
+from pmlindley.compatibility import as_inference_data
+from pmlindley.data.lifetimes import Lifetimes, lifetimes_from_dict
+from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.result import Fit
+from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.fields import check
+from pmlindley.model.model import Model
 from pmlindley.reporting.saving import consistency, layout
-from pmlindley.reporting.saving.families import family_from_dict, family_to_dict
+from pmlindley.reporting.saving.families import family_from_dict
+from pmlindley.reporting.saving.layout import Document, Draws
 from pmlindley.studies.comparison_result import Comparison
-from pmlindley.studies.simulation.storage import study_from_dict, study_to_dict
+from pmlindley.studies.simulation.storage import study_from_dict
 
 if TYPE_CHECKING:
-    import xarray as xr
-
     from pmlindley.data.design import Design
-
-Document = dict[str, Any]
-#: Each posterior's groups of draws, under the name by which its document refers to them.
-Draws = dict[str, "dict[str, xr.Dataset]"]
-
-
-def _model_to_dict(spec: Specification) -> Document:
-    return {
-        "family": family_to_dict(spec.family),
-        "baseline": family_to_dict(spec.baseline),
-        "design": None if spec.design is None else spec.design.to_dict(),
-        "names": spec.names,
-    }
-
-
-def _fit_to_dict(fit: Fit) -> Document:
-    return {
-        "model": _model_to_dict(fit._spec),
-        "method": fit.method,
-        "fixed": fit._constraints.fixed,
-        "bounds": fit._constraints.bounds,
-        "estimate": vars(fit._estimate),
-        "optima": fit.optima.to_dict("list"),
-    }
-
-
-def _posterior_to_dict(post: Posterior, draws: Draws) -> Document:
-    name = f"draws-{len(draws) + 1}.nc"
-    draws[name] = groups = groups_of(post.idata)
-    if is_on_demand(post.data, groups["posterior"]):
-        groups.pop("log_likelihood", None)
-    given = {x: prior if isinstance(prior, float) else None for x, prior in post._given.items()}
-    return {
-        "model": _model_to_dict(post._spec),
-        "given": given,
-        "draws": name,
-    } | post._run._asdict()
-
-
-def to_document(result: Any) -> tuple[Document, Draws]:
-    """Describe any result."""
-    draws: Draws = {}
-    if isinstance(result, Fit):
-        document = {"kind": "fit"} | _fit_to_dict(result)
-    elif isinstance(result, Posterior):
-        document = {"kind": "posterior"} | _posterior_to_dict(result, draws)
-    elif isinstance(result, Comparison):
-        document = {
-            "kind": "comparison",
-            "formula": result.formula,
-            "seed": result.seed,
-            "table": result.table.reset_index().to_dict("list"),
-            "fits": {name: _fit_to_dict(fit) for name, fit in result.fits.items()},
-            "posteriors": {x: _posterior_to_dict(p, draws) for x, p in result.posteriors.items()},
-            "errors": result.errors,
-        }
-    else:
-        study = {"family": family_to_dict(result.family), "study": study_to_dict(result)}
-        return {"kind": "study"} | study, draws
-    return document | {"data": lifetimes_to_dict(result.data)}, draws
 
 
 class _Reader:
@@ -103,39 +43,47 @@ class _Reader:
             self._checked_design = saved
         return design
 
-    def _model(self, saved: Document, where: str) -> Specification:
+    def _model(self, saved: Document, where: str) -> Model:
         design = saved["design"] and self._design(saved["design"], f"{where}.design")
         family, baseline = (
             family_from_dict(saved[x], self._supplied) for x in ("family", "baseline")
         )
-        spec = Specification(family, baseline, design)
-        consistency.check_model(saved, spec, where)
-        return spec
+        model = Model(family, design, () if baseline is family else ("time",))
+        consistency.check_model(saved, model, where)
+        return model
 
     def fit(self, saved: Document, where: str = "") -> Fit:
-        spec, estimate = self._model(saved["model"], f"{where}.model"), saved["estimate"]
-        consistency.check_fit(saved, spec, where)
-        arrays = {
-            x: np.array(estimate[x], float).reshape(-1, len(spec.names))
-            for x in ("factor", "rivals")
-        }
+        model, estimate = self._model(saved["model"], f"{where}.model"), saved["estimate"]
+        consistency.check_fit(saved, model, where)
+        factor, rivals = (
+            np.reshape(estimate[x], (-1, len(model.names))) for x in ("factor", "rivals")
+        )
+        values = np.array([estimate["params"][name] for name in model.names], dtype=float)
+        found = Estimate(
+            values=values,
+            objective=estimate["objective"],
+            loglik=estimate["loglik"],
+            status=estimate["status"],
+            message=estimate["message"],
+            undetermined=estimate["undetermined"],
+            factor=factor.astype(float),
+            rivals=rivals.astype(float),
+        )
         bounds = {name: (low, high) for name, (low, high) in saved["bounds"].items()}
-        constraints = Constraints(saved["fixed"], bounds)
-        estimate |= arrays | {"params": {x: float(y) for x, y in estimate["params"].items()}}
-        fit = Fit(self.data, spec, saved["method"], constraints, Estimate(**estimate))
+        fit = Fit(self.data, model, saved["method"], Constraints(saved["fixed"], bounds), found)
         fit.optima = pd.DataFrame(saved["optima"])
         return fit
 
     def posterior(self, saved: Document, where: str = "") -> Posterior:
-        spec = self._model(saved["model"], f"{where}.model")
-        consistency.check_posterior(saved, spec, self._draws, self.data, where)
-        run = Run(*(saved[field] for field in Run._fields))
+        model = self._model(saved["model"], f"{where}.model")
+        consistency.check_posterior(saved, model, self._draws, self.data, where)
+        run = Run(saved["seed"], saved["diagnostics"], saved["priors"])
         given = {x: None if value is None else float(value) for x, value in saved["given"].items()}
         groups = self._draws[saved["draws"]]
         if is_on_demand(self.data, groups["posterior"]):
-            groups = unit_groups(spec, self.data, groups["posterior"]) | groups
+            groups = unit_groups(model, self.data, groups["posterior"]) | groups
         idata = as_inference_data(groups)
-        return Posterior(self.data, spec, given, run, idata)
+        return Posterior(self.data, model, given, run, idata)
 
     def comparison(self, saved: Document) -> Comparison:
         consistency.check_comparison(saved)
@@ -152,7 +100,7 @@ class _Reader:
 
 
 def from_document(document: Document, draws: Draws, supplied: Mapping[str, type]) -> Any:
-    """Invert `to_document`, refusing a field that is missing, mistyped or inconsistent."""
+    """Build a result, refusing a field that is missing, mistyped or inconsistent."""
     check(document, layout.HEADER)
     check(document, layout.RESULTS[document["kind"]])
     if document["kind"] == "study":

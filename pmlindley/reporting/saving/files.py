@@ -1,53 +1,26 @@
-"""Writes and opens saved results: JSON, or a ZIP of JSON and NetCDF where there are draws."""
+"""Opens a saved result of any format version."""
 
 from __future__ import annotations
 
 import io
 import json
-import math
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from pmlindley import __version__
 from pmlindley.fields import DECODING_ERRORS, check
 from pmlindley.reporting.saving import layout
-from pmlindley.reporting.saving.documents import Document, Draws, from_document, to_document
+from pmlindley.reporting.saving.documents import from_document
 from pmlindley.reporting.saving.families import supplied_parts
-from pmlindley.storage import require_writable, write_atomically
-
-FORMAT_VERSION = 1
-
-_DOCUMENT = "result.json"
-# JSON has no NaN or infinity, so each is written as {"$float": "nan"} or the like.
-_FLOAT = "$float"
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, float):
-        return value if math.isfinite(value) else {_FLOAT: repr(value)}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    return (
-        {key: _strict(item) for key, item in value.items()} if isinstance(value, Mapping) else value
-    )
+from pmlindley.reporting.saving.layout import DOCUMENT, FLOAT, FORMAT_VERSION, Document, Draws
 
 
 def _restored(entries: dict[str, Any]) -> Any:
-    return float(entries[_FLOAT]) if entries.keys() == {_FLOAT} else entries
-
-
-def _netcdf(groups: Mapping[str, xr.Dataset]) -> bytes:
-    # In memory, since HDF5 crashes the process when a write to its own file fails.
-    xr.DataTree.from_dict(dict(groups)).to_netcdf(buffer := io.BytesIO(), engine="h5netcdf")
-    return buffer.getvalue()
+    return float(entries[FLOAT]) if entries.keys() == {FLOAT} else entries
 
 
 def _groups(content: bytes) -> dict[str, xr.Dataset]:
@@ -55,23 +28,6 @@ def _groups(content: bytes) -> dict[str, xr.Dataset]:
         return {
             name: node.to_dataset().load().drop_encoding() for name, node in tree.children.items()
         }
-
-
-def save(result: Any, path: str | PathLike[str]) -> None:
-    """Write any result; a failure leaves an older file whole."""
-    require_writable(path)
-    document, draws = to_document(result)
-    header = {"format": "pmlindley", "format_version": FORMAT_VERSION, "written_by": __version__}
-    content = json.dumps(_strict(header | document), allow_nan=False).encode()
-    if draws:
-        with zipfile.ZipFile(
-            buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1
-        ) as zipped:
-            zipped.writestr(_DOCUMENT, content)
-            for name, groups in draws.items():
-                zipped.writestr(name, _netcdf(groups))
-        content = buffer.getvalue()
-    write_atomically(path, content)
 
 
 def _parse(content: bytes) -> Document:
@@ -97,9 +53,9 @@ def _read(content: bytes) -> tuple[Document, Draws]:
     if not content.startswith(b"PK"):
         return _parse(content), {}
     with zipfile.ZipFile(io.BytesIO(content)) as zipped:
-        if _DOCUMENT not in zipped.namelist():
+        if DOCUMENT not in zipped.namelist():
             raise ValueError("it is not a pmlindley result")
-        document = _parse(zipped.read(_DOCUMENT))
+        document = _parse(zipped.read(DOCUMENT))
         return document, {
             x: _groups(zipped.read(x)) for x in zipped.namelist() if x.endswith(".nc")
         }

@@ -5,9 +5,9 @@ How they must agree with each other is in `consistency`.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from pmlindley.estimation.terms import METHODS
+from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.fields import (
     ANYTHING,
     FINITE,
@@ -26,6 +26,18 @@ from pmlindley.fields import (
 from pmlindley.studies.simulation.outcomes import STATUSES
 from pmlindley.studies.simulation.storage import STUDY_FIELDS
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+FORMAT_VERSION = 1
+#: The document's name within a ZIP archive.
+DOCUMENT = "result.json"
+#: JSON has no NaN or infinity, so each is written as {"$float": "nan"} or the like.
+FLOAT = "$float"
+
+Document = dict[str, Any]
+#: Each posterior's groups of draws, under the name by which its document refers to them.
+Draws = dict[str, "dict[str, xr.Dataset]"]
 Fields = dict[str, Kind]
 
 STATUS = one_of(*STATUSES)

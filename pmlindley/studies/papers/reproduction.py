@@ -11,8 +11,8 @@ from typing import Any
 from pmlindley import datasets
 from pmlindley.distributions.lookup import resolve
 from pmlindley.estimation.fitting import fit
-from pmlindley.estimation.goodness import statistics
 from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty.goodness import statistics
 from pmlindley.progress import show_progress
 from pmlindley.studies.papers.printed import last_digit, printed_params, printed_rows, rounding
 from pmlindley.workers import run_tasks
@@ -63,7 +63,7 @@ class Row:
 def _figures(fitted: Fit) -> dict[str, float]:
     own = {} if fitted.method == "mle" else {"objective": fitted.objective}
     # `gof` gives nothing where the likelihood underflows, as at some printed estimates.
-    ks = statistics(fitted._spec, fitted._records, fitted._values)[0]
+    ks = statistics(fitted._model, fitted._records, fitted._values)[0]
     return own | {"nll": -fitted.loglik, "ks": float(ks)}
 
 

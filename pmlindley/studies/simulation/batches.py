@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import logit, ndtri
 
-from pmlindley.estimation.chart import ON_EDGE
-from pmlindley.estimation.constraints import Constraints
-from pmlindley.estimation.problem import Problem
-from pmlindley.estimation.records import Outline, Records, require_information
-from pmlindley.estimation.search import search, search_from
-from pmlindley.estimation.specification import Specification
-from pmlindley.estimation.verdict import Verdicts, judge
+from pmlindley.estimation.problem import LifetimeProblem
+from pmlindley.estimation.search.constraints import Constraints
+from pmlindley.estimation.search.coordinates import ON_EDGE
+from pmlindley.estimation.search.multistart import search, search_from
+from pmlindley.estimation.verdict.judgement import Verdicts, judge
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records, require_information
+from pmlindley.model.rough_fit import RoughFit, rough_fit
 from pmlindley.native.kernel import Floats
 from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.outcomes import FAILED, STATUSES, Outcomes, blank_outcomes
@@ -62,46 +63,46 @@ def _records(design: Design, times: Floats, censored: Any) -> Records | None:
     return records
 
 
-def _outline(design: Design, which: int) -> Outline:
+def _rough_fit(design: Design, which: int) -> RoughFit:
     """Scale the coordinates by an ideal sample, so that no replicate affects another's fit."""
     shares = np.r_[(1 - design.censoring) / 2, _PERCENTILES]
     times, censored = design.observe(which, logit(shares))
-    return Records.of_times(times.clip(1e-300, 1e300), censored).outline
+    return rough_fit(Records.of_times(times.clip(1e-300, 1e300), censored))
 
 
-def _solve(problem: Problem, design: Design, which: int) -> Verdicts:
+def _solve(problem: LifetimeProblem, design: Design, which: int) -> Verdicts:
     count = len(problem.samples)
     if design.start == "search":
         found = search(problem)
     else:
-        truth = problem.chart.locate(design.params[which])
+        truth = problem.coordinates.locate(design.params[which])
         # The coordinates are flat at a closed end of a domain, and would hold the search there.
         truth = np.where(np.abs(truth) == ON_EDGE, np.sign(truth) * _NEAR_EDGE, truth)
         found = search_from(problem, np.tile(truth, (count, 1, 1)))
     return judge(problem, found.points[:, 0], np.arange(count), found.only_spikes)
 
 
-def _covered(problem: Problem, verdicts: Verdicts, estimates: Floats, truth: Floats) -> Any:
+def _covered(problem: LifetimeProblem, verdicts: Verdicts, estimates: Floats, truth: Floats) -> Any:
     """Tell which Wald intervals, on the scales that `Fit.confint` uses, hold the truth."""
-    jacobian, spec = problem.chart.jacobian(verdicts.points), problem.spec
+    jacobian, model = problem.coordinates.jacobian(verdicts.points), problem.model
     variances = np.einsum("bij,bjk,bik->bi", jacobian, verdicts.covariance, jacobian)
-    misses = spec.unconstrained(estimates)[0] - spec.unconstrained(truth)[0]
+    misses = model.unconstrained(estimates)[0] - model.unconstrained(truth)[0]
     inside = np.abs(misses) <= ndtri((1 + LEVEL) / 2) * np.sqrt(variances)
     return inside & (verdicts.status == "converged")[:, None]
 
 
 def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Outcomes:
-    spec = Specification(design.family, design.family)
-    problem = Problem(spec, samples, method, Constraints(), outline=_outline(design, which))
+    model = Model(design.family)
+    problem = LifetimeProblem(model, samples, method, Constraints(), _rough_fit(design, which))
     verdicts = _solve(problem, design, which)
-    outcomes = blank_outcomes(len(samples), len(spec.names))
-    estimates = problem.chart.parameters(verdicts.points)
+    outcomes = blank_outcomes(len(samples), len(model.names))
+    estimates = problem.coordinates.parameters(verdicts.points)
     estimates[~np.isfinite(verdicts.values)] = np.nan
-    fitted = spec.frozen(estimates[:, None])
+    fitted = model.frozen(estimates[:, None])
     percentiles = design.law(which)._log_quantile(logit(_PERCENTILES))
     outcomes["status"] = [STATUSES.index(status) for status in verdicts.status]
     outcomes["estimate"] = estimates
-    outcomes["objective"] = verdicts.values * [terms.unit for terms in problem.objective.terms]
+    outcomes["objective"] = verdicts.values * [each.unit for each in problem.objective.samples]
     outcomes["median"] = fitted.median()[:, 0]
     outcomes["cdf_error"] = np.abs(np.exp(fitted._at(percentiles).cdf) - _PERCENTILES).max(axis=1)
     if method == "mle":

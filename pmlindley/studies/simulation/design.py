@@ -16,7 +16,7 @@ from pmlindley.counts import LimitError, require_count, require_total, require_w
 from pmlindley.distributions.family import Family, bind, validated
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.lookup import resolve
-from pmlindley.estimation.terms import METHODS, require_method
+from pmlindley.estimation.objectives.summands import METHODS, require_method
 from pmlindley.native.kernel import Floats
 from pmlindley.workers import whole_seed
 

@@ -13,9 +13,9 @@ from scipy.special import expit, log_expit
 
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.frozen_family import FrozenFamily
-from pmlindley.estimation.explanation import listed
-from pmlindley.estimation.specification import Specification
+from pmlindley.estimation.verdict.explanation import listed
 from pmlindley.laws.law import evaluate
+from pmlindley.model.model import Model
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel, elementwise
 
@@ -62,10 +62,10 @@ def _weighted_scores(law: FrozenFamily, censoring: float, step: float, reach: fl
 
 def cramer_rao(family: type[Family], params: Mapping[str, float], censoring: float) -> Bound:
     """Bound each parameter's variance when all are unknown and the top `censoring` is unseen."""
-    spec, law = Specification(family, family), FrozenFamily(family, params)
-    missing = np.full(len(spec.names), np.nan)
-    raw, stretch = spec.unconstrained(spec.vector(params))
-    if edges := [name for name, u in zip(spec.names, raw, strict=True) if np.isinf(u)]:
+    model, law = Model(family), FrozenFamily(family, params)
+    missing = np.full(len(model.names), np.nan)
+    raw, stretch = model.unconstrained(model.vector(params))
+    if edges := [name for name, u in zip(model.names, raw, strict=True) if np.isinf(u)]:
         return Bound(missing, f"the bound does not hold at the end of {listed(edges)}'s domain")
     before = missing
     for rule in _RULES:
@@ -78,7 +78,7 @@ def cramer_rao(family: type[Family], params: Mapping[str, float], censoring: flo
         flat = values <= _SINGULAR * max(values[0], 1.0)
         if flat.any():
             unbounded = np.linalg.norm(axes[flat], axis=0) > 1e-5
-            names = listed(np.array(spec.names)[unbounded].tolist())
+            names = listed(np.array(model.names)[unbounded].tolist())
             reason = f"the information is singular, since the law does not fix {names}"
             return Bound(np.where(unbounded, np.inf, np.nan), reason)
         errors = np.linalg.norm(axes / values[:, None], axis=0) / norms

@@ -95,7 +95,7 @@ class Study:
 
     def save(self, path: AnyPath) -> None:
         """Write the study, with its raw estimates, to a file that `load` opens."""
-        presenter("saving.files:save")(self, path)
+        presenter("saving.writing:save_study")(self, path)
 
     def __repr__(self) -> str:
         return presenter("display:as_text")(self)

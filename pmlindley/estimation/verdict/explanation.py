@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from pmlindley.estimation.chart import ON_EDGE, RANGE, Chart
-from pmlindley.estimation.limits import is_abrupt, limiting_law
-from pmlindley.estimation.problem import Problem
-from pmlindley.estimation.terms import LIKELIHOODS
-from pmlindley.estimation.verdict import Verdicts
+from pmlindley.estimation.search.coordinates import ON_EDGE, RANGE, Coordinates
+from pmlindley.estimation.search.problem import Problem
+from pmlindley.estimation.verdict.judgement import FAR_OUT, Verdicts
 from pmlindley.native.kernel import Floats
 
 # A parameter takes part in a direction if it moves this much while a coordinate moves by 1.
@@ -37,88 +34,89 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
-def _movement(chart: Chart, point: Floats, directions: Floats) -> Floats:
+def _movement(box: Coordinates, point: Floats, directions: Floats) -> Floats:
     """Return how far each parameter moves along each direction, on its own natural scale."""
-    jacobian = chart.jacobian(point[None])[0]
-    jacobian[chart.law_size :] /= np.abs(jacobian[chart.law_size :]).max(axis=1, keepdims=True)
-    jacobian[chart.lower == chart.upper] = 0.0
+    jacobian = box.jacobian(point[None])[0]
+    jacobian[box.is_coefficient] /= np.abs(jacobian[box.is_coefficient]).max(axis=1, keepdims=True)
+    jacobian[box.lower == box.upper] = 0.0
     own = np.flatnonzero(np.abs(point) == ON_EDGE)
-    jacobian[own, own] = chart.lower[own] < chart.upper[own]
+    jacobian[own, own] = box.lower[own] < box.upper[own]
     size = np.abs(directions).max(axis=1, keepdims=True)
     return directions / np.where(size > 0, size, 1.0) @ jacobian.T
 
 
-def _fate(chart: Chart, name: str, value: float, sign: int) -> str:
-    domain = chart.spec.domains[name]
+def _fate(box: Coordinates, name: str, value: float, sign: int) -> str:
+    domain = box.space.domains[name]
     end = domain.upper if sign > 0 else domain.lower
-    bound = chart.constraints.bounds.get(name, (domain.lower, domain.upper))[sign > 0]
+    bound = box.constraints.bounds.get(name, (domain.lower, domain.upper))[sign > 0]
     if value == end:
         return f"{name} is at {end:g}, the end of its domain"
     if bound != end and math.isclose(value, bound, rel_tol=1e-9, abs_tol=1e-12):
         return f"{name} is at its bound, {bound:g}"
-    for link in chart.spec.baseline._law.links:
-        if link.name == name and sign < 0 and value != 0 and abs(value) > 1e-3:
-            return f"{name} nears the end of {link}"
+    if name in box.space.joint_constraints and sign < 0 and abs(value) > 1e-3:
+        return f"{name} nears the end of {box.space.joint_constraints[name]}"
     if math.isinf(end):
         return f"{name} {'grows' if sign > 0 else 'falls'} without limit"
     return f"{name} goes to {end:g}"
 
 
-def _boundary(chart: Chart, verdicts: Verdicts, loose: list[str]) -> Explanation:
-    names, point = chart.spec.names, verdicts.points[0]
-    values = chart.parameters(point[None])[0]
-    moves = _movement(chart, point, verdicts.heading[:1])[0]
-    free = chart.lower < chart.upper
-    on_face = ((point <= chart.lower) | (point >= chart.upper)) & free
+def _boundary(problem: Problem, verdicts: Verdicts, loose: list[str]) -> Explanation:
+    box = problem.coordinates
+    names, point = box.space.names, verdicts.points[0]
+    values = box.parameters(point[None])[0]
+    moves = _movement(box, point, verdicts.heading[:1])[0]
+    free = box.lower < box.upper
+    on_face = ((point <= box.lower) | (point >= box.upper)) & free
     runaway = {
         x: int(np.sign(move)) for x, move in zip(names, moves, strict=True) if abs(move) > 0.3
     }
     if on_face.any() and (np.abs(point[on_face]) != RANGE).all():
         # At a closed end or a user's bound, the others only follow; nothing runs away.
-        faces = {names[i]: 1 if point[i] >= chart.upper[i] else -1 for i in np.flatnonzero(on_face)}
-        weak = np.abs(_movement(chart, point, verdicts.loose[0, 1:])).max(axis=0) > _TAKES_PART
+        faces = {names[i]: 1 if point[i] >= box.upper[i] else -1 for i in np.flatnonzero(on_face)}
+        weak = np.abs(_movement(box, point, verdicts.loose[0, 1:])).max(axis=0) > _TAKES_PART
         loose = [x for x, is_weak in zip(names, weak, strict=True) if is_weak or x in faces]
         runaway = {name: sign for name, sign in runaway.items() if name in loose} | faces
-    raw = chart.spec.unconstrained(values)[0]
-    overflowing = list(compress(chart.medians, chart.is_overflowing(point[None])[0]))
-    far = 3.0 if overflowing else 0.6 * RANGE
-    extreme = [*overflowing, *np.flatnonzero((np.abs(point) > far) & chart.is_shape & free)]
+    raw = box.space.unconstrained(values)[0]
+    overflowing = np.flatnonzero(box.is_overflowing(point[None])).tolist()
+    far = 3.0 if overflowing else FAR_OUT
+    extreme = [*overflowing, *np.flatnonzero((np.abs(point) > far) & box.is_shape & free)]
     runaway = {names[i]: 1 if raw[i] > 0 else -1 for i in extreme} | (
         {} if overflowing else runaway
     )
-    fates = [_fate(chart, x, values[names.index(x)], runaway[x]) for x in names if x in runaway]
+    fates = [_fate(box, x, values[names.index(x)], runaway[x]) for x in names if x in runaway]
     message = "The best fit is at a limit of the family"
     message += f": {listed(fates)}." if fates else f", where {listed(loose)} run away."
-    if law := limiting_law(chart.spec.frozen(values), runaway):
+    law, is_abrupt = problem.limit(values, runaway)
+    if law:
         message += f" The fit tends to {law}."
     if overflowing:
         message += (
             f" The search stopped where {names[overflowing[0]]} leaves the range of floating-point"
             " numbers; a unit of time near the data's, or centred covariates, lets it go further."
         )
-    if is_abrupt(chart.spec.frozen(values)):
+    if is_abrupt:
         message += " There the density has a corner or a hard end, so its curvature says nothing."
         return Explanation(message, list(names), is_regular=False)
     return Explanation(message, [name for name in names if name in loose or name in runaway])
 
 
-def _spike(chart: Chart, point: Floats) -> Explanation:
-    size = np.abs(point) * chart.is_shape * (chart.lower < chart.upper)
-    shapes = [x for x, far in zip(chart.spec.names, size, strict=True) if 0 < far >= size.max() / 2]
+def _spike(box: Coordinates, point: Floats) -> Explanation:
+    size = np.abs(point) * box.is_shape * (box.lower < box.upper)
+    shapes = [x for x, far in zip(box.space.names, size, strict=True) if 0 < far >= size.max() / 2]
     return Explanation(
         f"There is no finite optimum: as the shape{'s' * (len(shapes) > 1)} {listed(shapes)} "
         f"run{'s' * (len(shapes) == 1)} away, the density piles up on one observation. The "
         "estimates are only a point on the way there. If the times are rounded, give them as "
         "intervals.",
-        list(chart.spec.names),
+        list(box.space.names),
         is_regular=False,
     )
 
 
 def explain(problem: Problem, verdicts: Verdicts, only_spikes: bool) -> Explanation:
     """Explain the first of the verdicts."""
-    chart, status, point = problem.chart, verdicts.status[0], verdicts.points[0]
-    names, fixed = chart.spec.names, list(chart.constraints.fixed)
+    box, status, point = problem.coordinates, verdicts.status[0], verdicts.points[0]
+    names, fixed = box.space.names, list(box.constraints.fixed)
     if status == "failed":
         found = np.isfinite(verdicts.values[0])
         reason = (
@@ -128,25 +126,25 @@ def explain(problem: Problem, verdicts: Verdicts, only_spikes: bool) -> Explanat
             f"The search failed: {reason}. No standard errors exist.", list(names), False
         )
     if only_spikes and not verdicts.redundant:
-        return _spike(chart, point)
+        return _spike(box, point)
     is_regular = not only_spikes
     if status == "converged":
         message, loose = "The gradient is zero and the curvature is positive.", []
     else:
-        reach = np.abs(_movement(chart, point, verdicts.loose[0])).max(axis=0)
+        reach = np.abs(_movement(box, point, verdicts.loose[0])).max(axis=0)
         loose = [x for x, far in zip(names, reach, strict=True) if far > _TAKES_PART]
         if status == "boundary":
-            message, loose, is_regular = _boundary(chart, verdicts, loose)
+            message, loose, is_regular = _boundary(problem, verdicts, loose)
         else:
             loose = [name for name in names if name in loose or name in verdicts.redundant]
             who = "No data can" if verdicts.redundant else "These data cannot"
             ridge = listed(verdicts.redundant or loose)
             message = f"{who} separate {ridge}: every point on a flat ridge fits as well."
-        if problem.method in LIKELIHOODS:
+        if problem.is_likelihood:
             message += f" No standard error exists for {listed(loose)}"
             others = len(loose) + len(fixed) < len(names) and status == "boundary"
             message += "; the others take the limit as given." if others else "."
-    if problem.method not in LIKELIHOODS:
+    if not problem.is_likelihood:
         message += " A distance gives no standard errors; its intervals come from the bootstrap."
         loose = list(names)
     if fixed:

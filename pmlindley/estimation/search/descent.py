@@ -6,12 +6,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pmlindley.estimation.objective import Objective
+from pmlindley.estimation.search.objective import Objective
 from pmlindley.native.kernel import Floats
 
 _MAX_RADIUS = 16.0
+# A step is judged by its ratio: the gain that it made over the gain that the quadratic promised.
+# Above the first of these the radius grows, and below the second it shrinks.
+_GOOD_RATIO, _POOR_RATIO = 0.6, 0.2
+_GROWTH, _SHRINKAGE = 2.5, 0.3
+# A step gets a second trial if its ratio shows a slope that flattens, or a valley that curves.
+_FLATTENING_RATIO, _CURVING_RATIO = 1.15, 0.7
+# Rounding hides any gain below this share of the sum: a few units in its last place.
+_ROUNDING = 2e-16
 # Every so many steps, a start must be within so many such stretches of the best known value.
 _REVIEW, _PATIENCE = 6, 15
+# In log-likelihood: a start that is this close behind goes on, however slowly it moves.
+_CLOSE_BEHIND = 0.5
 
 
 class Effort(NamedTuple):
@@ -22,7 +32,7 @@ class Effort(NamedTuple):
     central: bool = False
 
 
-class _Model(NamedTuple):
+class _Quadratic(NamedTuple):
     """A quadratic model in its own eigenbasis."""
 
     curvatures: Floats
@@ -54,10 +64,10 @@ def restricted_eigen(hessian: Floats, blocked: Any) -> tuple[Floats, Floats]:
 
 def _propose(
     hessian: Floats, gradient: Floats, radius: Floats, at_low: Any, at_high: Any
-) -> tuple[_Model, Floats, Any]:
+) -> tuple[_Quadratic, Floats, Any]:
     blocked = (at_low & (gradient >= 0)) | (at_high & (gradient <= 0))
     for _ in range(2):
-        model = _Model(*restricted_eigen(hessian, blocked))
+        model = _Quadratic(*restricted_eigen(hessian, blocked))
         step = np.where(blocked, 0.0, model.step(np.where(blocked, 0.0, gradient), radius))
         outward = (at_low & (step < 0)) | (at_high & (step > 0))
         if not outward.any():
@@ -80,15 +90,15 @@ def descend(
     `pinned` marks coordinates that keep their starting values. `trail` collects every iterate.
     A start is given up once it is clear that it will not reach its sample's entry in `to_beat`.
     """
-    chart = objective.chart
-    lower, upper = chart.lower, chart.upper
+    box = objective.coordinates
+    lower, upper = box.lower, box.upper
     points = np.clip(starts, lower, upper)
     with np.errstate(all="ignore"):
         values, gradients = objective(points, samples)
-        rows = np.flatnonzero(np.isfinite(values) & (len(chart.free) > 0))
+        rows = np.flatnonzero(np.isfinite(values) & (len(box.free) > 0))
         u, f, g = points[rows], values[rows], gradients[rows]
         radius, boost = np.ones(len(rows)), np.full(len(rows), 2.0)
-        hessian, moved = np.empty((len(rows), chart.size, chart.size)), np.ones(len(rows), bool)
+        hessian, moved = np.empty((len(rows), box.size, box.size)), np.ones(len(rows), bool)
         earlier = values.copy()
         for count in range(1, effort.steps + 1):
             if trail is not None:
@@ -100,8 +110,7 @@ def descend(
             held = False if pinned is None else pinned[rows]
             at_low, at_high = (u <= lower) | held, (u >= upper) | held
             model, step, blocked = _propose(hessian, g, radius, at_low, at_high)
-            # Rounding hides any gain below a few units in the last place of the sum.
-            going = model.gain(g, step) > np.maximum(effort.tolerance, 2e-16 * np.abs(f))
+            going = model.gain(g, step) > np.maximum(effort.tolerance, _ROUNDING * np.abs(f))
             length = np.abs(model.along_axes(step)).max(axis=1)
             room = np.where(step > 0, upper - u, u - lower) / np.abs(step)
             step *= np.fmin(np.fmin.reduce(room, axis=1) * (1 + 1e-9), 1.0)[:, None]
@@ -112,8 +121,10 @@ def descend(
 
             # A second trial either strides on down a flattening slope, or falls back to the
             # floor of a curved valley.
-            stride = (ratio > 1.15) & (length < radius * 0.99)
-            again = np.flatnonzero(going & (stride | ((ratio < 0.7) & np.isfinite(new_f))))
+            stride = (ratio > _FLATTENING_RATIO) & (length < radius * 0.99)
+            again = np.flatnonzero(
+                going & (stride | ((ratio < _CURVING_RATIO) & np.isfinite(new_f)))
+            )
             if len(again):
                 pull = np.where(blocked, 0.0, new_g)
                 back = np.where(blocked, 0.0, model.step(pull, length, 4 * promised / length**2))
@@ -132,14 +143,15 @@ def descend(
             moved = new_f < f
             u[moved], f[moved], g[moved] = trial[moved], new_f[moved], new_g[moved]
             points[rows], values[rows] = u, f
-            wider = np.minimum(np.maximum(radius, 2.5 * length), _MAX_RADIUS)
-            radius = np.where(ratio > 0.6, wider, np.where(ratio > 0.2, radius, 0.3 * length))
-            # A small gain under a small radius is no sign of an optimum, while steps succeed.
-            going |= (
-                moved & (ratio > 0.6) & (radius < 1) & (radius > 2 * length) & (radius < 3 * length)
+            wider = np.minimum(np.maximum(radius, _GROWTH * length), _MAX_RADIUS)
+            good = ratio > _GOOD_RATIO
+            radius = np.where(
+                good, wider, np.where(ratio > _POOR_RATIO, radius, _SHRINKAGE * length)
             )
+            # A small gain under a small radius is no sign of an optimum, while steps succeed.
+            going |= moved & good & (radius < 1) & (radius > 2 * length) & (radius < 3 * length)
             if to_beat is not None and count % _REVIEW == 0:
-                going &= f - to_beat[own] < 0.5 + _PATIENCE * (earlier[rows] - f)
+                going &= f - to_beat[own] < _CLOSE_BEHIND + _PATIENCE * (earlier[rows] - f)
                 earlier[rows] = f
             if not going.all():
                 state: tuple[Any, ...] = (rows, u, f, g, radius, boost, hessian, moved)

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from pmlindley.data.nonparametric import product_limit
-from pmlindley.estimation.records import Records
 from pmlindley.laws.likelihood import Kinds, encode
+from pmlindley.model.likelihood import columns_of
+from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 
 METHODS = {
@@ -26,14 +27,14 @@ METHODS = {
     "rtad": "right-tail Anderson-Darling distance",
 }
 LIKELIHOODS = ("mle", "mps")
-DISTANCE_COLUMNS = ("log_time", "w", "p", "a", "b", "c", "d")
+DISTANCE_COLUMNS = ("log_time", "w", "p", "a", "b", "c", "d", "weight")
 
 _MAX_RANKED_UNITS = 10_000_000
-_ROWS_IN_SUMMARY = 256
+_ROWS_WHEN_THINNED = 256
 
 
 @dataclass(frozen=True)
-class Terms:
+class Summands:
     """The columns of a sum, which behaves like a -log L; times `unit`, it is the objective.
 
     `kinds` is None for a distance.
@@ -46,9 +47,9 @@ class Terms:
     def __len__(self) -> int:
         return len(self.columns["weight"])
 
-    def summary(self) -> Terms:
+    def thinned(self) -> Summands:
         """Stand a few hundred weighted rows in for a large sample, keeping its extremes."""
-        budget = _ROWS_IN_SUMMARY * (1 + sum(name.startswith("x") for name in self.columns))
+        budget = _ROWS_WHEN_THINNED * (1 + sum(name.startswith("x") for name in self.columns))
         if len(self) <= 2 * budget:
             return self
         weights, kind = self.columns["weight"], self.columns["kind"]
@@ -84,7 +85,7 @@ def usable_methods(records: Records) -> tuple[tuple[str, ...], str]:
     return (LIKELIHOODS, "late entry") if records.entry.any() else (tuple(METHODS), "")
 
 
-def terms_of(records: Records, method: str) -> Terms:
+def summands_of(records: Records, method: str) -> Summands:
     """Write a method's objective for a sample."""
     usable, obstacle = usable_methods(records)
     if method not in usable:
@@ -92,13 +93,11 @@ def terms_of(records: Records, method: str) -> Terms:
             f"method {method!r} is not defined for {obstacle}; use {' or '.join(usable)}"
         )
     if method == "mle":
-        kinds, columns = encode(records.lower, records.upper, records.entry)
-        covariates = {f"x{j}": column for j, column in enumerate(records.covariates.T)}
-        return Terms(kinds, columns | covariates | {"weight": records.counts})
+        return Summands(*columns_of(records))
     return _spacings(records) if method == "mps" else _distance(records, method)
 
 
-def _spacings(records: Records) -> Terms:
+def _spacings(records: Records) -> Summands:
     """Replace the first failure at each time by its spacing, and add the last spacing."""
     failures = np.flatnonzero(records.is_exact)
     first = failures[np.r_[True, np.diff(records.lower[failures]) > 0]]
@@ -113,10 +112,10 @@ def _spacings(records: Records) -> Terms:
     kinds, columns = encode(lower[used], upper[used], entry[used])
     # One graph then serves samples with and without ties.
     kinds = kinds._replace(exact=True)
-    return Terms(kinds, columns | {"weight": weight[used]}, 1 / (records.n + 1))
+    return Summands(kinds, columns | {"weight": weight[used]}, 1 / (records.n + 1))
 
 
-def _distance(records: Records, method: str) -> Terms:
+def _distance(records: Records, method: str) -> Summands:
     """Write a distance from the Kaplan-Meier estimate, which tied units descend one by one."""
     n = records.n
     times, events, _, survival = product_limit(records.lifetimes())
@@ -135,7 +134,7 @@ def _distance(records: Records, method: str) -> Terms:
     columns["d"] = columns["d"] + constant / len(times)
     unit = {"ls": 0.1, "cvm": 0.1, "wls": n / 2}.get(method, 1.0)
     rest = {"log_time": np.log(times), "kind": zero, "weight": zero + 1 / unit}
-    return Terms(None, columns | rest, unit)
+    return Summands(None, columns | rest, unit)
 
 
 def _squares(method: str, n: int, events: Any, before: Floats, jump: Floats) -> tuple[Any, ...]:

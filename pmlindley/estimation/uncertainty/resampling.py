@@ -8,20 +8,20 @@ import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.nonparametric import product_limit
-from pmlindley.estimation.records import Records
-from pmlindley.estimation.specification import Specification
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 
 
 def draw_failures(
-    spec: Specification, values: Floats, entry: Floats, covariates: Floats, rng: Any
+    model: Model, values: Floats, entry: Floats, covariates: Floats, rng: Any
 ) -> Floats:
     """Draw each unit's lifetime, given survival to its entry, for each row of parameters."""
-    law, factor = spec.frozen(values[:, None]), np.exp(spec.shifts(values, covariates))
-    log_sf = (law.logsf(entry / factor) if entry.any() else 0.0) - rng.exponential(
-        size=factor.shape
+    law = model.frozen(values, covariates)
+    log_sf = (law.logsf(entry) if entry.any() else 0.0) - rng.exponential(
+        size=(len(values), len(entry))
     )
-    return np.clip(law.ilogsf(log_sf) * factor, np.maximum(entry, 1e-300), 1e300)
+    return np.clip(law.ilogsf(log_sf), np.maximum(entry, 1e-300), 1e300)
 
 
 class Resampler:
@@ -32,8 +32,8 @@ class Resampler:
     interval-censored times the inspections are unknown, so whole units are resampled instead.
     """
 
-    def __init__(self, spec: Specification, records: Records) -> None:
-        self._spec, self._records = spec, records
+    def __init__(self, model: Model, records: Records) -> None:
+        self._model, self._records = model, records
         if not records.has_intervals:
             self._units = np.arange(len(records.counts)).repeat(records.counts.astype(int))
             reverse = Lifetimes(
@@ -53,7 +53,7 @@ class Resampler:
             return Records(*(part[counts > 0] for part in parts))
         time, entry = records.lower[self._units], records.entry[self._units]
         covariates = records.covariates[self._units]
-        failure = draw_failures(self._spec, values[None], entry, covariates, rng)[0]
+        failure = draw_failures(self._model, values[None], entry, covariates, rng)[0]
         passed = self._hazard[np.searchsorted(self._censoring_times, time)]
         later = np.searchsorted(self._hazard[1:], passed + rng.exponential(size=len(time)))
         limit = np.where(records.is_right[self._units], time, self._censoring_times[later])

@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from pmlindley.estimation.chart import LEVEL_RANGE, RANGE
-from pmlindley.estimation.constraints import checked_values
-from pmlindley.estimation.descent import Effort, descend
-from pmlindley.estimation.starts import origins, spread_out
+from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.search.constraints import checked_values
+from pmlindley.estimation.search.coordinates import LOG_SCALE_RANGE, RANGE
+from pmlindley.estimation.search.descent import Effort, descend
+from pmlindley.estimation.search.problem import Problem
+from pmlindley.estimation.search.starts import spread_out
 from pmlindley.native.kernel import Floats
-
-if TYPE_CHECKING:
-    from pmlindley.estimation.result import Fit
 
 _EFFORT = Effort(1e-8, 80)
 _FRESH_STARTS = 10
 
 
-class _Station(NamedTuple):
+class _ProfilePoint(NamedTuple):
     """The best point at one value, its loss of log-likelihood, and that loss's slope.
 
     It `is_cramped` where only the search range keeps another shape from making up the loss.
@@ -36,21 +35,23 @@ class _Station(NamedTuple):
 
 
 class _Profile:
-    def __init__(self, fit: Fit, name: str) -> None:
-        self.problem = fit._problem(direct=(name,))
-        self.chart, self.best = self.problem.chart, -fit.loglik
-        self.index = fit._spec.names.index(name)
-        chart = self.chart
-        self.optima = np.clip(fit._locate(self.problem), chart.lower, chart.upper)
-        self.top = self._station(self.optima[0], 0.0)
-        self.ends = np.array([chart.lower[self.index], chart.upper[self.index]])
-        self.ends = self.ends.clip(-LEVEL_RANGE, LEVEL_RANGE)
+    def __init__(self, problem: Problem, found: Estimate, name: str) -> None:
+        self.problem = problem.with_own([name])
+        self.coordinates, self.best = self.problem.coordinates, -found.loglik
+        self.index = self.coordinates.space.names.index(name)
+        box = self.coordinates
+        self.optima = np.clip(box.locate_rows(found.optima), box.lower, box.upper)
+        self.top = self._point(self.optima[0], 0.0)
+        self.ends = np.array([box.lower[self.index], box.upper[self.index]])
+        self.ends = self.ends.clip(-LOG_SCALE_RANGE, LOG_SCALE_RANGE)
         self.others = self.optima[1:]
         if not self.problem.has_one_optimum:
-            fresh = spread_out(self.problem.objective, origins(self.problem), _FRESH_STARTS)
+            fresh = spread_out(self.problem.objective, self.problem.origins(), _FRESH_STARTS)
             self.others = np.r_[self.others, fresh[0]]
 
-    def at(self, position: float, path: list[_Station], *, widely: bool = True) -> _Station:
+    def at(
+        self, position: float, path: list[_ProfilePoint], *, widely: bool = True
+    ) -> _ProfilePoint:
         """Maximise at `position`, from the path so far and, if `widely`, from elsewhere too."""
         last, starts = path[-1].point, [path[-1].point]
         if len(path) > 1 and (run := last[self.index] - path[-2].point[self.index]):
@@ -58,21 +59,21 @@ class _Profile:
         points = np.vstack([*starts, *(self.others if widely else ())])
         points[:, self.index] = position
         first = np.zeros(len(points), dtype=int)
-        pinned = np.broadcast_to(np.arange(self.chart.size) == self.index, points.shape)
+        pinned = np.broadcast_to(np.arange(self.coordinates.size) == self.index, points.shape)
         points, values = descend(self.problem.objective, points, first, _EFFORT, pinned)
         if not self.problem.has_one_optimum:
             values[self.problem.is_spike(points, first)] = np.inf
         best = values.argmin()
-        return self._station(points[best], max(values[best] - self.best, 0.0))
+        return self._point(points[best], max(values[best] - self.best, 0.0))
 
-    def _station(self, point: Floats, loss: float) -> _Station:
+    def _point(self, point: Floats, loss: float) -> _ProfilePoint:
         with np.errstate(all="ignore"):
             gradient = self.problem.objective(point[None], np.zeros(1, dtype=int))[1][0]
         pressing = (np.abs(point) == RANGE) & (np.abs(gradient) > 0.05)
         pressing[self.index] = False
-        return _Station(point, loss, gradient[self.index], bool(pressing.any()))
+        return _ProfilePoint(point, loss, gradient[self.index], bool(pressing.any()))
 
-    def march(self, side: int, root: float) -> tuple[list[_Station], bool]:
+    def march(self, side: int, root: float) -> tuple[list[_ProfilePoint], bool]:
         """Walk until the signed root of the deviance reaches `root`; say whether it did."""
         path, step, end = [self.top], 0.05, self.ends[int(side > 0)]
         for _ in range(200):
@@ -80,51 +81,54 @@ class _Profile:
             if side * (end - here) <= 0:
                 return path, False
             step = min(step, abs(end - here))
-            station = self.at(here + side * step, path, widely=False)
-            if station.loss > 0.45 * root**2:
-                station = self.at(here + side * step, path)
-            reached, before = math.sqrt(2 * station.loss), math.sqrt(2 * path[-1].loss)
+            best = self.at(here + side * step, path, widely=False)
+            if best.loss > 0.45 * root**2:
+                best = self.at(here + side * step, path)
+            reached, before = math.sqrt(2 * best.loss), math.sqrt(2 * path[-1].loss)
             if abs(reached - root) < 1e-6:
-                return [*path, station], self.top.is_cramped or not station.is_cramped
+                return [*path, best], self.top.is_cramped or not best.is_cramped
             if reached < root:
-                path.append(station)
-                rate = side * station.slope / max(reached, 1e-9)
+                path.append(best)
+                rate = side * best.slope / max(reached, 1e-9)
                 step = min(2.5 * step, (root - reached) / rate if rate > 0 else math.inf)
             elif step < 1e-9:
                 # A cliff ends the interval. Overflow does not: the profile was still flat there.
                 return path, math.isfinite(reached)
             else:
-                newton = (reached - root) * reached / (side * station.slope or math.nan)
+                newton = (reached - root) * reached / (side * best.slope or math.nan)
                 secant = step * (root - before) / (reached - before)
                 step = step - newton if 0 < newton < step / 2 else max(secant, step / 5)
         return path, False
 
-    def value(self, station: _Station) -> float:
-        return float(self.chart.parameters(station.point[None])[0, self.index])
+    def value(self, at: _ProfilePoint) -> float:
+        return float(self.coordinates.parameters(at.point[None])[0, self.index])
 
 
-def intervals(fit: Fit, level: float) -> Floats:
+def intervals(problem: Problem, found: Estimate, level: float, one_sided: bool = False) -> Floats:
     """Return the lower and the upper ends of every parameter's profile interval."""
-    ends, root = np.full((2, len(fit.params)), np.nan), float(ndtri((1 + level) / 2))
-    if fit._records.is_one_sided:
+    box = problem.coordinates
+    ends, root = np.full((2, box.size), np.nan), float(ndtri((1 + level) / 2))
+    if one_sided:
         root = math.sqrt(-2 * math.log1p(-level))  # the likelihood is then an exact p-value
-    for index, (name, domain) in enumerate(fit._spec.domains.items()):
-        if name not in fit._constraints.fixed:
-            profile = _Profile(fit, name)
-            open_ends = fit._constraints.bounds.get(name, (domain.lower, domain.upper))
+    for index, (name, domain) in enumerate(box.space.domains.items()):
+        if name not in box.constraints.fixed:
+            profile = _Profile(problem, found, name)
+            open_ends = box.constraints.bounds.get(name, (domain.lower, domain.upper))
             for row, side in enumerate((-1, 1)):
                 path, closed = profile.march(side, root)
                 ends[row, index] = profile.value(path[-1]) if closed else open_ends[row]
     return ends
 
 
-def one_sided_range(fit: Fit, function: Callable[[Floats], Floats], level: float) -> list[Floats]:
+def one_sided_range(
+    problem: Problem, found: Estimate, function: Callable[[Floats], Floats], level: float
+) -> list[Floats]:
     """Return a monotone function of a scale that the data only bound, and its interval's ends."""
-    ends = intervals(fit, level)
-    lowest, highest = np.array([(x.lower, x.upper) for x in fit._spec.domains.values()]).T
+    box, ends = problem.coordinates, intervals(problem, found, level, one_sided=True)
+    lowest, highest = np.array([(x.lower, x.upper) for x in box.space.domains.values()]).T
     is_open = ((ends == lowest) | (ends == highest)).any(axis=1, keepdims=True)
     centre, *reached = function(
-        np.vstack([fit._values, np.where(np.isnan(ends) | is_open, fit._values, ends)])
+        np.vstack([found.values, np.where(np.isnan(ends) | is_open, found.values, ends)])
     )
     # At an open end, the function goes on from the other end, through the estimate, for ever.
     with np.errstate(invalid="ignore"):
@@ -132,30 +136,31 @@ def one_sided_range(fit: Fit, function: Callable[[Floats], Floats], level: float
     return [centre, *np.sort(np.where(is_open, onward, reached), axis=0)]
 
 
-def curve(fit: Fit, name: str, values: Any) -> pd.DataFrame:
+def curve(problem: Problem, found: Estimate, name: str, values: Any) -> pd.DataFrame:
     """Tabulate one parameter's profile."""
-    if name in fit._constraints.fixed:
+    box = problem.coordinates
+    if name in box.constraints.fixed:
         raise ValueError(f"{name} is fixed, so it has no profile")
-    profile = _Profile(fit, name)
+    profile = _Profile(problem, found, name)
     centre = profile.top.point[profile.index]
     if values is None:
         reach = [profile.march(side, 2.576)[0][-1].point[profile.index] for side in (-1, 1)]
         positions = np.unique([np.linspace(centre, end, 16) for end in reach])
     else:
-        wanted = [checked_values(fit._spec, {name: x}, "values") for x in np.ravel(values)]
+        wanted = [checked_values(box.space, {name: x}, "values") for x in np.ravel(values)]
         for each in wanted:
-            fit._constraints.require_inside(each, "values")
-        positions = np.array([profile.chart.own_coordinate(name, x[name]) for x in wanted])
-        chart, index = profile.chart, profile.index
-        chart.lower[index] = positions.min(initial=chart.lower[index])
-        chart.upper[index] = positions.max(initial=chart.upper[index])
-    stations = {}
+            box.constraints.require_inside(each, "values")
+        positions = np.array([profile.coordinates.own_coordinate(name, x[name]) for x in wanted])
+        box, index = profile.coordinates, profile.index
+        box.lower[index] = positions.min(initial=box.lower[index])
+        box.upper[index] = positions.max(initial=box.upper[index])
+    reached = {}
     for side in (np.sort(positions[positions >= centre]), -np.sort(-positions[positions < centre])):
         path = [profile.top]
         for position in side:
             path.append(profile.at(position, path))
-            stations[position] = path[-1]
-    points, losses, *_ = map(np.array, zip(*(stations[x] for x in positions), strict=True))
-    frame = pd.DataFrame(profile.chart.parameters(points), columns=list(fit._spec.names))
-    first = {name: frame.pop(name), "loglik": fit.loglik - losses, "deviance": 2 * losses}
+            reached[position] = path[-1]
+    points, losses, *_ = map(np.array, zip(*(reached[x] for x in positions), strict=True))
+    frame = pd.DataFrame(profile.coordinates.parameters(points), columns=list(box.space.names))
+    first = {name: frame.pop(name), "loglik": found.loglik - losses, "deviance": 2 * losses}
     return pd.concat([pd.DataFrame(first), frame], axis=1)

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import kolmogorov, log_ndtr, ndtri_exp
 
 from pmlindley.counts import require_count
 from pmlindley.data.nonparametric import product_limit
-from pmlindley.estimation import bootstrap
-from pmlindley.estimation.records import Records
-from pmlindley.estimation.specification import Specification
+from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.problem import LifetimeProblem
+from pmlindley.estimation.uncertainty import bootstrap
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
-
-if TYPE_CHECKING:
-    from pmlindley.estimation.result import Fit
 
 _LABELS = {
     "ks": "Kolmogorov-Smirnov D",
@@ -50,18 +49,18 @@ def _distances(n: int, steps: Floats, log_cdf: Floats, log_sf: Floats) -> Floats
 
     `steps` has the function's value after each time but the last, which only ends the range.
     """
-    cdf, level = np.r_[0.0, np.exp(log_cdf)], np.r_[0.0, steps]
-    start, end = cdf[:-1] - level, cdf[1:] - level
+    cdf, height = np.r_[0.0, np.exp(log_cdf)], np.r_[0.0, steps]
+    start, end = cdf[:-1] - height, cdf[1:] - height
     with np.errstate(invalid="ignore"):
-        lower = np.where(level > 0, level**2 * np.diff(log_cdf, prepend=-np.inf), 0.0)
-        upper = np.where(level < 1, (1 - level) ** 2 * np.diff(log_sf, prepend=0.0), 0.0)
+        lower = np.where(height > 0, height**2 * np.diff(log_cdf, prepend=-np.inf), 0.0)
+        upper = np.where(height < 1, (1 - height) ** 2 * np.diff(log_sf, prepend=0.0), 0.0)
     ks = max(np.abs(start).max(), np.abs(end).max())
     return np.array([ks, n * (end**3 - start**3).sum() / 3, n * ((lower - upper).sum() - cdf[-1])])
 
 
-def statistics(spec: Specification, records: Records, values: Floats) -> Floats:
-    """Return KS, CvM and AD; in a regression, of the times divided by their acceleration."""
-    data, law = records.lifetimes(spec.shifts(values, records.covariates)), spec.frozen(values)
+def statistics(model: Model, records: Records, values: Floats) -> Floats:
+    """Return KS, CvM and AD; in a regression, from each row's own F."""
+    data, law = model.rescaled(values, records).lifetimes(), model.frozen(values)
     times, _, _, survival = product_limit(data)
     times = np.r_[times, data.lower.max() if survival[-1] > 0 else np.inf]
     log_cdf, log_sf = law.logcdf(times), law.logsf(times)
@@ -72,12 +71,12 @@ def statistics(spec: Specification, records: Records, values: Floats) -> Floats:
     return _distances(records.n, 1 - survival, log_cdf, log_sf)
 
 
-def _starred(fit: Fit) -> Floats:
+def _starred(model: Model, records: Records, values: Floats) -> Floats:
     """Standardise the normal scores first, and correct for the sample's size."""
-    records, n = fit._records, fit.n
-    times = records.lower * np.exp(-fit._spec.shifts(fit._values, records.covariates))
+    law, n = model.frozen(values), records.n
+    times = model.rescaled(values, records).lower
     order = np.argsort(times)
-    log_cdf, log_sf = fit.distribution.logcdf(times[order]), fit.distribution.logsf(times[order])
+    log_cdf, log_sf = law.logcdf(times[order]), law.logsf(times[order])
     scores = np.where(log_cdf < log_sf, ndtri_exp(log_cdf), -ndtri_exp(log_sf))
     counts = records.counts[order]
     scores = scores - counts @ scores / n
@@ -87,26 +86,32 @@ def _starred(fit: Fit) -> Floats:
     return np.array([cvm * (1 + 0.5 / n), ad * (1 + 0.75 / n + 2.25 / n**2)])
 
 
-def assess(fit: Fit, replicates: int, seed: Any, n_jobs: int, client: Any) -> GoodnessOfFit:
+def assess(
+    problem: LifetimeProblem, found: Estimate, replicates: int, seed: Any, n_jobs: int, client: Any
+) -> GoodnessOfFit:
     """Compute every statistic that is defined for a fit's data."""
+    model, (records,) = problem.model, problem.samples
     p_values = [f"{name}_p_bootstrap" for name in _TESTED] if replicates else []
     values = dict.fromkeys([*_LABELS, *p_values], math.nan)
     reason = "not defined for left- or interval-censored times"
-    if not np.isfinite(fit.objective):
+    if not np.isfinite(found.objective):
         reason = "the fit has no estimate"
-    elif fit._records.is_right.all():
+    elif records.is_right.all():
         reason = "not defined without a failure"
-    elif not fit._records.has_intervals:
-        observed = statistics(fit._spec, fit._records, fit._values)
+    elif not records.has_intervals:
+        observed = statistics(model, records, found.values)
         values.update(zip(_TESTED, observed.tolist(), strict=True))
         reason = "defined only without censoring or late entry; the bootstrap gives p-values"
-        if fit.data.is_complete:
-            values["ks_p"] = float(kolmogorov(math.sqrt(fit.n) * values["ks"]))
-            values["cvm_star"], values["ad_star"] = _starred(fit).tolist()
+        if records.is_exact.all() and not records.entry.any():
+            values["ks_p"] = float(kolmogorov(math.sqrt(records.n) * values["ks"]))
+            values["cvm_star"], values["ad_star"] = _starred(model, records, found.values).tolist()
         if replicates:
             require_count(replicates, "bootstrap", least=2)
-            statistic = partial(statistics, fit._spec)
-            draws = bootstrap.estimates(fit, replicates, seed, n_jobs, client, statistic).values
+            statistic = partial(statistics, model)
+            refits = bootstrap.estimates(
+                problem, found, replicates, seed, n_jobs, client, statistic
+            )
+            draws = refits.values
             shares = (1 + (draws >= observed).sum(axis=0)) / (1 + len(draws))
             values.update(zip(p_values, shares.tolist(), strict=True))
     return GoodnessOfFit(values, {name: reason for name in values if math.isnan(values[name])})

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from pmlindley.distributions.family import require_known, validated
-from pmlindley.estimation.specification import Specification
+from pmlindley.distributions.family import require_known
+from pmlindley.model.parameters import Parameters
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,10 @@ class Constraints:
     bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, spec: Specification, fixed: Any, bounds: Any) -> Constraints:
+    def of(cls, space: Parameters, fixed: Any, bounds: Any) -> Constraints:
         """Check a user's arguments."""
-        fixed = checked_values(spec, fixed, "fixed")
-        pairs = {x: _pair(spec, x, pair) for x, pair in _named(spec, bounds, "bounds").items()}
+        fixed = checked_values(space, fixed, "fixed")
+        pairs = {x: _pair(space, x, pair) for x, pair in _named(space, bounds, "bounds").items()}
         constraints = cls(fixed, pairs)
         constraints.require_inside(fixed, "fixed")
         return constraints
@@ -36,12 +36,12 @@ class Constraints:
                 )
 
 
-def _named(spec: Specification, values: Any, option: str) -> Mapping[str, Any]:
+def _named(space: Parameters, values: Any, option: str) -> Mapping[str, Any]:
     if values is None:
         return {}
     if not hasattr(values, "items"):
         raise ValueError(f"{option} must map parameter names to values, and {values!r} does not")
-    require_known(spec.family.__name__, spec.names, values.keys(), option)
+    require_known(space.owner, space.names, values.keys(), option)
     return values
 
 
@@ -55,12 +55,12 @@ def _number(value: Any, name: str, option: str) -> float:
     return number
 
 
-def checked_values(spec: Specification, values: Any, option: str) -> dict[str, float]:
+def checked_values(space: Parameters, values: Any, option: str) -> dict[str, float]:
     """Return some parameters' values as floats, refusing any outside its domain."""
-    numbers = {x: _number(value, x, option) for x, value in _named(spec, values, option).items()}
+    numbers = {x: _number(value, x, option) for x, value in _named(space, values, option).items()}
     try:
         if numbers:
-            validated(spec.baseline, {x: numbers[x] for x in spec.law_names if x in numbers})
+            space.validate(numbers)
     except ValueError as error:
         raise ValueError(f"{option}: {error}") from None
     for name, number in numbers.items():
@@ -69,8 +69,8 @@ def checked_values(spec: Specification, values: Any, option: str) -> dict[str, f
     return numbers
 
 
-def _pair(spec: Specification, name: str, pair: Any) -> tuple[float, float]:
-    domain = spec.domains[name]
+def _pair(space: Parameters, name: str, pair: Any) -> tuple[float, float]:
+    domain = space.domains[name]
     if isinstance(pair, str) or not hasattr(pair, "__len__") or len(pair) != 2:
         raise ValueError(f"bounds: {name} needs a pair (lower, upper), with None for an open end")
     low, high = (

@@ -10,9 +10,9 @@ import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
-from pmlindley.estimation.records import Records
-from pmlindley.estimation.specification import Specification
 from pmlindley.laws.law import evaluate
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Columns, Floats, Kernel
 
@@ -36,9 +36,8 @@ def _kernel(family: type[Family], names: tuple[str, ...]) -> Kernel:
     )
 
 
-def _cells(records: Records, shift: Any) -> tuple[Floats, Floats]:
+def _cells(records: Records, log_times: Floats) -> tuple[Floats, Floats]:
     """Return each distinct exact log time, and half of the way to its nearest neighbour."""
-    log_times = records.log_times - shift
     everything = np.sort(log_times)
     everything = everything[np.r_[True, np.diff(everything) > _SAME_VALUE]]
     exact = np.sort(log_times[records.is_exact])
@@ -53,13 +52,13 @@ def _cells(records: Records, shift: Any) -> tuple[Floats, Floats]:
 class SpikeTest:
     """Compares the density at each value with its mean over a cell around it, on the log scale."""
 
-    def __init__(self, spec: Specification, samples: Sequence[Records]) -> None:
-        self._spec, self._samples = spec, samples
-        self._kernel = _kernel(spec.baseline, spec.law_names)
+    def __init__(self, model: Model, samples: Sequence[Records]) -> None:
+        self._model, self._samples = model, samples
+        self._kernel = _kernel(model.baseline, model.law_names)
         self._length = max(int(records.is_exact.sum()) for records in samples)
-        self._is_regression = len(spec.names) > len(spec.law_names)
+        self._is_regression = model.formula is not None
         if self._length and not self._is_regression:
-            self._layout = self._lay_out([_cells(records, 0.0) for records in samples])
+            self._layout = self._lay_out([_cells(x, x.log_times) for x in samples])
 
     def _lay_out(self, cells: Sequence[tuple[Floats, Floats]]) -> tuple[Columns, Floats]:
         centres, halves = np.full((2, len(cells), self._length), np.nan)
@@ -82,12 +81,15 @@ class SpikeTest:
     def _test(self, values: Floats, samples: Any) -> Any:
         if self._is_regression:
             own = [self._samples[index] for index in samples]
-            shifts = map(self._spec.shifts, values, (records.covariates for records in own))
-            columns, log_widths = self._lay_out(list(map(_cells, own, shifts)))
+            log_times = (
+                self._model.aligned(row, x.covariates, x.log_times)
+                for row, x in zip(values, own, strict=True)
+            )
+            columns, log_widths = self._lay_out(list(map(_cells, own, log_times)))
             samples = np.arange(len(values))
         else:
             columns, log_widths = self._layout
-        out = self._kernel(values[:, : len(self._spec.law_names)], columns, samples)
+        out = self._kernel(values[:, : len(self._model.law_names)], columns, samples)
         density, log_cdf, log_sf = out.reshape(len(values), 3, 5, -1).transpose(1, 2, 0, 3)
         log_odds = log_cdf - log_sf
         gap = log_odds[:2:-1] - log_odds[:2]

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from pmlindley.estimation.objective import CENTRAL_STEP
-from pmlindley.estimation.problem import Problem
-from pmlindley.estimation.verdict import WEAK, Verdicts
+from pmlindley.estimation.search.objective import CENTRAL_STEP, WEAK
+from pmlindley.estimation.search.problem import Problem
+from pmlindley.native.kernel import Floats
 
 _MAX_STEPS = 25
 
 
-def solve_single_optimum(problem: Problem) -> Verdicts | None:
-    """Return the optimum of a problem of one sample, once its gradient and curvature confirm it.
+def solve_single_optimum(problem: Problem) -> tuple[Floats, float, Floats] | None:
+    """Return one sample's optimum, its value and its inverse curvature, once those confirm it.
 
     Anything less clear gives None, and is left to the global search and its verdicts.
     """
-    chart, size = problem.chart, problem.chart.size
-    if not problem.has_one_optimum or len(chart.free) < size:
+    box, size = problem.coordinates, problem.coordinates.size
+    if not problem.has_one_optimum or len(box.free) < size:
         return None
     stencil = np.vstack([np.zeros(size), np.eye(size), -np.eye(size)]) * CENTRAL_STEP
     point, step, best = np.zeros(size), np.zeros(size), np.inf
@@ -35,10 +35,6 @@ def solve_single_optimum(problem: Problem) -> Verdicts | None:
             if slopes.dot(moves) < 1e-13:
                 if curvatures[0] < WEAK or np.abs(point).max() > 10:
                     return None
-                covariance, still = (axes / curvatures).dot(axes.T), np.zeros((1, size))
-                status = np.array(["converged"])
-                return Verdicts(
-                    point[None], values[:1], status, still, covariance[None], still[None], []
-                )
+                return point, best, (axes / curvatures).dot(axes.T)
             step = -axes.dot(moves)
     return None

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pmlindley.estimation.descent import Effort, descend
-from pmlindley.estimation.objective import Objective
-from pmlindley.estimation.problem import Problem
-from pmlindley.estimation.starts import hops, origins, spread_out
+from pmlindley.estimation.search.descent import Effort, descend
+from pmlindley.estimation.search.objective import Objective
+from pmlindley.estimation.search.problem import Problem
+from pmlindley.estimation.search.starts import hops, spread_out
 from pmlindley.native.kernel import Floats
 
 _COARSE = Effort(1e-3, 40)
 _CAREFUL = Effort(1e-7, 150)
 _KEPT = 6
+# By the number of free parameters that are not coefficients.
+_STARTS = (4, 4, 12, 32, 80, 192)
 # Objectives closer than this, in log-likelihood, are taken for one optimum.
 SAME = 1e-4
 
@@ -34,8 +35,10 @@ class Found(NamedTuple):
 def _stopped_short_of_a_spike(problem: Problem, ends: Floats, values: Floats, samples: Any) -> Any:
     """Find the rows that only overflow kept from a spike, so that no answer hangs on the unit."""
     with np.errstate(all="ignore"):
-        stuck = np.flatnonzero(problem.chart.is_overflowing(ends).any(axis=1) & (values < np.inf))
-    if not len(stuck) or (freed := problem.in_own_unit) is None:
+        stuck = np.flatnonzero(
+            problem.coordinates.is_overflowing(ends).any(axis=1) & (values < np.inf)
+        )
+    if not len(stuck) or (freed := problem.in_own_unit()) is None:
         return stuck[:0]
     further = descend(freed.objective, ends[stuck], samples[stuck], _COARSE)[0]
     return stuck[freed.is_spike(further, samples[stuck])]
@@ -115,21 +118,17 @@ def _finish(problem: Problem, starts: Floats, points: Floats, values: Floats) ->
 
 
 def along_the_wall(problem: Problem, point: Floats) -> Floats:
-    """Improve a point of the first sample that overflow has stopped, with that level held there."""
-    chart, names, first = problem.chart, problem.spec.names, np.zeros(1, dtype=int)
+    """Improve a point of the first sample that overflow has stopped, holding what overflows."""
+    box, first = problem.coordinates, np.zeros(1, dtype=int)
     with np.errstate(all="ignore"):
-        stuck = list(compress(chart.medians, chart.is_overflowing(point[None])[0]))
-        if not stuck:
+        stuck = box.is_overflowing(point[None])
+        if not stuck.any():
             return point
-        direct = [names[index] for index in stuck]
-        held = Problem(
-            problem.spec, problem.samples, problem.method, chart.constraints, direct=direct
-        )
-        start = held.chart.locate(dict(zip(names, chart.parameters(point[None])[0], strict=True)))
-        pinned = np.isin(np.arange(chart.size), stuck)[None]
-        end = descend(held.objective, start[None], first, _CAREFUL, pinned)[0]
-        moved = chart.locate(dict(zip(names, held.chart.parameters(end)[0], strict=True)))
-        both = np.clip([point, moved], chart.lower, chart.upper)
+        held = problem.with_own([box.space.names[index] for index in np.flatnonzero(stuck)])
+        start = held.coordinates.locate_rows(box.parameters(point[None]))
+        end = descend(held.objective, start, first, _CAREFUL, stuck)[0]
+        (moved,) = box.locate_rows(held.coordinates.parameters(end))
+        both = np.clip([point, moved], box.lower, box.upper)
         values = problem.objective(both, first.repeat(2))[0]
         return both[int(values[1] < values[0] and not problem.is_spike(both[1:], first)[0])]
 
@@ -141,8 +140,8 @@ def search_from(problem: Problem, starts: Floats) -> Found:
 
 def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Found:
     """Search globally, from the `extra` starts too. `size` multiplies the work."""
-    chart, centres, rough = problem.chart, origins(problem), problem.objective.summary()
-    given = np.empty((0, chart.size)) if extra is None else extra
+    box, centres, rough = problem.coordinates, problem.origins(), problem.objective.thinned()
+    given = np.empty((0, box.size)) if extra is None else extra
     given = np.broadcast_to(given, (len(centres), *given.shape))
     if problem.has_one_optimum and size == 1:
         samples = np.arange(len(centres))
@@ -151,10 +150,7 @@ def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Foun
         points, values = descend(problem.objective, centres, samples, _CAREFUL)
         if np.isfinite(values).all() and np.abs(points).max() < 10:
             return Found(points[:, None], values[:, None], np.zeros(len(centres), dtype=bool))
-    count = (
-        size
-        * (4, 12, 32, 80, 192)[min(max(len(chart.free[chart.free < chart.law_size]) - 1, 0), 4)]
-    )
+    count = size * _STARTS[min(int((~box.is_coefficient[box.free]).sum()), len(_STARTS) - 1)]
     starts = np.concatenate([given, spread_out(rough, centres, count)], axis=1)
     points, values = _explore(problem, rough, starts, _KEPT * size, np.full(len(centres), np.inf))
     improved = np.ones(len(centres), dtype=bool)
@@ -170,8 +166,8 @@ def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Foun
         points, values = np.concatenate([points, ends], 1), np.concatenate([values, reached], 1)
     if rough is not problem.objective:
         points, values = (part[:, : _KEPT * size] for part in _distinct(points, values, SAME))
-        # A summary errs by far less than this, so what lies further behind cannot win.
-        margin = 10 + 2e-3 * np.c_[[records.n for records in problem.samples]]
+        # A thinned sample errs by far less than this, so what lies further behind cannot win.
+        margin = 10 + 2e-3 * np.c_[problem.units]
         close = values < values[:, :1] + margin
         owners = np.arange(len(points))
         with np.errstate(all="ignore"):

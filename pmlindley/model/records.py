@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -91,57 +90,11 @@ class Records:
             return np.log(self.lower)
         return np.log(np.where(self.is_right, self.lower, self.lower / 2 + self.upper / 2))
 
-    def lifetimes(self, shift: Any = 0.0) -> Lifetimes:
-        """Return the sample with its times divided by exp(shift)."""
-        lower, upper, entry = (x * np.exp(-shift) for x in (self.lower, self.upper, self.entry))
-        return Lifetimes.from_intervals(lower, upper, entry=entry, weights=self.counts)
-
-    @cached_property
-    def outline(self) -> Outline:
-        """Roughly locate the sample, to start searches and to centre priors."""
-        share, log_times = self.counts / self.n, self.log_times
-        means, slopes = share @ self.covariates, np.zeros(self.covariates.shape[1])
-        covariance = np.zeros((0, 0))
-        if len(means):
-            centred = self.covariates - means
-            covariance = (centred.T * share) @ centred
-            scale = np.sqrt(np.diag(covariance))
-            moments = (share * log_times) @ centred / scale
-            slopes = np.linalg.solve(covariance / np.outer(scale, scale), moments) / scale
-            log_times = log_times - centred @ slopes
-        failed = np.where(self.is_right, 0.0, share)
-        spread = _deviation(log_times, failed) or _deviation(log_times, share) or 1.0
-        # With no failure, the centre is the median at which that has an even chance.
-        if (failed_share := failed.sum() or math.log(2) / self.n) > 0.8:
-            order = np.argsort(log_times, kind="stable")
-            centre = log_times[order[np.searchsorted(np.cumsum(share[order]), 0.5 - 1e-12)]]
-        else:
-            # The median of the best Weibull law with the shape that the spread suggests.
-            spread = max(spread, _deviation(log_times, share))
-            top = log_times.max()
-            exposure = (share * np.exp((log_times - top) / spread)).sum()
-            centre = top + spread * math.log(math.log(2) * exposure / failed_share)
-        return Outline(float(centre), spread, means, covariance, slopes)
-
-
-@dataclass(frozen=True)
-class Outline:
-    """A guess at the log median and the spread of log time; the covariates' moments and slopes."""
-
-    centre: float
-    spread: float
-    means: Floats
-    covariance: Floats
-    slopes: Floats
-
-
-def _deviation(values: Floats, weights: Floats) -> float:
-    if not weights.any():
-        return 0.0
-    # Not `@`: on long vectors, BLAS would wake its threads for almost no work.
-    weights = weights / weights.sum()
-    deviation = math.sqrt((weights * (values - (weights * values).sum()) ** 2).sum())
-    return deviation if deviation > 1e-13 else 0.0
+    def lifetimes(self) -> Lifetimes:
+        """Return the sample."""
+        return Lifetimes.from_intervals(
+            self.lower, self.upper, entry=self.entry, weights=self.counts
+        )
 
 
 class TooLittleInformation(ValueError):

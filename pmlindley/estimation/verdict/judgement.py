@@ -7,19 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from pmlindley.estimation.chart import ON_EDGE, RANGE
-from pmlindley.estimation.descent import Effort, descend, restricted_eigen
-from pmlindley.estimation.identifiability import redundant_parameters
-from pmlindley.estimation.problem import Problem
+from pmlindley.estimation.search.coordinates import ON_EDGE, RANGE
+from pmlindley.estimation.search.descent import Effort, descend, restricted_eigen
+from pmlindley.estimation.search.objective import WEAK
+from pmlindley.estimation.search.problem import Problem
 from pmlindley.native.kernel import Floats
 
 _POLISH = Effort(1e-10, 100, central=True)
 _PROBE = Effort(1e-8, 25)
-#: Curvature below this, a standard error of 10 in a log, must be confirmed by probing.
-WEAK = 1e-2
-# In log-likelihood: a probe that loses less than this has lost nothing.
-_LEVEL = 1e-6
+# A probe holds the weakest coordinate this far to either side, and minimises over the others.
 _PROBE_DISTANCE = 2.0
+# In log-likelihood: a probe that loses less than the first has lost nothing, and a step that gains
+# more than the second has found something. Rounding adds the third, as a share of the sum.
+_NO_LOSS, _REAL_GAIN, _ROUNDING = 1e-6, 1e-5, 1e-13
+# Curvatures: below the first, a point far out needs no probe; below the second, all is flat.
+_VANISHING, _FLAT = 1e-5, 1e-6
+#: A shape this far out is at a limit, if the curvature vanishes there.
+FAR_OUT = 0.6 * RANGE
+# A shape this far out is no longer on an ordinary ridge, and one this far is tried on its edge.
+_UNUSUAL, _NEAR_EDGE = 0.3 * RANGE, 0.5 * RANGE
+# A polish that moves a coordinate further than this may have climbed a spike.
+_SMALL_MOVE = 0.01
+# A coordinate with this share in the weak directions may lead a probe; the furthest out does.
+_ENOUGH_SHARE = 0.1
+# How often a better point that a probe finds is judged in its turn.
+_RETRIES = 3
 
 
 @dataclass
@@ -48,14 +60,20 @@ class Verdicts:
     loose: Floats
     redundant: list[str]
 
+    @classmethod
+    def of_optimum(cls, point: Floats, value: float, covariance: Floats) -> Verdicts:
+        """Accept one point that its search has already confirmed."""
+        still, status = np.zeros((1, len(point))), np.array(["converged"])
+        return cls(point[None], np.array([value]), status, still, covariance[None], still[None], [])
+
 
 class _Local:
     """The gradient and the curvature at some points, away from the faces that they lie on."""
 
     def __init__(self, problem: Problem, points: Floats, samples: Any) -> None:
-        chart = problem.chart
-        fixed = chart.lower == chart.upper
-        self.face = ((points >= chart.upper).astype(float) - (points <= chart.lower)) * ~fixed
+        box = problem.coordinates
+        fixed = box.lower == box.upper
+        self.face = ((points >= box.upper).astype(float) - (points <= box.lower)) * ~fixed
         blocked = (self.face != 0) | fixed
         self.values, gradient = problem.objective(points, samples)
         self.hessian = problem.objective.hessian(points, samples)
@@ -64,18 +82,18 @@ class _Local:
         self.weak: Any = self.curvatures < WEAK
         slopes = np.einsum("bi,bij->bj", gradient, self.axes)
         gain = (slopes**2 / np.maximum(np.abs(self.curvatures), WEAK)).sum(axis=1) / 2
-        self.stationary = gain < 10 * _LEVEL + 1e-13 * np.abs(self.values)
+        self.stationary = gain < _REAL_GAIN + _ROUNDING * np.abs(self.values)
         # Each coordinate's share in the weak directions, and the way through the most extreme.
-        projector = np.einsum("bik,bk,bjk->bij", self.axes, self.weak, self.axes)
+        projector = (self.axes * self.weak[:, None]) @ self.axes.mT
         share = np.einsum("bii->bi", projector)
-        extremity = np.abs(points) * np.where(chart.is_shape, 1.0, 0.9) + 1
-        self.lead = (np.minimum(share, 0.1) * extremity + share).argmax(axis=1)
+        extremity = np.abs(points) * np.where(box.is_shape, 1.0, 0.9) + 1
+        self.lead = (np.minimum(share, _ENOUGH_SHARE) * extremity + share).argmax(axis=1)
         rows = np.arange(len(points))
         self.way = projector[rows, self.lead] / np.maximum(share[rows, self.lead], 1e-9)[:, None]
 
     def inverse(self, used: Any) -> Floats:
         weights = np.where(used, 1 / self.curvatures, 0.0)
-        return np.einsum("bik,bk,bjk->bij", self.axes, weights, self.axes)
+        return (self.axes * weights[:, None]) @ self.axes.mT
 
 
 def _probe(problem: Problem, points: Floats, samples: Any, way: Floats, lead: Any) -> Any:
@@ -90,7 +108,7 @@ def _probe(problem: Problem, points: Floats, samples: Any, way: Floats, lead: An
 
 def _polish(problem: Problem, points: Floats, samples: Any) -> Floats:
     ends = descend(problem.objective, points, samples, _POLISH)[0]
-    far = np.flatnonzero(np.abs(ends - points).max(axis=1) > 0.01)
+    far = np.flatnonzero(np.abs(ends - points).max(axis=1) > _SMALL_MOVE)
     spikes = far[problem.is_spike(ends[far], samples[far])]
     ends[spikes] = points[spikes]
     return ends
@@ -102,34 +120,34 @@ def _judge(problem: Problem, points: Floats, samples: Any, retries: int) -> Verd
     status = np.where(local.stationary & ~has_weak, "converged", "failed").astype("U12")
     position = points[rows, local.lead]
     heading = local.way * np.where(position < 0, -1, 1)[:, None] * has_weak[:, None]
-    gone = has_weak & (np.abs(position) > 0.6 * RANGE) & (local.curvatures[:, 0] < 1e-5)
+    gone = has_weak & (np.abs(position) > FAR_OUT) & (local.curvatures[:, 0] < _VANISHING)
     if (status != "converged").any():
-        gone |= (status != "converged") & problem.chart.is_overflowing(points).any(axis=1)
+        gone |= (status != "converged") & problem.coordinates.is_overflowing(points).any(axis=1)
     status[gone | on_face] = "boundary"
     doubt = np.flatnonzero(has_weak & (status == "failed") & np.isfinite(values))
     better, improved = doubt[:0], points[:0]
     if len(doubt):
         way = local.way[doubt]
         ends, reached = _probe(problem, points[doubt], samples[doubt], way, local.lead[doubt])
-        down, up = reached - values[doubt] < _LEVEL + 1e-13 * np.abs(values[doubt])
+        down, up = reached - values[doubt] < _NO_LOSS + _ROUNDING * np.abs(values[doubt])
         # Where the objective is flat, a probe that overflows has only met the end of the doubles.
-        down, up = [down, up] | (np.isinf(reached) & (local.curvatures[doubt, 0] < _LEVEL))
+        down, up = [down, up] | (np.isinf(reached) & (local.curvatures[doubt, 0] < _FLAT))
         held = local.stationary[doubt] & (local.curvatures[doubt, 0] > 0)
-        ridge = down & up & (np.abs(position[doubt]) < 0.3 * RANGE) & local.stationary[doubt]
+        ridge = down & up & (np.abs(position[doubt]) < _UNUSUAL) & local.stationary[doubt]
         choices = [ridge, down | up, held]
         status[doubt] = np.select(choices, ["unidentified", "boundary", "converged"], "failed")
         one_way = down != up
         heading[doubt[one_way]] = (way * np.where(up, 1, -1)[:, None])[one_way]
-        gained = np.flatnonzero(reached.min(axis=0) < values[doubt] - 10 * _LEVEL)
+        gained = np.flatnonzero(reached.min(axis=0) < values[doubt] - _REAL_GAIN)
         better, improved = doubt[gained], ends[reached.argmin(axis=0)[gained], gained]
     # A search that stalls far out, with no optimum in sight, is on its way to a limit.
-    extreme = np.abs(points * problem.chart.is_shape).max(axis=1) > 0.3 * RANGE
+    extreme = np.abs(points * problem.coordinates.is_shape).max(axis=1) > _UNUSUAL
     status[(status == "failed") & extreme] = "boundary"
     status[~np.isfinite(values)] = "failed"
 
     converged = (status == "converged")[:, None]
     covariance = local.inverse(~local.weak | converged)
-    following = local.face - np.einsum("bij,bjk,bk->bi", covariance, local.hessian, local.face)
+    following = local.face - (covariance @ (local.hessian @ local.face[..., None]))[..., 0]
     heading = np.where(on_face[:, None], following + heading * gone[:, None], heading) * ~converged
     weak_axes = (local.axes * (local.weak & ~converged)[:, None, :]).transpose(0, 2, 1)
     loose = np.concatenate([heading[:, None], weak_axes], axis=1)
@@ -144,16 +162,16 @@ def _judge(problem: Problem, points: Floats, samples: Any, retries: int) -> Verd
 
 def _snap_to_edges(problem: Problem, verdicts: Verdicts, samples: Any) -> None:
     """Put a shape that runs to a closed end of its domain exactly there."""
-    chart, points = problem.chart, verdicts.points.copy()
-    for index, (name, domain) in enumerate(problem.spec.domains.items()):
-        if domain.closed and chart.is_shape[index] and name not in chart.constraints.bounds:
+    box, points = problem.coordinates, verdicts.points.copy()
+    for index, (name, domain) in enumerate(problem.coordinates.space.domains.items()):
+        if domain.closed and box.is_shape[index] and name not in box.constraints.bounds:
             u = points[:, index]
             reaches = np.isfinite(np.where(u < 0, domain.lower, domain.upper))
-            going = (verdicts.status == "boundary") & (np.abs(u) > 0.5 * RANGE) & reaches
+            going = (verdicts.status == "boundary") & (np.abs(u) > _NEAR_EDGE) & reaches
             points[going, index] = np.sign(u[going]) * ON_EDGE
     moved = np.flatnonzero((points != verdicts.points).any(axis=1))
     values = problem.objective(points[moved], samples[moved])[0]
-    kept = values < verdicts.values[moved] + _LEVEL
+    kept = values < verdicts.values[moved] + _NO_LOSS
     verdicts.points[moved[kept]], verdicts.values[moved[kept]] = points[moved[kept]], values[kept]
 
 
@@ -162,12 +180,11 @@ def judge(problem: Problem, points: Floats, samples: Any, only_spikes: Any) -> V
     with np.errstate(all="ignore"):
         points, regular = points.copy(), ~only_spikes
         points[regular] = _polish(problem, points[regular], samples[regular])
-        verdicts = _judge(problem, points, samples, retries=0 if only_spikes.all() else 3)
+        verdicts = _judge(problem, points, samples, retries=0 if only_spikes.all() else _RETRIES)
         verdicts.status[only_spikes] = "boundary"
         if (verdicts.status != "converged").any():
             _snap_to_edges(problem, verdicts, samples)
-            fixed = problem.chart.constraints.fixed
-            verdicts.redundant = redundant_parameters(problem.spec.baseline, fixed)
+            verdicts.redundant = problem.redundant()
             if verdicts.redundant:
                 verdicts.status[np.isfinite(verdicts.values)] = "unidentified"
     return verdicts

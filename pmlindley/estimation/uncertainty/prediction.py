@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pmlindley.estimation.records import Records
-from pmlindley.estimation.specification import Specification
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 
 QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life")
 
+_METHODS = {"hazard": "hazard", "quantile": "ppf", "mean_residual_life": "mean_residual_life"}
 _VALUES_AT_ONCE = 500_000
 
 
@@ -47,56 +48,49 @@ class Request:
     """One quantity, at some times or probabilities, for some units."""
 
     def __init__(
-        self, spec: Specification, records: Records, quantity: str, at: Any, covariates: Any
+        self, model: Model, records: Records, quantity: str, at: Any, covariates: Any
     ) -> None:
         if not isinstance(quantity, str) or quantity not in QUANTITIES:
             raise ValueError(
                 f"unknown quantity {quantity!r}; choose from {', '.join(QUANTITIES)}, "
                 'as in predict("survival", [100, 200])'
             )
-        self._spec, self._quantity, self._at = spec, quantity, _places(records, quantity, at)
+        self._model, self._quantity, self._at = model, quantity, _places(records, quantity, at)
         if covariates is None:
-            self._matrix, self._units = records.outline.means[None], pd.DataFrame(index=[0])
-        elif spec.design is None:
+            self.matrix, self.units = model.rough_fit(records).means[None], pd.DataFrame(index=[0])
+        elif model.design is None:
             raise ValueError("covariates were given, but the model has no formula")
         else:
-            self._matrix = spec.design.matrix(covariates)
-            self._units = _as_frame(covariates)[list(spec.design.columns)]
+            self.matrix = model.design.matrix(covariates)
+            self.units = _as_frame(covariates)[list(model.design.columns)]
 
-    def on_link_scale(self, values: Floats) -> Floats:
+    def transformed(self, values: Floats) -> Floats:
         """Evaluate for each row of parameters, on an increasing scale that has no ends."""
-        rows = max(_VALUES_AT_ONCE // max(len(self._matrix) * len(self._at), 1), 1)
+        rows = max(_VALUES_AT_ONCE // max(len(self.matrix) * len(self._at), 1), 1)
         with np.errstate(all="ignore"):
             parts = [self._evaluate(values[i : i + rows]) for i in range(0, len(values), rows)]
         return np.concatenate(parts).reshape(len(values), -1)
 
     def _evaluate(self, values: Floats) -> Floats:
-        law = self._spec.frozen(values[:, None, None])
-        shift = self._spec.shifts(values, self._matrix)[..., None]
-        times = self._at * np.exp(-shift)
+        law = self._model.frozen(values, self.matrix)._mapped(lambda x: x[..., None])
         if self._quantity == "survival":
-            return -np.log(law.cumulative_hazard(times))
-        if self._quantity == "hazard":
-            return np.log(law.hazard(times)) - shift
-        if self._quantity == "quantile":
-            return np.log(law.ppf(self._at)) + shift
-        return (
-            np.log(law.mean() if self._quantity == "mean" else law.mean_residual_life(times))
-            + shift
-        )
+            return -np.log(law.cumulative_hazard(self._at))
+        if self._quantity == "mean":
+            return np.log(law.mean())
+        return np.log(getattr(law, _METHODS[self._quantity])(self._at))
 
-    def natural(self, linked: Floats) -> Floats:
-        """Undo the scale of `on_link_scale`."""
+    def natural(self, transformed: Floats) -> Floats:
+        """Undo the scale of `transformed`."""
         with np.errstate(over="ignore"):
-            return np.exp(-np.exp(-linked) if self._quantity == "survival" else linked)
+            return np.exp(-np.exp(-transformed) if self._quantity == "survival" else transformed)
 
     def table(self, estimate: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
-        """Lay out results that are on the link scale, a row for each unit and place."""
+        """Lay out results that are `transformed`, a row for each unit and place."""
         own = {"estimate": estimate, "lower": lower, "upper": upper}
         own = {name: self.natural(column) for name, column in own.items()}
         if self._quantity != "mean":
             label = "probability" if self._quantity == "quantile" else "time"
-            own = {label: np.tile(self._at, len(self._matrix))} | own
-        units = self._units.iloc[np.arange(len(self._matrix)).repeat(len(self._at))]
+            own = {label: np.tile(self._at, len(self.matrix))} | own
+        units = self.units.iloc[np.arange(len(self.matrix)).repeat(len(self._at))]
         units = units.rename(columns={name: f"covariate_{name}" for name in own})
         return pd.concat([units.reset_index(drop=True), pd.DataFrame(own)], axis=1)

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from pmlindley.estimation.terms import LIKELIHOODS
+from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.objectives.summands import LIKELIHOODS
+from pmlindley.model.parameters import Parameters
 from pmlindley.native.kernel import Floats
-
-if TYPE_CHECKING:
-    from pmlindley.estimation.result import Fit
 
 
 def require_level(level: float) -> None:
@@ -22,46 +20,50 @@ def require_level(level: float) -> None:
         raise ValueError(f"level must lie between 0 and 1, as 0.95 does, and {level!r} does not")
 
 
-def require_kind(fit: Fit, kind: str | None, level: float, kinds: Sequence[str]) -> str:
+def require_kind(
+    method: str, found: Estimate, kind: str | None, level: float, kinds: Sequence[str]
+) -> str:
     """Return the kind of interval to use, refusing one that the fit cannot give."""
     require_level(level)
     if kind is None:
-        kind = "wald" if fit.method in LIKELIHOODS else "bootstrap"
+        kind = "wald" if method in LIKELIHOODS else "bootstrap"
     if kind not in kinds:
         raise ValueError(f"unknown kind of interval {kind!r}; choose from {', '.join(kinds)}")
-    if kind != "bootstrap" and fit.method not in (LIKELIHOODS if kind == "wald" else ("mle",)):
+    if kind != "bootstrap" and method not in (LIKELIHOODS if kind == "wald" else ("mle",)):
         raise ValueError(
-            f"a {kind} interval needs a likelihood of a kind that method {fit.method!r} "
+            f"a {kind} interval needs a likelihood of a kind that method {method!r} "
             'does not maximise; use kind="bootstrap"'
         )
-    if not np.isfinite(fit.objective):
-        raise ValueError(f"the fit has no estimate. {fit.message}")
+    if not np.isfinite(found.objective):
+        raise ValueError(f"the fit has no estimate. {found.message}")
     return kind
 
 
-def unconstrained_errors(fit: Fit) -> Floats:
+def unconstrained_errors(space: Parameters, found: Estimate) -> Floats:
     """Return the standard errors on the unconstrained scale."""
-    meaningless = [name in fit._estimate.undetermined for name in fit._spec.names]
-    return np.where(meaningless, np.nan, np.hypot.reduce(fit._estimate.factor, axis=1, initial=0))
+    meaningless = [name in found.undetermined for name in space.names]
+    return np.where(meaningless, np.nan, np.hypot.reduce(found.factor, axis=1, initial=0))
 
 
-def wald(fit: Fit, level: float) -> Floats:
+def wald(space: Parameters, found: Estimate, level: float) -> Floats:
     """Return the lower and the upper ends of every parameter's Wald interval."""
-    reach = ndtri((1 + level) / 2) * unconstrained_errors(fit)
-    return fit._spec.constrained(fit._spec.unconstrained(fit._values)[0] + [-reach, reach])
+    reach = ndtri((1 + level) / 2) * unconstrained_errors(space, found)
+    return space.constrained(space.unconstrained(found.values)[0] + [-reach, reach])
 
 
-def delta_method(fit: Fit, function: Callable[[Floats], Floats], level: float) -> list[Floats]:
-    """Return a function of the parameters at the estimate, and the ends of its interval."""
-    factor = fit._estimate.factor.T
+def delta_method(
+    space: Parameters, found: Estimate, k: int, function: Callable[[Floats], Floats], level: float
+) -> list[Floats]:
+    """Return a function of `k` free parameters at the estimate, and the ends of its interval."""
+    factor = found.factor.T
     steps = 1e-4 / np.maximum(np.abs(factor).max(axis=1, keepdims=True), 1.0)
-    moves = steps * factor * fit._spec.unconstrained(fit._values)[1]
-    values = function(fit._values + np.vstack([np.zeros(len(moves)), moves, -moves]))
+    moves = steps * factor * space.unconstrained(found.values)[1]
+    values = function(found.values + np.vstack([np.zeros(len(moves)), moves, -moves]))
     centre, up, down = values[0], values[1 : len(moves) + 1], values[len(moves) + 1 :]
     with np.errstate(invalid="ignore"):
         slopes = np.where(up == down, 0.0, up - down) / (2 * steps)
         reach = ndtri((1 + level) / 2) * np.sqrt((slopes**2).sum(axis=0))
-    if fit.k and not factor.any():  # the data determine no direction
+    if k and not factor.any():  # the data determine no direction
         reach = reach * np.nan
     return [centre, centre - reach, centre + reach]
 

@@ -23,9 +23,9 @@ def ordinary_point(family: type[Family], fixed: Mapping[str, float]) -> dict[str
         low, high = max(domain.lower, min(domain.upper - 3, 0)), domain.upper
         share = 0.2 + 0.6 * ((index + 1) * 0.618 % 1)
         point[name] = fixed.get(name, low + share * (min(high, low + 3) - low))
-    for link in law.links:
-        if link.name not in fixed:
-            point[link.name] = link.from_shape(0.7, point[link.other])
+    for each in law.reparameterised:
+        if each.name not in fixed:
+            point[each.name] = each.from_shape(0.7, point[each.other])
     return point
 
 

@@ -1,0 +1,1 @@
+"""What each estimator minimises, and the coordinates in which it does so."""

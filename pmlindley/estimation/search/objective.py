@@ -1,0 +1,52 @@
+"""What a search minimises, for batches of points and of samples."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from pmlindley.estimation.search.coordinates import Coordinates
+from pmlindley.native.kernel import Floats
+
+CENTRAL_STEP, _FORWARD_STEP = 5e-6, 1e-7
+#: Curvature below this, a standard error of 10 in a log, is no proof of an optimum.
+WEAK = 1e-2
+
+
+class Objective(ABC):
+    """A sum that behaves like a -log L; times `unit`, it is what its estimator reports."""
+
+    coordinates: Coordinates
+    unit = 1.0
+
+    @abstractmethod
+    def __call__(self, u: Floats, samples: Any) -> tuple[Floats, Floats]:
+        """Return the value and the gradient at each row, on its sample; `inf` unless finite."""
+
+    def thinned(self) -> Objective:
+        """Return a cheap stand-in for large samples, or this objective for small ones."""
+        return self
+
+    def hessian(self, u: Floats, samples: Any, gradient: Floats | None = None) -> Floats:
+        """Difference the exact gradients: forwards from `gradient`, or else centrally.
+
+        Entries that cannot be computed, and those of fixed parameters, are zero.
+        """
+        free, size = self.coordinates.free, self.coordinates.size
+        axes = np.eye(size)[free]
+        steps = (
+            axes * _FORWARD_STEP
+            if gradient is not None
+            else np.concatenate([axes, -axes]) * CENTRAL_STEP
+        )
+        moved = self((u[:, None] + steps).reshape(-1, size), np.repeat(samples, len(steps)))[1]
+        moved = moved.reshape(len(u), len(steps), size)
+        hessian = np.zeros((len(u), size, size))
+        if gradient is None:
+            hessian[:, free] = (moved[:, : len(free)] - moved[:, len(free) :]) / (2 * CENTRAL_STEP)
+        else:
+            hessian[:, free] = (moved - gradient[:, None]) / _FORWARD_STEP
+        hessian = (hessian + hessian.transpose(0, 2, 1)) / 2
+        return np.where(np.abs(hessian) < 1e150, hessian, 0.0)

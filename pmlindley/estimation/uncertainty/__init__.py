@@ -1,0 +1,1 @@
+"""Intervals, predictions and tests of fit."""

@@ -1,0 +1,1 @@
+"""What kind of answer a search found, and how to say so."""

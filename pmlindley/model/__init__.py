@@ -1,0 +1,1 @@
+"""The model: it gives each row of a sample its own distribution."""

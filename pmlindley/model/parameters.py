@@ -1,0 +1,44 @@
+"""Named parameters with their domains: all that a search or a sampler knows of a model's."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from pmlindley.laws.domains import Domain
+from pmlindley.native.kernel import Floats
+
+
+class Parameters:
+    """The last axis of any `values` runs over `names`. Messages call their model `owner`."""
+
+    def __init__(self, owner: str, domains: Mapping[str, Domain]) -> None:
+        self.owner, self.domains, self.names = owner, dict(domains), tuple(domains)
+        #: In words, for each parameter that another one confines.
+        self.joint_constraints: dict[str, str] = {}
+
+    def validate(self, values: Mapping[str, float]) -> None:
+        """Refuse some parameters' values if they lie outside their domains."""
+        for name, value in values.items():
+            if not (domain := self.domains[name])._contains(value):
+                raise ValueError(f"{name} = {value:.10g} is outside its domain, {domain}")
+
+    def named(self, values: Floats) -> dict[str, float]:
+        """Label one row of values."""
+        return dict(zip(self.names, values.tolist(), strict=True))
+
+    def unconstrained(self, values: Floats) -> tuple[Floats, Floats]:
+        """Put parameters on their unconstrained scales; also return d parameter / d that."""
+        domains = self.domains.values()
+        raw = np.stack([x._unconstrain(values[..., i]) for i, x in enumerate(domains)], axis=-1)
+        lower, upper = np.array([(domain.lower, domain.upper) for domain in domains]).T
+        with np.errstate(all="ignore"):
+            stretch = 1 / (1 / (values - lower) + 1 / (upper - values))
+        return raw, np.where(np.isinf(lower) & np.isinf(upper), 1.0, stretch)
+
+    def constrained(self, raw: Floats) -> Floats:
+        """Invert `unconstrained`."""
+        domains = enumerate(self.domains.values())
+        with np.errstate(over="ignore"):
+            return np.stack([x._constrain(raw[..., i], True) for i, x in domains], axis=-1)

@@ -1,0 +1,58 @@
+"""A quick guess at a sample's law, to start searches and to centre priors."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pmlindley.model.records import Records
+from pmlindley.native.kernel import Floats
+
+
+@dataclass(frozen=True)
+class RoughFit:
+    """The log median and the spread of log time; the design's moments, and its slopes on that."""
+
+    centre: float
+    spread: float
+    means: Floats
+    covariance: Floats
+    slopes: Floats
+
+
+def _deviation(values: Floats, weights: Floats) -> float:
+    if not weights.any():
+        return 0.0
+    # Not `@`: on long vectors, BLAS would wake its threads for almost no work.
+    weights = weights / weights.sum()
+    deviation = math.sqrt((weights * (values - (weights * values).sum()) ** 2).sum())
+    return deviation if deviation > 1e-13 else 0.0
+
+
+def rough_fit(records: Records) -> RoughFit:
+    """Locate a sample by least squares on log time."""
+    share, log_times = records.counts / records.n, records.log_times
+    means, slopes = share @ records.covariates, np.zeros(records.covariates.shape[1])
+    covariance = np.zeros((0, 0))
+    if len(means):
+        centred = records.covariates - means
+        covariance = (centred.T * share) @ centred
+        scale = np.sqrt(np.diag(covariance))
+        moments = (share * log_times) @ centred / scale
+        slopes = np.linalg.solve(covariance / np.outer(scale, scale), moments) / scale
+        log_times = log_times - centred @ slopes
+    failed = np.where(records.is_right, 0.0, share)
+    spread = _deviation(log_times, failed) or _deviation(log_times, share) or 1.0
+    # With no failure, the centre is the median at which that has an even chance.
+    if (failed_share := failed.sum() or math.log(2) / records.n) > 0.8:
+        order = np.argsort(log_times, kind="stable")
+        centre = log_times[order[np.searchsorted(np.cumsum(share[order]), 0.5 - 1e-12)]]
+    else:
+        # The median of the best Weibull law with the shape that the spread suggests.
+        spread = max(spread, _deviation(log_times, share))
+        top = log_times.max()
+        exposure = (share * np.exp((log_times - top) / spread)).sum()
+        centre = top + spread * math.log(math.log(2) * exposure / failed_share)
+    return RoughFit(float(centre), spread, means, covariance, slopes)
