@@ -119,13 +119,38 @@ def as_entries(entry: Any, rows: int) -> np.ndarray:
     return ages
 
 
+def as_cutoffs(cutoff: Any, rows: int) -> np.ndarray:
+    """Return the age beyond which each row's failure would have gone unseen."""
+    if cutoff is None:
+        return np.full(rows, np.inf)
+    ages = as_floats(cutoff, "cutoff", rows=rows)
+    refuse_rows(ages <= 0, "cutoff is not positive", ages, "Use NaN or inf for a unit with none.")
+    return np.where(np.isnan(ages), np.inf, ages)
+
+
+def as_removals(removed: Any, rows: int) -> np.ndarray:
+    """Return how many units were withdrawn at each row's time."""
+    counts = as_floats(removed, "removed", rows=rows)
+    refuse_rows(
+        ~_is_count(counts),
+        "removed is negative, missing or not a whole number",
+        counts,
+        "It counts the units withdrawn at each failure: 0 for none.",
+    )
+    return counts
+
+
+def _is_count(values: np.ndarray) -> np.ndarray:
+    return (values >= 0) & (values < np.inf) & (values == np.floor(values))
+
+
 def as_counts(weights: Any, rows: int) -> np.ndarray:
     """Return how many units each row stands for."""
     if weights is None:
         return np.ones(rows, dtype=np.int64)
     counts = as_floats(weights, "weights", rows=rows)
     refuse_rows(
-        ~((counts >= 0) & (counts < np.inf) & (counts == np.floor(counts))),
+        ~_is_count(counts),
         "the count is negative, missing or not a whole number",
         counts,
         "Weights count units.",

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import datetime
+import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.data.columns import require_aligned
-from pmlindley.data.rows import show, show_some
+from pmlindley.data.rows import refuse_rows, show, show_some
 
 # Values that JSON lacks are saved as [tag, text]. A subclass comes before its base.
 _TAGGED: dict[str, tuple[Any, Any]] = {
@@ -60,6 +61,42 @@ def _mapping_to_frame(table: Mapping[Any, Any]) -> pd.DataFrame:
         },
         index=pd.RangeIndex(lengths.pop() if lengths else 1),
     )
+
+
+def formula_column(frame: pd.DataFrame, name: str, used: np.ndarray) -> pd.Series:
+    """Return a column that a formula names, which must have a value in every used row."""
+    names = list(frame.columns)
+    if name not in names:
+        close = [other for other in names if other.lower() == name.lower()]
+        close += difflib.get_close_matches(name, names, n=1)
+        raise ValueError(
+            f"the formula uses {show(name)}, which is not a covariate. "
+            + (f"Did you mean {show(close[0])}? " if close else "")
+            + (f"The covariates are {show_some(names)}." if names else "There are none.")
+        )
+    column = frame[name]
+    refuse_rows(
+        column.isna().to_numpy() & used,
+        f"covariate {show(name)} is missing",
+        advice="Fill in the value, or leave out the row or the covariate.",
+    )
+    return column
+
+
+def level_codes(values: pd.Series, levels: Sequence[Any]) -> np.ndarray:
+    """Give each value its position among the levels, or -1 if it is missing or not there."""
+    # Matching by text too lets "3" from a command line stand for the level 3, or 3.0.
+    position: dict[Any, int] = {
+        str(int(level)): i
+        for i, level in enumerate(levels)
+        if isinstance(level, float) and level.is_integer()
+    }
+    position |= {str(level): i for i, level in enumerate(levels)}
+    position |= {level: i for i, level in enumerate(levels)}
+    found, distinct = pd.factorize(values)
+    known = [position.get(value, position.get(str(value), -1)) for value in distinct]
+    # factorize marks a missing value with -1, which picks the last entry.
+    return np.array([*known, -1], dtype=np.intp)[found]
 
 
 def value_to_json(value: Any) -> Any:

@@ -6,14 +6,14 @@ import copy
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pmlindley.data.columns import as_counts
-from pmlindley.data.covariates import as_frame, value_from_json, value_to_json
+from pmlindley.data.covariates import as_frame, level_codes, value_from_json, value_to_json
 from pmlindley.data.expressions import Basis, Categories, Evaluator, column_expression
 from pmlindley.data.rows import refuse_rows, show, show_some
 
@@ -21,7 +21,7 @@ MAX_COLUMNS = 1000
 MAX_FORMULA_LENGTH = 5000
 MAX_POWER = 4
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
 _COLLINEAR = 1e-8
 
 
@@ -58,15 +58,25 @@ class _Factor:
             value = evaluator.numbers(value, self.label)
         return value.columns if isinstance(value, Basis) else np.asarray(value)[:, None]
 
+    def categories(self) -> list[Any]:
+        """Return the levels as Python values."""
+        return [value_from_json(level) for level in self.levels or ()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Write the factor as strict JSON data."""
+        return {
+            "label": self.label,
+            "expression": self.expression,
+            "learned": copy.deepcopy(self.learned),
+            "levels": copy.deepcopy(self.levels),
+            "reference": self.reference,
+            "parts": copy.deepcopy(self.parts),
+        }
+
     def codes(self, values: pd.Series) -> np.ndarray:
         """Give each value the position of its level."""
-        levels = [value_from_json(level) for level in self.levels or ()]
-        # Matching by text too lets "3" from a command line stand for the level 3.
-        position = {str(level): i for i, level in enumerate(levels)}
-        position |= {level: i for i, level in enumerate(levels)}
-        found, distinct = pd.factorize(values)
-        known = [position.get(value, position.get(str(value), -1)) for value in distinct]
-        codes = np.array(known, dtype=np.intp)[found]
+        levels = self.categories()
+        codes = level_codes(values, levels)
         refuse_rows(
             codes < 0,
             f"{self.label} has an unseen category",
@@ -89,7 +99,7 @@ class Design:
     names : tuple of str
         The name of each coefficient.
     columns : tuple of str
-        The covariates that the formula uses.
+        The covariates that the formula uses, in its offsets too.
     """
 
     formula: str
@@ -98,6 +108,7 @@ class Design:
     _factors: list[_Factor] = field(repr=False, hash=False)
     # Each column is a product of [factor, position within the factor] pairs.
     _products: list[list[list[int]]] = field(repr=False, hash=False)
+    _offsets: list[_Factor] = field(repr=False, hash=False)
 
     @classmethod
     def from_formula(
@@ -107,6 +118,8 @@ class Design:
         *,
         reserved: Sequence[str],
         weights: Any = None,
+        prefix: str = "",
+        exclude: Sequence[str] = (),
     ) -> Design:
         """Learn the encoding from a sample.
 
@@ -119,27 +132,30 @@ class Design:
             Names that are taken. A coefficient with one gets the prefix ``coef_``.
         weights : array_like, optional
             Counts. The encoding is that of the repeated rows.
+        prefix : str
+            Goes before the name of every coefficient, as ``"hazard_"`` does.
+        exclude : sequence of str
+            Columns that ``.`` does not stand for.
         """
-        frame = pd.DataFrame(index=range(1)) if covariates is None else as_frame(covariates)
+        frame = _table(covariates)
         counts = as_counts(None if covariates is None else weights, len(frame))
-        expressions, terms = _parse(formula, list(frame.columns))
-        factors, columns = [], []
-        for label, expression in expressions.items():
-            factors.append(_Factor(label, expression))
-            columns += _learn(factors[-1], frame, counts)
+        available = [name for name in frame.columns if name not in exclude]
+        expressions, terms, added = _parse(formula, available)
+        factors = [_Factor(label, expression) for label, expression in expressions.items()]
+        offsets = [_Factor(expression, expression) for expression in added]
+        columns = [name for factor in factors + offsets for name in _learn(factor, frame, counts)]
         names, products = _lay_out(factors, terms)
-        design = cls(
-            formula, _free_names(names, reserved), tuple(dict.fromkeys(columns)), factors, products
-        )
+        free = _free_names([prefix + name for name in names], reserved)
+        design = cls(formula, free, tuple(dict.fromkeys(columns)), factors, products, offsets)
         _require_independent(design.matrix(frame[counts > 0]), design.names)
         return design
 
-    def matrix(self, covariates: pd.DataFrame | Mapping[str, Any]) -> np.ndarray:
+    def matrix(self, covariates: pd.DataFrame | Mapping[str, Any] | None) -> np.ndarray:
         """Encode covariates as a float64 array of shape ``(rows, len(names))``.
 
         Scalars in a mapping are repeated to the length of its columns.
         """
-        frame = as_frame(covariates)
+        frame = _table(covariates)
         with np.errstate(all="ignore"):
             encoded = [factor.encode(frame) for factor in self._factors]
             matrix = np.ones((len(frame), len(self.names)))
@@ -150,6 +166,27 @@ class Design:
                 refuse_rows(~np.isfinite(column), f"{name} is not finite", column)
         return matrix
 
+    @property
+    def has_offset(self) -> bool:
+        """Whether the formula has an ``offset(...)`` term."""
+        return bool(self._offsets)
+
+    def offset(self, covariates: pd.DataFrame | Mapping[str, Any] | None) -> np.ndarray:
+        """Sum the ``offset(...)`` terms for each row; zeros if there are none."""
+        frame = _table(covariates)
+        return sum((term.encode(frame)[:, 0] for term in self._offsets), np.zeros(len(frame)))
+
+    def categories(
+        self, covariates: pd.DataFrame | Mapping[str, Any] | None
+    ) -> dict[str, tuple[np.ndarray, list[Any]]]:
+        """Give, by each categorical factor's label, the rows' level numbers and the levels."""
+        frame = _table(covariates)
+        return {
+            factor.label: (factor.encode(frame), factor.categories())
+            for factor in self._factors
+            if factor.levels is not None
+        }
+
     def to_dict(self) -> dict[str, Any]:
         """Write the encoding as strict JSON data."""
         return {
@@ -157,8 +194,9 @@ class Design:
             "formula": self.formula,
             "names": list(self.names),
             "columns": list(self.columns),
-            "factors": [asdict(factor) for factor in self._factors],
+            "factors": [factor.to_dict() for factor in self._factors],
             "products": copy.deepcopy(self._products),
+            "offsets": [term.to_dict() for term in self._offsets],
         }
 
     @classmethod
@@ -169,14 +207,20 @@ class Design:
             if saved["version"] > _FORMAT_VERSION:
                 raise ValueError("the formula was saved by a later release of pmlindley.")
             factors = [_Factor(**factor) for factor in saved["factors"]]
+            offsets = [_Factor(**x) for x in saved["offsets"]] if saved["version"] > 1 else []
             names, columns = tuple(saved["names"]), tuple(saved["columns"])
-            return cls(saved["formula"], names, columns, factors, saved["products"])
+            return cls(saved["formula"], names, columns, factors, saved["products"], offsets)
         except (KeyError, TypeError) as error:
             raise ValueError(f"the saved formula is damaged: {error!r}.") from error
 
 
-def _parse(formula: str, available: list[str]) -> tuple[dict[str, str], list[list[int]]]:
-    """Return each factor's expression by label, and each term as positions of factors."""
+def _table(covariates: pd.DataFrame | Mapping[str, Any] | None) -> pd.DataFrame:
+    """Return the covariates as a table; none at all are one row without columns."""
+    return as_frame({} if covariates is None else covariates)
+
+
+def _parse(formula: str, available: list[str]) -> tuple[dict[str, str], list[list[int]], list[str]]:
+    """Return each factor's expression by label, each term as factors' positions, and offsets."""
     from formulaic import Formula, SimpleFormula
     from formulaic.errors import FormulaicError
 
@@ -203,8 +247,11 @@ def _parse(formula: str, available: list[str]) -> tuple[dict[str, str], list[lis
             "Leave out '0 +' or '- 1'."
         )
     expressions: dict[str, str] = {}
-    terms = []
+    terms, offsets = [], []
     for term in (term for term in parsed if term.degree > 0):
+        if any(_is_offset(x.expr, x.eval_method.value) for x in term.factors):
+            offsets.append([factor.expr for factor in term.factors])
+            continue
         for factor in term.factors:
             method = factor.eval_method.value
             if method == "literal":
@@ -213,7 +260,24 @@ def _parse(formula: str, available: list[str]) -> tuple[dict[str, str], list[lis
                 column_expression(factor.expr) if method == "lookup" else factor.expr
             )
         terms.append([list(expressions).index(factor.expr) for factor in term.factors])
-    return expressions, terms
+    _require_added(formula, offsets)
+    return expressions, terms, [expression for (expression,) in offsets]
+
+
+def _is_offset(text: str, kind: str) -> bool:
+    return kind == "python" and text.lstrip().startswith("offset(")
+
+
+def _require_added(formula: str, offsets: list[list[str]]) -> None:
+    """Refuse offsets that formulaic has crossed with other terms, merged or dropped."""
+    from formulaic.parser.algos.tokenize import tokenize
+
+    written = sum(_is_offset(x.token, x.kind.value) for x in tokenize(formula) if x.kind)
+    if written != len(offsets) or any(len(factors) > 1 for factors in offsets):
+        raise ValueError(
+            f"an offset in {formula!r} is subtracted, repeated or part of an interaction. Add "
+            "each once, with any arithmetic inside it, as in 'age + offset(-log(x))'."
+        )
 
 
 def _check_operators(formula: str) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import ast
-import difflib
 import operator
 import re
 from collections.abc import Callable
@@ -13,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.data.columns import as_floats
-from pmlindley.data.rows import refuse_rows, show, show_some
+from pmlindley.data.covariates import formula_column
+from pmlindley.data.rows import refuse_rows, show
 
 MAX_DEGREE = 10
 
@@ -43,7 +43,7 @@ _COMPARISONS: dict[type, Callable[..., Any]] = {
 }
 _ALLOWED = (
     "A formula may use columns, numbers, arithmetic, comparisons and the functions "
-    f"{', '.join(_MATHS)}, I, Q, C, center, scale and poly."
+    f"{', '.join(_MATHS)}, I, Q, C, center, scale, poly and offset."
 )
 _QUOTED = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|`([^`]*)`""")
 
@@ -134,6 +134,8 @@ class Evaluator:
                 return self._categories(node)
             if isinstance(node, ast.Call) and _dotted(node.func) == "poly":
                 return self._polynomial(node)
+            if isinstance(node, ast.Call) and _dotted(node.func) == "offset":
+                return self._numbers(_arguments(node, "x")["x"])
             value = self._value(node)
         return value if isinstance(value, pd.Series) else self.numbers(value, expression)
 
@@ -166,21 +168,7 @@ class Evaluator:
         raise _refusal(node)
 
     def _column(self, name: str) -> pd.Series:
-        names = list(self._frame.columns)
-        if name not in names:
-            close = [other for other in names if other.lower() == name.lower()]
-            close += difflib.get_close_matches(name, names, n=1)
-            raise ValueError(
-                f"the formula uses {show(name)}, which is not a covariate. "
-                + (f"Did you mean {show(close[0])}? " if close else "")
-                + (f"The covariates are {show_some(names)}." if names else "There are none.")
-            )
-        column = self._frame[name]
-        refuse_rows(
-            column.isna().to_numpy() & self._used,
-            f"covariate {show(name)} is missing",
-            advice="Fill in the value, or leave out the row or the covariate.",
-        )
+        column = formula_column(self._frame, name, self._used)
         self.columns.append(name)
         return column
 
@@ -222,7 +210,7 @@ class Evaluator:
             x = self._numbers(_arguments(call, "x")["x"])
             mean, spread = self._constants(x, _mean_and_spread)
             return (x - mean) / (spread if name == "scale" else 1.0)
-        if name in ("C", "poly"):
+        if name in ("C", "poly", "offset"):
             raise _refusal(call, f"{name} cannot stand inside another expression.")
         raise _refusal(call)
 

@@ -27,7 +27,11 @@ def names_in(formula: str | Sequence[str] | None) -> set[str]:
     This does not judge the formula: that is done when it is fitted.
     """
     formulas: Any = formula if isinstance(formula, list | tuple) else [formula]
-    sides = [re.sub(r"^\s*\w*\s*~", "", text) for text in formulas if isinstance(text, str)]
+    sides = [
+        re.sub(r"^\s*(?:`[^`]*`|[\w.]*)\s*~", "", text)
+        for text in formulas
+        if isinstance(text, str)
+    ]
     return {name for side in sides for found in _NAME.findall(side) for name in found if name}
 
 

@@ -1,4 +1,4 @@
-"""A sample of lifetimes, with censoring, late entry, counts and covariates."""
+"""A sample of lifetimes, with censoring, truncation, counts and covariates."""
 
 from __future__ import annotations
 
@@ -9,16 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pmlindley.data.columns import as_counts, as_entries, as_events, as_floats, require_aligned
+from pmlindley.data.columns import (
+    as_counts,
+    as_cutoffs,
+    as_entries,
+    as_events,
+    as_floats,
+    as_removals,
+    require_aligned,
+)
 from pmlindley.data.incomplete import missing_covariates
 from pmlindley.data.rows import RowError, refuse_rows
-from pmlindley.presentation import presenter
 
 if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import ArrayLike, DTypeLike
 
-_FORMAT_VERSION = 1
+_FORMAT_VERSION = 2
+_ARRAYS = ("lower", "upper", "entry", "cutoff", "weights")
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class _Contents:
     lower: np.ndarray
     upper: np.ndarray
     entry: np.ndarray
+    cutoff: np.ndarray
     weights: np.ndarray
     covariates: pd.DataFrame | None
     name: str | None
@@ -35,8 +44,8 @@ class _Contents:
     skippable: tuple[str, np.ndarray] | None = None
 
     def __post_init__(self) -> None:
-        for array in (self.lower, self.upper, self.entry, self.weights):
-            array.flags.writeable = False
+        for name in _ARRAYS:
+            getattr(self, name).flags.writeable = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Pickle makes arrays writeable again, so go back through the constructor.
@@ -59,6 +68,9 @@ class Lifetimes:
         By default every failure was seen.
     entry : array_like or float, optional
         The age at which a unit came under observation (left truncation); 0 for none.
+    cutoff : array_like or float, optional
+        The age after which a failure would have kept the unit out of the sample (right
+        truncation); NaN or inf for none. A right-censored row becomes ``(time, cutoff]``.
     weights : array_like, optional
         How many units each row stands for: whole numbers, at most 100,000,000 in all.
     covariates : DataFrame or mapping, optional
@@ -86,6 +98,7 @@ class Lifetimes:
         event: ArrayLike | None = None,
         *,
         entry: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         covariates: pd.DataFrame | Mapping[str, Any] | None = None,
         name: str | None = None,
@@ -94,7 +107,7 @@ class Lifetimes:
         lower = upper = _positive_times(time)
         if event is not None:
             upper = np.where(as_events(event, len(lower)), lower, np.inf)
-        given = {"time": time, "event": event, "entry": entry, "weights": weights}
+        given = {"time": time, "event": event, "entry": entry, "cutoff": cutoff, "weights": weights}
         self._contents = _assemble(lower, upper, given, covariates, name, unit)
 
     @classmethod
@@ -104,6 +117,7 @@ class Lifetimes:
         upper: ArrayLike,
         *,
         entry: ArrayLike | None = None,
+        cutoff: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         covariates: pd.DataFrame | Mapping[str, Any] | None = None,
         name: str | None = None,
@@ -116,15 +130,57 @@ class Lifetimes:
         lower, upper : array_like
             The failure lies in ``(lower, upper]``. Equal ends give an exact time. NaN, 0 or
             inf leaves an end open: ``lower`` for left censoring, ``upper`` for right censoring.
-        entry, weights, covariates, name, unit
-            As for `Lifetimes`. A left-censored row with late entry becomes ``(entry, upper]``.
+        entry, cutoff, weights, covariates, name, unit
+            As for `Lifetimes`. A left-censored row with late entry becomes ``(entry, upper]``,
+            and a row that ends beyond its cutoff ``(lower, cutoff]``.
 
         Returns
         -------
         Lifetimes
         """
-        given = {"lower": lower, "upper": upper, "entry": entry, "weights": weights}
+        given = {
+            "lower": lower,
+            "upper": upper,
+            "entry": entry,
+            "cutoff": cutoff,
+            "weights": weights,
+        }
         return cls._holding(_assemble(*_interval_ends(lower, upper), given, covariates, name, unit))
+
+    @classmethod
+    def progressive(
+        cls,
+        time: ArrayLike,
+        removed: ArrayLike,
+        *,
+        name: str | None = None,
+        unit: str | None = None,
+    ) -> Lifetimes:
+        """Build a sample from a test in which survivors were withdrawn at each failure.
+
+        Parameters
+        ----------
+        time : array_like
+            The failure times.
+        removed : array_like
+            How many units were withdrawn at each failure, the last included.
+        name, unit
+            As for `Lifetimes`.
+
+        Returns
+        -------
+        Lifetimes
+            Each failure, followed by one right-censored row that counts those withdrawn, if any.
+
+        Examples
+        --------
+        >>> Lifetimes.progressive([2, 5, 9], [3, 0, 1]).describe()
+        '7 units: 3 failed, 4 right censored'
+        """
+        times = _positive_times(time)
+        counts = as_removals(removed, len(times))
+        require_aligned({"time": time, "removed": removed})
+        return with_removals(cls(times, name=name, unit=unit), counts)
 
     @classmethod
     def _holding(cls, contents: _Contents) -> Lifetimes:
@@ -146,6 +202,11 @@ class Lifetimes:
     def entry(self) -> np.ndarray:
         """The age at which each row came under observation; 0 without late entry."""
         return self._contents.entry
+
+    @property
+    def cutoff(self) -> np.ndarray:
+        """The age by which each row had to fail to be in the sample; inf without truncation."""
+        return self._contents.cutoff
 
     @property
     def weights(self) -> np.ndarray:
@@ -200,8 +261,9 @@ class Lifetimes:
 
     @property
     def is_complete(self) -> bool:
-        """Whether every unit has an exact time and none entered late."""
-        return not self.weights[(self.lower != self.upper) | (self.entry > 0)].any()
+        """Whether every unit has an exact time and none entered late or has a cutoff."""
+        truncated = (self.entry > 0) | (self.cutoff < np.inf)
+        return not self.weights[(self.lower != self.upper) | truncated].any()
 
     @property
     def time(self) -> np.ndarray:
@@ -223,7 +285,7 @@ class Lifetimes:
         )
 
     def describe(self) -> str:
-        """Say in one line how many units failed, were censored and entered late."""
+        """Say in one line how many units failed, were censored and were truncated."""
         kinds = {
             "right censored": self.is_right,
             "left censored": self.is_left,
@@ -237,9 +299,14 @@ class Lifetimes:
             parts.append("none censored")
         elif parts[0] == "0 failed" and self.weights[~self.is_right].any():
             del parts[0]  # some did fail, though at no known time
-        late = self.weights[self.entry > 0].sum()
+        truncations = {"entered late": self.entry > 0, "right truncated": self.cutoff < np.inf}
+        truncated = [
+            f"; {n:,} {kind}"
+            for kind, rows in truncations.items()
+            if (n := self.weights[rows].sum())
+        ]
         units = f"{self.n:,} unit{'' if self.n == 1 else 's'}"
-        return f"{units}: {', '.join(parts)}" + (f"; {late:,} entered late" if late else "")
+        return f"{units}: {', '.join(parts)}" + "".join(truncated)
 
     def to_frame(self) -> pd.DataFrame:
         """Return the rows as a table that `read_lifetimes` reads back.
@@ -248,8 +315,8 @@ class Lifetimes:
         -------
         DataFrame
             ``time`` and ``event``, or ``lower`` and ``upper`` if a row is left or interval
-            censored; ``entry`` and ``count`` where they are used; then the covariates. One whose
-            name is taken gets the prefix ``covariate_``.
+            censored; ``entry``, ``cutoff`` and ``count`` where they are used; then the covariates.
+            One whose name is taken gets the prefix ``covariate_``.
         """
         import pandas as pd
 
@@ -259,6 +326,8 @@ class Lifetimes:
             columns = {"lower": self.lower, "upper": self.upper}
         if self.entry.any():
             columns["entry"] = self.entry
+        if (self.cutoff < np.inf).any():
+            columns["cutoff"] = self.cutoff
         if (self.weights != 1).any():
             columns["count"] = self.weights
         if self._contents.covariates is not None:
@@ -273,7 +342,9 @@ class Lifetimes:
 
         The estimate takes the options ``level`` and ``log``. The axes are returned.
         """
-        return presenter("plots.data:plot_data")(self, kind, ax=ax, **options)
+        from pmlindley.reporting.plots.data import plot_data
+
+        return plot_data(self, kind, ax=ax, **options)
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -347,6 +418,10 @@ def _assemble(
         left = lower == 0
         refuse_rows(np.where(left, entry >= upper, entry > lower), "entry is after exit", entry)
         lower = np.where(left, entry, lower)
+    cutoff = as_cutoffs(given["cutoff"], rows)
+    if given["cutoff"] is not None:
+        _require_before_cutoff(lower, upper, entry, cutoff)
+        upper = np.minimum(upper, cutoff)
     weights = as_counts(given["weights"], rows)
     if isinstance(covariates, Mapping):
         require_aligned(given | {f"covariate {key!r}": value for key, value in covariates.items()})
@@ -354,7 +429,21 @@ def _assemble(
         require_aligned(given | {"covariates": covariates})
     frame = None if covariates is None else _covariate_frame(covariates, rows)
     name, unit = (None if label is None else str(label) for label in (name, unit))
-    return _Contents(lower, upper, entry, weights, frame, name, unit)
+    return _Contents(lower, upper, entry, cutoff, weights, frame, name, unit)
+
+
+def _require_before_cutoff(
+    lower: np.ndarray, upper: np.ndarray, entry: np.ndarray, cutoff: np.ndarray
+) -> None:
+    advice = "A cutoff says that only units which failed by then are in the sample."
+    refuse_rows(cutoff <= entry, "the cutoff is not above entry", cutoff)
+    refuse_rows(lower > cutoff, "the time is beyond its cutoff", lower, advice)
+    refuse_rows(
+        (lower == cutoff) & (upper > cutoff),
+        "a unit is censored at its cutoff",
+        lower,
+        f"{advice} If survivors were counted too, they are right censored and need no cutoff.",
+    )
 
 
 def _covariate_frame(covariates: Any, rows: int) -> pd.DataFrame | None:
@@ -366,6 +455,26 @@ def _covariate_frame(covariates: Any, rows: int) -> pd.DataFrame | None:
     if len(frame) != rows:
         raise ValueError(f"covariates has {len(frame)} rows, but there are {rows} times.")
     return frame
+
+
+def _select(contents: _Contents, rows: np.ndarray) -> _Contents:
+    """Keep the rows at these positions, which may repeat."""
+    kept = {key: getattr(contents, key)[rows] for key in _ARRAYS}
+    if contents.covariates is not None:
+        kept["covariates"] = contents.covariates.take(rows).reset_index(drop=True)
+    if contents.skippable is not None:
+        kept["skippable"] = (contents.skippable[0], contents.skippable[1][rows])
+    return replace(contents, **kept)
+
+
+def with_removals(data: Lifetimes, removed: np.ndarray) -> Lifetimes:
+    """Follow each row by a right-censored copy that counts the units withdrawn at its time."""
+    rows = np.repeat(np.arange(len(data)), 1 + (removed > 0))
+    withdrawn = np.append(False, rows[1:] == rows[:-1])
+    contents = _select(data._contents, rows)
+    upper = np.where(withdrawn, np.inf, contents.upper)
+    weights = as_counts(np.where(withdrawn, removed[rows], contents.weights), len(rows))
+    return type(data)._holding(replace(contents, upper=upper, weights=weights))
 
 
 def complete_rows(data: Lifetimes, formula: str | Sequence[str] | None) -> Lifetimes:
@@ -380,9 +489,7 @@ def complete_rows(data: Lifetimes, formula: str | Sequence[str] | None) -> Lifet
     noun, numbers = old.skippable
     note = f"left out: {RowError.marking(gaps, problem).located(noun, numbers[gaps])}"
     warnings.warn(note, stacklevel=4)
-    kept = {key: getattr(old, key)[~gaps] for key in ("lower", "upper", "entry", "weights")}
-    covariates = old.covariates[~gaps].reset_index(drop=True)
-    data = Lifetimes._holding(replace(old, covariates=covariates, **kept))
+    data = Lifetimes._holding(_select(old, np.flatnonzero(~gaps)))
     return with_source(data, f"{old.source}; {note.rstrip('.')}", (noun, numbers[~gaps]))
 
 
@@ -403,14 +510,19 @@ def lifetimes_to_dict(data: Lifetimes) -> dict[str, Any]:
     return {
         "version": _FORMAT_VERSION,
         "lower": data.lower.tolist(),
-        "upper": [None if end == np.inf else end for end in data.upper.tolist()],
+        "upper": _null_for_infinity(data.upper),
         "entry": data.entry.tolist() if data.entry.any() else None,
+        "cutoff": _null_for_infinity(data.cutoff) if (data.cutoff < np.inf).any() else None,
         "weights": data.weights.tolist() if (data.weights != 1).any() else None,
         "covariates": covariates,
         "name": data.name,
         "unit": data.unit,
         "source": data.source,
     }
+
+
+def _null_for_infinity(ages: np.ndarray) -> list[float | None]:
+    return [None if age == np.inf else age for age in ages.tolist()]
 
 
 def lifetimes_from_dict(saved: Mapping[str, Any]) -> Lifetimes:
@@ -426,6 +538,7 @@ def lifetimes_from_dict(saved: Mapping[str, Any]) -> Lifetimes:
         data = Lifetimes.from_intervals(
             saved["lower"],
             np.array(saved["upper"], dtype=np.float64),
+            cutoff=saved["cutoff"] if saved["version"] > 1 else None,
             covariates=covariates,
             **{key: saved[key] for key in ("entry", "weights", "name", "unit")},
         )

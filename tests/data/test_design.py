@@ -178,3 +178,47 @@ def test_bad_values_are_named(frame):
     frame["age"] = frame.age.astype(str).where(frame.index != 6, "unknown")
     with pytest.raises(ValueError, match=r"text among its numbers in row 7 \('unknown'\)"):
         build("age", frame)
+
+
+def test_the_prefix_comes_before_the_rule_for_taken_names(frame):
+    design = build("age + sex", frame, ["hazard_age", "sex[T.male]"], prefix="hazard_")
+    assert design.names == ("coef_hazard_age", "hazard_sex[T.male]")
+
+
+def test_a_dot_passes_over_excluded_columns(frame):
+    assert build(".", frame[["age", "site"]], exclude=["site"]).names == ("age",)
+
+
+def test_offsets_are_summed_and_get_no_coefficient(frame):
+    design = build("offset(-log(dose)) + sex + offset(center(`temp (C)`))", frame)
+    assert (design.names, set(design.columns)) == (("sex[T.male]",), {"dose", "sex", "temp (C)"})
+    expected = frame["temp (C)"] - frame["temp (C)"].mean() - np.log(frame.dose)
+    saved = Design.from_dict(json.loads(json.dumps(design.to_dict())))
+    assert saved.has_offset
+    np.testing.assert_allclose(saved.offset(frame[:3]), expected[:3])
+    assert build("offset(age)", frame).matrix(frame).shape == (len(frame), 0)
+    assert build("1", None).offset(None).tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ["age - offset(dose)", "age * offset(dose)", "age:offset(dose)", "offset(age) + offset(age)"],
+)
+def test_an_offset_is_only_added(formula, frame):
+    with pytest.raises(ValueError, match="Add each once"):
+        build(formula, frame)
+
+
+def test_categories(frame):
+    found = build("age + site + C(batch)", frame).categories(frame)
+    assert list(found) == ["site", "C(batch)"]
+    codes, levels = found["site"]
+    assert levels == ["c", "a", "b"]
+    assert [levels[code] for code in codes] == frame.site.tolist()
+
+
+def test_a_design_of_the_first_format_opens(frame):
+    design = build("age + sex", frame)
+    saved = design.to_dict() | {"version": 1}
+    del saved["offsets"]
+    assert Design.from_dict(saved) == design
