@@ -23,6 +23,8 @@ MAX_POWER = 4
 
 _FORMAT_VERSION = 2
 _COLLINEAR = 1e-8
+# A singular value this large is safe from the rounding in a matrix of cross products.
+_PLAINLY_INDEPENDENT = 1e-4
 
 
 @dataclass
@@ -34,7 +36,7 @@ class _Factor:
     learned: list[Any] = field(default_factory=list)
     levels: list[Any] | None = None
     reference: int = 0
-    # The labels of a polynomial's columns.
+    # The labels of a polynomial's or spline's columns.
     parts: list[int] | None = None
 
     def names(self, reduced: bool) -> dict[int, str]:
@@ -406,7 +408,10 @@ def _require_independent(matrix: np.ndarray, names: Sequence[str]) -> None:
             raise ValueError(
                 f"{name} has the same value for every unit, so it is collinear with the intercept."
             )
-    triangle = np.asarray(np.linalg.qr(scaled / lengths, mode="r"))
+    scaled /= lengths
+    if _singular_values_exceed(scaled, _PLAINLY_INDEPENDENT + rounding / lengths.min()):
+        return
+    triangle = np.asarray(np.linalg.qr(scaled, mode="r"))
     for j in range(1, len(names)):
         tolerance = _COLLINEAR + rounding / lengths[: j + 1].min()
         if j >= len(triangle) or abs(triangle[j, j]) <= tolerance:
@@ -416,3 +421,12 @@ def _require_independent(matrix: np.ndarray, names: Sequence[str]) -> None:
                 f"{names[j]} is collinear with {', '.join(partners)} and the intercept, so their "
                 "effects cannot be told apart. Leave one out of the formula."
             )
+
+
+def _singular_values_exceed(matrix: np.ndarray, least: float) -> bool:
+    """Test by Cholesky's method, which is many times quicker than a QR decomposition."""
+    try:
+        np.linalg.cholesky(matrix.T @ matrix - least**2 * np.eye(matrix.shape[1]))
+    except np.linalg.LinAlgError:
+        return False
+    return True

@@ -14,6 +14,7 @@ import pandas as pd
 from pmlindley.data.columns import as_floats
 from pmlindley.data.covariates import formula_column
 from pmlindley.data.rows import refuse_rows, show
+from pmlindley.data.splines import Spline
 
 MAX_DEGREE = 10
 
@@ -43,7 +44,7 @@ _COMPARISONS: dict[type, Callable[..., Any]] = {
 }
 _ALLOWED = (
     "A formula may use columns, numbers, arithmetic, comparisons and the functions "
-    f"{', '.join(_MATHS)}, I, Q, C, center, scale, poly and offset."
+    f"{', '.join(_MATHS)}, I, Q, C, center, scale, poly, bs, cr and offset."
 )
 _QUOTED = re.compile(r"""("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')|`([^`]*)`""")
 
@@ -57,7 +58,7 @@ class Categories(NamedTuple):
 
 
 class Basis(NamedTuple):
-    """The columns of ``poly(...)``, labelled as formulaic does: from 0 if raw, else from 1."""
+    """The columns of a polynomial or spline, labelled as formulaic does: from 0 only if raw."""
 
     columns: np.ndarray
     labels: list[int]
@@ -112,7 +113,7 @@ class Evaluator:
     frame : DataFrame
         The columns.
     learned : list
-        The constants of ``center``, ``scale`` and ``poly``, in the order of their use.
+        The constants of ``center``, ``scale``, ``poly`` and splines, in the order of their use.
     weights : ndarray, optional
         Given counts, those constants are computed and appended to ``learned``, and rows with
         a count of zero are ignored.
@@ -130,12 +131,8 @@ class Evaluator:
         """Return a column as it stands, computed numbers, marked categories or a basis."""
         node = _parse(expression)
         with np.errstate(all="ignore"):
-            if isinstance(node, ast.Call) and _dotted(node.func) == "C":
-                return self._categories(node)
-            if isinstance(node, ast.Call) and _dotted(node.func) == "poly":
-                return self._polynomial(node)
-            if isinstance(node, ast.Call) and _dotted(node.func) == "offset":
-                return self._numbers(_arguments(node, "x")["x"])
+            if isinstance(node, ast.Call) and (read := _WHOLE_FACTORS.get(_dotted(node.func))):
+                return read(self, node)
             value = self._value(node)
         return value if isinstance(value, pd.Series) else self.numbers(value, expression)
 
@@ -210,7 +207,7 @@ class Evaluator:
             x = self._numbers(_arguments(call, "x")["x"])
             mean, spread = self._constants(x, _mean_and_spread)
             return (x - mean) / (spread if name == "scale" else 1.0)
-        if name in ("C", "poly", "offset"):
+        if name in _WHOLE_FACTORS:
             raise _refusal(call, f"{name} cannot stand inside another expression.")
         raise _refusal(call)
 
@@ -245,6 +242,29 @@ class Evaluator:
             basis.append(((x - centres[k]) * basis[k] - norms[k] * before) / norms[k + 1])
             before = basis[k]
         return Basis(np.column_stack(basis[1:]), list(range(1, degree + 1)))
+
+    def _spline(self, call: ast.Call) -> Basis:
+        natural = _dotted(call.func) == "cr"
+        names = ["x", "df", "knots", *["degree"] * (not natural), "lower_bound", "upper_bound"]
+        arguments = _arguments(call, *names)
+        x = self._numbers(arguments.pop("x"))
+        options = {name: _literal(node) for name, node in arguments.items()}
+        spline = Spline(ast.unparse(call), natural, **options)
+        columns = spline.columns(x, self._constants(x, spline.place_knots), self._used)
+        return Basis(columns, list(range(1, columns.shape[1] + 1)))
+
+    def _offset(self, call: ast.Call) -> np.ndarray:
+        return self._numbers(_arguments(call, "x")["x"])
+
+
+# These functions make a whole factor, and cannot stand inside an expression.
+_WHOLE_FACTORS: dict[str | None, Callable[[Evaluator, ast.Call], Any]] = {
+    "C": Evaluator._categories,
+    "poly": Evaluator._polynomial,
+    "bs": Evaluator._spline,
+    "cr": Evaluator._spline,
+    "offset": Evaluator._offset,
+}
 
 
 def _reference(contrasts: ast.expr) -> Any:
