@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from typing import Any, NoReturn
 
 from pmlindley import generators
+from pmlindley.distributions.assembly import MAX_DEPTH, compose, series
 from pmlindley.distributions.catalogue.index import CLASHES, families
-from pmlindley.distributions.composition import MAX_DEPTH, compose, series
 from pmlindley.distributions.family import Family
 from pmlindley.laws.steps import Baseline, Generator, is_step
 
@@ -94,7 +94,9 @@ class _Parser:
         try:
             if not inputs:
                 return _named(name)
-            return series(*inputs) if name.lower() == "series" else compose(name, *inputs)
+            if name.lower() == "series":
+                return series(*inputs)
+            return compose(resolve_generator(name), inputs[0])
         except ValueError as error:
             self.fail(str(error), place)
 
