@@ -7,7 +7,7 @@ import inspect
 from collections.abc import Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,13 +15,12 @@ from pymc.distributions.continuous import PositiveContinuous
 from pymc.distributions.distribution import DistributionMeta
 from pymc.distributions.truncated import _truncated
 
+from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.random_variable import FamilyRV, random_variable
 from pmlindley.distributions.truncated import truncate
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import Law
-
-if TYPE_CHECKING:
-    from pmlindley.distributions.frozen import FrozenDistribution
 
 
 class _FamilyType(DistributionMeta):
@@ -85,8 +84,6 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
         ValueError
             If a parameter is missing, unknown or outside its domain.
         """
-        from pmlindley.distributions.frozen_family import FrozenFamily
-
         return FrozenFamily(cls, validated(cls, bind(cls, args, kwargs)))
 
 

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +14,10 @@ from pmlindley.distributions.properties.arguments import (
     require,
     whole_numbers,
 )
+from pmlindley.distributions.properties.conditioning import FailedBy, TimeLeft, TimeSince
+from pmlindley.distributions.properties.log_law import LogLaw, LogValues as LogValues
 from pmlindley.distributions.properties.quadrature import quietly
+from pmlindley.distributions.properties.ranking import Ranked
 from pmlindley.native.kernel import Floats
 from pmlindley.presentation import presenter
 
@@ -24,59 +25,12 @@ from pmlindley.presentation import presenter
 _HIGHEST_ORDER = 100
 
 
-class LogValues(NamedTuple):
-    """A law at some log x. The density and the hazard are those of log x."""
-
-    density: Floats
-    cdf: Floats
-    sf: Floats
-    hazard: Floats
-    cumulative_hazard: Floats
-
-    def ended(self, beyond: Any) -> LogValues:
-        """Overwrite the values `beyond` the end of a bounded support."""
-        if not np.any(beyond):
-            return self
-        ends = (-np.inf, 0.0, -np.inf, np.inf, np.inf)
-        return LogValues(*(np.where(beyond, *pair) for pair in zip(ends, self, strict=True)))
-
-
-class FrozenDistribution(ABC):
+class FrozenDistribution(LogLaw):
     """A lifetime distribution with fixed parameters, as `Family.freeze` returns it.
 
     The methods that SciPy also has keep SciPy's meanings. Arguments broadcast with each other
     and with the parameters.
     """
-
-    @property
-    @abstractmethod
-    def _shape(self) -> tuple[int, ...]:
-        """Return the broadcast shape of the parameters."""
-
-    @abstractmethod
-    def _at(self, log_x: Floats) -> LogValues:
-        """Evaluate at finite log times, which may lie far beyond the range of x."""
-
-    @abstractmethod
-    def _log_quantile(self, log_odds: Floats) -> Floats:
-        """Return the log time at which the CDF has these finite log-odds."""
-
-    @abstractmethod
-    def _mapped(self, function: Callable[[Any], Any]) -> Self:
-        """Return the law with a function, such as an indexing, applied to each parameter."""
-
-    @property
-    def _upper_end(self) -> Any:
-        """Return the upper end of the support."""
-        return np.inf
-
-    @quietly
-    def _hazards(self, log_x: Floats, side: int) -> tuple[Floats, Floats]:
-        """Return the logs of the hazard and of -log S, or on side -1 those of f / F and -log F."""
-        at = self._at(log_x)
-        if side > 0:
-            return at.hazard, at.cumulative_hazard
-        return at.density - at.cdf, np.where(at.sf < -37, at.sf, np.log(-at.cdf))
 
     def _standardised(self, highest: int) -> moments.Standardised:
         return moments.standardised(self, highest)
@@ -93,12 +47,6 @@ class FrozenDistribution(ABC):
                 above = self._log_limit(field, 1)
             return np.where(x < 0, below, np.where(x == np.inf, above, result))[()]
         return np.where(x <= 0, below, np.where(x == np.inf, above, result))[()]
-
-    def _log_limit(self, field: str, side: int) -> Any:
-        """Return the limit of the log density or hazard as x goes to 0 (-1) or infinity (1)."""
-        near, far = (getattr(self._at(np.array(u)), field) - u for u in (side * 2e3, side * 4e3))
-        with np.errstate(invalid="ignore"):
-            return np.where(np.abs(far - near) < 1e-8, near, np.where(far > near, np.inf, -np.inf))
 
     def logpdf(self, x: ArrayLike) -> Any:
         """Return the log density."""
@@ -322,13 +270,9 @@ class FrozenDistribution(ABC):
         return shapes.hazard_shape(self)
 
     def _after(self, t: Floats) -> FrozenDistribution:
-        from pmlindley.distributions.properties.conditional import ResidualLife
-
         return ResidualLife(self, np.where(t < self._upper_end, t, np.nan))
 
     def _before(self, t: Floats) -> FrozenDistribution:
-        from pmlindley.distributions.properties.conditional import ReversedResidualLife
-
         t = np.where((t > 0) & (t < np.inf), t, np.nan)
         return ReversedResidualLife(self, t + moments.missing(self))
 
@@ -346,8 +290,6 @@ class FrozenDistribution(ABC):
 
     def order_statistic(self, i: ArrayLike, n: ArrayLike) -> FrozenDistribution:
         """Return the distribution of the i-th smallest of n lifetimes, counting from 1."""
-        from pmlindley.distributions.properties.order_statistic import OrderStatistic
-
         i, n = whole_numbers("i", i, 1), whole_numbers("n", n, 1)
         require("i", i, i <= n, "at most n")
         np.broadcast_shapes(self._shape, i.shape, n.shape)
@@ -358,9 +300,59 @@ class FrozenDistribution(ABC):
         return presenter("plots.distribution:plot_distribution")(self, kind, ax=ax, **options)
 
 
-def describe(value: Any) -> str:
-    """Spell a parameter for a repr."""
-    return f"{value:.6g}" if value.ndim == 0 else f"<array {value.shape}>"
+class OrderStatistic(Ranked, FrozenDistribution):
+    """The distribution of the i-th smallest of n independent draws."""
+
+
+class ResidualLife(TimeLeft, FrozenDistribution):
+    """The distribution of X - t given X > t."""
+
+
+class _Truncated(FailedBy, FrozenDistribution):
+    """The distribution of X given X <= t."""
+
+
+class ReversedResidualLife(TimeSince, FrozenDistribution):
+    """The distribution of t - X given X <= t.
+
+    Its log cannot resolve an X far below t, so what reflection preserves is taken from X itself.
+    """
+
+    @quietly
+    def _reflection(self) -> tuple[FrozenDistribution, FrozenDistribution, Any]:
+        """Return X given X <= t, this law, and where the first is the better resolved.
+
+        Each has NaN for t where it is not wanted, which costs nothing to integrate.
+        """
+        wide = self._log_quantile(np.zeros(())) > np.log(self._t) - 7
+        truncated = _Truncated(self._base, np.where(wide, self._t, np.nan))
+        return truncated, type(self)(self._base, np.where(wide, np.nan, self._t)), wide
+
+    def _standardised(self, highest: int) -> moments.Standardised:
+        truncated, own, wide = self._reflection()
+        mirror = truncated._standardised(highest)
+        mirror.moments[1::2] *= -1
+        pairs = zip(mirror, FrozenDistribution._standardised(own, highest), strict=True)
+        return moments.Standardised(*(np.where(wide, *pair) for pair in pairs))
+
+    def renyi_entropy(self, order: ArrayLike) -> Any:
+        """Return Rényi's entropy in nats, for a positive order."""
+        truncated, own, wide = self._reflection()
+        direct = FrozenDistribution.renyi_entropy(own, order)
+        return np.where(wide, truncated.renyi_entropy(order), direct)[()]
+
+    @quietly
+    def cf(self, t: ArrayLike) -> Any:
+        """Return the characteristic function, E[exp(i t X)]."""
+        truncated, own, wide = self._reflection()
+        mirror = truncated.cf(t).conj()
+        turned = np.where(mirror == 0, 0, mirror * np.exp(1j * self._t * np.asarray(t, float)))
+        return np.where(wide, turned, FrozenDistribution.cf(own, t))[()]
+
+    def mode(self) -> Any:
+        """Return the time at which the density is highest."""
+        truncated, own, wide = self._reflection()
+        return np.where(wide, self._t - truncated.mode(), FrozenDistribution.mode(own))[()]
 
 
 def _exp(x: Any) -> Any:

@@ -9,35 +9,28 @@ from typing import Any, Self
 import numpy as np
 import pytensor.tensor as pt
 
-from pmlindley.distributions.family import Family
-from pmlindley.distributions.frozen import FrozenDistribution, LogValues, describe
-from pmlindley.laws.law import HAZARD_SCALE, evaluate, log_quantile
-from pmlindley.laws.scales import Point
-from pmlindley.laws.stable import Tensor
+from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.distributions.named_law import NamedLaw
+from pmlindley.distributions.properties.log_law import LogValues, describe, log_values
+from pmlindley.laws.law import evaluate, log_quantile
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel, elementwise
 
 
-def _inputs(family: type[Family]) -> tuple[Any, dict[str, Any]]:
+def _inputs(family: type[NamedLaw]) -> tuple[Any, dict[str, Any]]:
     return pt.dvector(), {name: pt.dvector(name) for name in family.parameters}
-
-
-def log_values(point: Point) -> list[Tensor]:
-    """Return the graphs of the fields of `LogValues`."""
-    tails = [point.log_cdf(), point.log_sf()]
-    return [point.log_density(), *tails, point.log_hazard(), point.on(HAZARD_SCALE).value]
 
 
 @cache
 @building_quickly()
-def _values_kernel(family: type[Family]) -> Kernel:
+def _values_kernel(family: type[NamedLaw]) -> Kernel:
     log_x, values = _inputs(family)
     return Kernel([], [log_x, *values.values()], log_values(evaluate(family._law, log_x, values)))
 
 
 @cache
 @building_quickly()
-def _reversed_kernel(family: type[Family]) -> Kernel:
+def _reversed_kernel(family: type[NamedLaw]) -> Kernel:
     log_x, values = _inputs(family)
     point = evaluate(family._law, log_x, values).on("gumbel")
     return Kernel([], [log_x, *values.values()], [point.log_slope - point.value, -point.value])
@@ -45,7 +38,7 @@ def _reversed_kernel(family: type[Family]) -> Kernel:
 
 @cache
 @building_quickly()
-def _quantile_kernel(family: type[Family]) -> Kernel:
+def _quantile_kernel(family: type[NamedLaw]) -> Kernel:
     log_odds, values = _inputs(family)
     return Kernel([], [log_odds, *values.values()], [log_quantile(family._law, log_odds, values)])
 
@@ -53,7 +46,7 @@ def _quantile_kernel(family: type[Family]) -> Kernel:
 class FrozenFamily(FrozenDistribution):
     """A family with its `params`, which are trusted: NaN among them gives NaN."""
 
-    def __init__(self, family: type[Family], params: Mapping[str, Any]) -> None:
+    def __init__(self, family: type[NamedLaw], params: Mapping[str, Any]) -> None:
         self.family = family
         self.params = {
             name: np.asarray(params[name], dtype=float)[()] for name in family.parameters

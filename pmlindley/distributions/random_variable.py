@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
@@ -16,38 +16,38 @@ from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
 from pmlindley.compatibility import draw_with_next_rng, resized_like_builtins
+from pmlindley.distributions.named_law import NamedLaw
 from pmlindley.laws.law import conditions, evaluate, log_quantile
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor, real
-
-if TYPE_CHECKING:
-    from pmlindley.distributions.family import Family
 
 
 class FamilyRV(SymbolicRandomVariable):
     """Draws from `family`, by inverting its chain at standard logistic log-odds."""
 
     name = "lifetime"
-    family: type[Family]
+    family: type[NamedLaw]
 
     def rv_op(self, *params: Any, size: Any = None, rng: Any = None) -> Tensor:
         """Rebuild the variable, as PyMC does to resize it."""
         return random_variable(self.family, *params, size=size, rng=rng)
 
 
-def by_name(family: type[Family], params: Sequence[Any]) -> dict[str, Tensor]:
+def by_name(family: type[NamedLaw], params: Sequence[Any]) -> dict[str, Tensor]:
     """Name a family's parameters, given in its order."""
     return dict(zip(family.parameters, map(real, params), strict=True))
 
 
-def checked(family: type[Family], result: Tensor, values: dict[str, Tensor], check: Any) -> Tensor:
+def checked(
+    family: type[NamedLaw], result: Tensor, values: dict[str, Tensor], check: Any
+) -> Tensor:
     """Guard `result` with one of PyMC's parameter checks."""
     rules = [f"{name} in {domain}" for name, domain in family._law.domains.items()]
     message = ", ".join(rules + [str(link) for link in family._law.reparameterised])
     return check(result, *conditions(family._law, values), msg=message)
 
 
-def quantile(family: type[Family], log_odds: Tensor, params: Sequence[Any]) -> Tensor:
+def quantile(family: type[NamedLaw], log_odds: Tensor, params: Sequence[Any]) -> Tensor:
     """Return the time at which the CDF has these finite log-odds."""
     values = by_name(family, params)
     times = pt.exp(log_quantile(family._law, log_odds, values))
@@ -59,7 +59,7 @@ def standard_logistic(rng: Any, size: Any) -> tuple[Any, Tensor]:
     return draw_with_next_rng(pt.random.logistic, real(0.0), real(1.0), size=size, rng=rng)
 
 
-def random_variable(family: type[Family], *params: Any, size: Any = None, rng: Any = None) -> Any:
+def random_variable(family: type[NamedLaw], *params: Any, size: Any = None, rng: Any = None) -> Any:
     """Build a variable of `family`, with PyMC's conventions for `size` and `rng`."""
     params = tuple(map(real, params))
     rng, size = normalize_rng_param(rng), normalize_size_param(size)

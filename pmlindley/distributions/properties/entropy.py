@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import exprel
 
+from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.quadrature import log_integral, quietly
 from pmlindley.distributions.properties.tails import (
     SLOWER,
@@ -15,18 +16,15 @@ from pmlindley.distributions.properties.tails import (
 )
 from pmlindley.native.kernel import Floats
 
-if TYPE_CHECKING:
-    from pmlindley.distributions.frozen import FrozenDistribution
-
 # Within this of order 1, Rényi's formula is too near 0 / 0.
 _NEAR_SHANNON = 1e-4
 
 
-def _log_power(u: Floats, law: FrozenDistribution, order: Floats) -> Floats:
+def _log_power(u: Floats, law: LogLaw, order: Floats) -> Floats:
     return order * law._at(u).density + (1 - order) * u
 
 
-def _log_surprise(u: Floats, law: FrozenDistribution, gap: Floats, typical: Floats) -> Any:
+def _log_surprise(u: Floats, law: LogLaw, gap: Floats, typical: Floats) -> Any:
     """Weigh expm1(gap s) / gap by the density, where s is -log pdf less a typical value."""
     density = law._at(u).density
     surprise = u - density - typical
@@ -36,7 +34,7 @@ def _log_surprise(u: Floats, law: FrozenDistribution, gap: Floats, typical: Floa
 
 
 @quietly
-def entropy(law: FrozenDistribution, order: Floats) -> Floats:
+def entropy(law: LogLaw, order: Floats) -> Floats:
     """Return Rényi's entropy, which at order 1 is Shannon's."""
     gap = 1 - order
     # The integrand is (x^(gap / order) f)^order, with f the density of log x.

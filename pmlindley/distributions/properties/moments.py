@@ -5,26 +5,24 @@ Integration by parts leaves positive integrands, with a step where the density h
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import binom
 
+from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.quadrature import log_integral, quietly, spread
 from pmlindley.distributions.properties.tails import log_improper_integral, power_growth
 from pmlindley.native.kernel import Floats
 
-if TYPE_CHECKING:
-    from pmlindley.distributions.frozen import FrozenDistribution
 
-
-def _log_restricted(u: Floats, law: FrozenDistribution) -> Floats:
+def _log_restricted(u: Floats, law: LogLaw) -> Floats:
     return u + law._at(u).sf
 
 
 @quietly
-def restricted_mean(law: FrozenDistribution, t: Floats) -> Floats:
+def restricted_mean(law: LogLaw, t: Floats) -> Floats:
     """Return E[min(X, t)]."""
     whole = log_moment(law, 1.0, where=t == np.inf)
     inside = (t > 0) & (t < np.inf)
@@ -32,13 +30,13 @@ def restricted_mean(law: FrozenDistribution, t: Floats) -> Floats:
     return np.where(t <= 0, t + missing(law), np.minimum(np.exp(log_mean), t))
 
 
-def missing(law: FrozenDistribution) -> Floats:
+def missing(law: LogLaw) -> Floats:
     """Return NaN where a law has NaN among its parameters, and zero elsewhere."""
     return np.where(np.isnan(law._log_quantile(np.zeros(()))), np.nan, 0.0)
 
 
 def _log_power(
-    u: Floats, law: FrozenDistribution, order: Floats, log_shift: Floats, end_odds: Floats
+    u: Floats, law: LogLaw, order: Floats, log_shift: Floats, end_odds: Floats
 ) -> Floats:
     at = law._at(u)
     log_tail, log_weight = np.where(order > 0, at.sf, at.cdf), order * u
@@ -53,7 +51,7 @@ def _log_power(
 
 @quietly
 def log_moment(
-    law: FrozenDistribution,
+    law: LogLaw,
     order: ArrayLike,
     *,
     log_shift: Any = -np.inf,
@@ -87,7 +85,7 @@ def log_moment(
 
 
 @quietly
-def log_lorenz(law: FrozenDistribution, log_odds: Floats) -> Floats:
+def log_lorenz(law: LogLaw, log_odds: Floats) -> Floats:
     """Return the log of the Lorenz curve at the share that has these log-odds."""
     finite = np.isfinite(log_odds)
     log_end = np.where(finite, law._log_quantile(np.where(finite, log_odds, 0.0)), log_odds)
@@ -96,16 +94,14 @@ def log_lorenz(law: FrozenDistribution, log_odds: Floats) -> Floats:
     return np.where(log_mean < np.inf, np.minimum(log_share, 0.0), np.nan)
 
 
-def _log_deviation(
-    u: Floats, law: FrozenDistribution, order: Floats, centre: Floats, side: Floats
-) -> Floats:
+def _log_deviation(u: Floats, law: LogLaw, order: Floats, centre: Floats, side: Floats) -> Floats:
     at, offset = law._at(u), u - centre
     log_distance = np.maximum(offset, 0.0) + np.log(-np.expm1(-np.abs(offset)))
     log_weight = np.where(order == 1, 0.0, (order - 1) * log_distance) + offset
     return np.log(order) + log_weight + np.where(side > 0, at.sf, at.cdf)
 
 
-def _log_deviations(law: FrozenDistribution, order: Any, centre: Floats) -> Floats:
+def _log_deviations(law: LogLaw, order: Any, centre: Floats) -> Floats:
     """Return log E[|X / c - 1|^order] below and above c = exp(centre), on the first axis."""
     law, order, centre = spread(law, order, centre)
     side = np.reshape([-1.0, 1.0], (2,) + (1,) * centre.ndim)
@@ -118,7 +114,7 @@ def _log_deviations(law: FrozenDistribution, order: Any, centre: Floats) -> Floa
 
 
 @quietly
-def mean_deviation(law: FrozenDistribution, about: str) -> Floats:
+def mean_deviation(law: LogLaw, about: str) -> Floats:
     """Return E|X - c| for the mean or the median c."""
     centre = log_moment(law, 1.0) if about == "mean" else law._log_quantile(np.zeros(()))
     log_ratio = np.logaddexp(*_log_deviations(law, 1.0, centre))
@@ -140,7 +136,7 @@ class Standardised(NamedTuple):
 
 
 @quietly
-def standardised(law: FrozenDistribution, highest: int) -> Standardised:
+def standardised(law: LogLaw, highest: int) -> Standardised:
     """Return the central moments up to an order of at least 2."""
     centre = log_moment(law, 1.0)
     order = np.arange(1.0, highest + 1).reshape((-1,) + (1,) * centre.ndim)

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
+from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.quadrature import quietly, select, spread
 from pmlindley.native.kernel import Floats
-
-if TYPE_CHECKING:
-    from pmlindley.distributions.frozen import FrozenDistribution
 
 # Quantiles resolve a narrow law; steps in log time resolve the gaps between them, and the tails.
 _GRID_ODDS = np.sinh(np.linspace(-14.0, 14.0, 561))
@@ -52,7 +50,7 @@ class HazardShape(str):
 class _Curve:
     """The log density or log hazard of one law, over every time that a double can hold."""
 
-    def __init__(self, law: FrozenDistribution, field: str) -> None:
+    def __init__(self, law: LogLaw, field: str) -> None:
         self._law, self._field = law, field
         quantiles = law._log_quantile(_GRID_ODDS)
         middle = np.clip(quantiles[len(quantiles) // 2], -_LOG_LARGEST, _LOG_LARGEST)
@@ -97,7 +95,7 @@ class _Curve:
         return brentq(slope, low, high, xtol=1e-10 * step)
 
 
-def _each(function: Callable[[Any], Any], law: FrozenDistribution, dtype: type) -> Any:
+def _each(function: Callable[[Any], Any], law: LogLaw, dtype: type) -> Any:
     (law,) = spread(law)
     result: Any = np.empty(law._shape, dtype=dtype)
     for index in np.ndindex(law._shape):
@@ -105,7 +103,7 @@ def _each(function: Callable[[Any], Any], law: FrozenDistribution, dtype: type) 
     return result[()]
 
 
-def _hazard_shape(law: FrozenDistribution) -> HazardShape:
+def _hazard_shape(law: LogLaw) -> HazardShape:
     curve = _Curve(law, "hazard")
     if not len(curve.grid):
         return HazardShape("undefined")
@@ -115,12 +113,12 @@ def _hazard_shape(law: FrozenDistribution) -> HazardShape:
 
 
 @quietly
-def hazard_shape(law: FrozenDistribution) -> Any:
+def hazard_shape(law: LogLaw) -> Any:
     """Classify the hazard of each law."""
     return _each(_hazard_shape, law, object)
 
 
-def _mode(law: FrozenDistribution) -> float:
+def _mode(law: LogLaw) -> float:
     curve = _Curve(law, "density")
     if not len(curve.grid):
         return np.nan
@@ -135,19 +133,19 @@ def _mode(law: FrozenDistribution) -> float:
 
 
 @quietly
-def mode(law: FrozenDistribution) -> Any:
+def mode(law: LogLaw) -> Any:
     """Return the time at which each law's density is highest."""
     return _each(_mode, law, float)
 
 
-def _log_octiles(law: FrozenDistribution) -> Floats:
+def _log_octiles(law: LogLaw) -> Floats:
     """Return the logs of the seven octiles, on the first axis."""
     count = np.arange(1.0, 8.0).reshape((-1,) + (1,) * len(law._shape))
     return law._log_quantile(np.log(count / (8 - count)))
 
 
 @quietly
-def bowley_skewness(law: FrozenDistribution) -> Floats:
+def bowley_skewness(law: LogLaw) -> Floats:
     """Return (Q3 - 2 Q2 + Q1) / (Q3 - Q1)."""
     quartiles = _log_octiles(law)[1::2]
     first, second, _ = np.expm1(quartiles - quartiles[-1])
@@ -155,7 +153,7 @@ def bowley_skewness(law: FrozenDistribution) -> Floats:
 
 
 @quietly
-def moors_kurtosis(law: FrozenDistribution) -> Floats:
+def moors_kurtosis(law: LogLaw) -> Floats:
     """Return (E7 - E5 + E3 - E1) / (E6 - E2)."""
     octiles = _log_octiles(law)
     e1, e2, e3, _, e5, _, e7 = np.expm1(octiles - octiles[5])

@@ -8,16 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.quadrature import LogIntegrand, by_rows, log_integral
 from pmlindley.native.kernel import Floats
-
-if TYPE_CHECKING:
-    from pmlindley.distributions.frozen import FrozenDistribution
 
 #: How a weight's growth compares with a tail's decay. `CUT_SHORT` is slower, in a tail that the
 #: law's own formula overflows in.
@@ -55,7 +53,7 @@ def _compare(log_growth: Floats, log_rates: Floats, noise: Floats) -> Floats:
     return np.where(np.abs(gap) <= noise[rows, settled], LEVEL, verdict)
 
 
-def _against_power(law: FrozenDistribution, order: Floats) -> Floats:
+def _against_power(law: LogLaw, order: Floats) -> Floats:
     side = np.sign(order)
     log_x = law._log_quantile(np.zeros(1)) + side * _POWER_RUNGS
     value = law._at(log_x).cumulative_hazard
@@ -65,25 +63,25 @@ def _against_power(law: FrozenDistribution, order: Floats) -> Floats:
     return _compare(np.log(np.abs(order)), log_rates, 1e-13 + 4e-15 * np.abs(depth[:, 1:]))
 
 
-def _against_exponential(law: FrozenDistribution, t: Floats) -> Floats:
+def _against_exponential(law: LogLaw, t: Floats) -> Floats:
     log_x = law._log_quantile(np.zeros(1)) + _EXPONENTIAL_RUNGS
     return _compare(np.log(t), law._at(log_x).hazard - log_x, 1e-13 + 4e-15 * np.abs(log_x))
 
 
-def power_growth(law: FrozenDistribution, order: Floats, where: Any = True) -> Floats:
+def power_growth(law: LogLaw, order: Floats, where: Any = True) -> Floats:
     """Compare x^order with the tail in which it grows."""
     grows = where & ((order < 0) | ((order > 0) & (law._upper_end == np.inf)))
     return by_rows(_against_power, law, order, where=grows, fill=SLOWER)
 
 
-def exponential_growth(law: FrozenDistribution, t: Floats) -> Floats:
+def exponential_growth(law: LogLaw, t: Floats) -> Floats:
     """Compare exp(t x) with the right tail."""
     grows = (t > 0) & (law._upper_end == np.inf)
     return by_rows(_against_exponential, law, t, where=grows, fill=SLOWER)
 
 
 def _over_odds(
-    integrand: LogIntegrand, log_odds: Floats, law: FrozenDistribution, *args: Any
+    integrand: LogIntegrand, log_odds: Floats, law: LogLaw, *args: Any
 ) -> tuple[Floats, Floats]:
     """Return the log times at some log-odds z, and the log integrand per unit of log |z|."""
     step = 1e-4
@@ -92,7 +90,7 @@ def _over_odds(
 
 
 def _power_remainder(
-    integrand: LogIntegrand, side: Floats, law: FrozenDistribution, *args: Any
+    integrand: LogIntegrand, side: Floats, law: LogLaw, *args: Any
 ) -> tuple[Floats, Floats]:
     """Return a log time and the log integral beyond it, where weight and tail are level.
 
@@ -104,7 +102,7 @@ def _power_remainder(
 
 
 def _exponential_remainder(
-    integrand: LogIntegrand, side: Floats, law: FrozenDistribution, *args: Any
+    integrand: LogIntegrand, side: Floats, law: LogLaw, *args: Any
 ) -> tuple[Floats, Floats]:
     """Return a log time before the law overflows, and the log integral extrapolated beyond it."""
     log_x, heights = _over_odds(integrand, side * _CUT_ODDS, law, *args)
@@ -133,7 +131,7 @@ def _with_remainder(
 
 def log_improper_integral(
     integrand: LogIntegrand,
-    law: FrozenDistribution,
+    law: LogLaw,
     *args: Any,
     growth: Floats,
     side: Floats,

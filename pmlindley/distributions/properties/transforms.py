@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.special import spherical_jn
 
+from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.moments import missing
 from pmlindley.distributions.properties.quadrature import (
     DEGREE,
@@ -20,22 +21,19 @@ from pmlindley.distributions.properties.quadrature import (
 from pmlindley.distributions.properties.tails import exponential_growth, log_improper_integral
 from pmlindley.native.kernel import Floats
 
-if TYPE_CHECKING:
-    from pmlindley.distributions.frozen import FrozenDistribution
-
 # Values of log(t x). Below them the wave is 1; above them it averages the density away.
 _LOG_PHASES = np.arange(-37.0, 46.0, 0.68)
 _WAVE_ODDS = np.array([-60.0, *LANDMARK_ODDS, 60.0])
 _ORDERS = np.arange(DEGREE + 1)
 
 
-def _log_exponential(u: Floats, law: FrozenDistribution, t: Floats) -> Floats:
+def _log_exponential(u: Floats, law: LogLaw, t: Floats) -> Floats:
     at, log_size = law._at(u), u + np.log(np.abs(t))
     return log_size + (np.sign(t) * np.exp(log_size) + np.where(t > 0, at.sf, at.cdf))
 
 
 @quietly
-def mgf(law: FrozenDistribution, t: Floats) -> Floats:
+def mgf(law: LogLaw, t: Floats) -> Floats:
     """Return E[exp(t X)]."""
     growth, proper = exponential_growth(law, t), np.isfinite(t) & (t != 0)
     integral = log_improper_integral(
@@ -45,7 +43,7 @@ def mgf(law: FrozenDistribution, t: Floats) -> Floats:
     return np.where(proper, boundary + np.exp(integral), np.exp(t)) + missing(law)
 
 
-def _filon(low: Floats, high: Floats, law: FrozenDistribution, log_t: Floats) -> tuple[Any, Floats]:
+def _filon(low: Floats, high: Floats, law: LogLaw, log_t: Floats) -> tuple[Any, Floats]:
     """Integrate a polynomial through the density against the wave exactly, however fast it is."""
     stretch = np.expm1(high - low)
     u = np.minimum(low + np.log1p(nodes(np.zeros_like(low), stretch)), high)
@@ -59,7 +57,7 @@ def _filon(low: Floats, high: Floats, law: FrozenDistribution, log_t: Floats) ->
     return log_value, scale + np.log(error / np.maximum(half, 1.0))
 
 
-def _cf_of_rows(law: FrozenDistribution, log_t: Floats) -> Any:
+def _cf_of_rows(law: LogLaw, log_t: Floats) -> Any:
     marks, grid = law._log_quantile(_WAVE_ODDS), _LOG_PHASES - log_t
     lower = np.clip(marks[:, :1], grid[:, :1], grid[:, -1:])
     upper = np.clip(marks[:, -1:], grid[:, :1], grid[:, -1:])
@@ -68,7 +66,7 @@ def _cf_of_rows(law: FrozenDistribution, log_t: Floats) -> Any:
 
 
 @quietly
-def cf(law: FrozenDistribution, t: Floats) -> Any:
+def cf(law: LogLaw, t: Floats) -> Any:
     """Return E[exp(i t X)]."""
     limit = np.where(np.isnan(t), np.nan, t == 0) + missing(law) + 0j
     proper = np.isfinite(t) & (t != 0)
