@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from pmlindley.presentation import presenter as _presenter
-
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
@@ -40,8 +38,10 @@ def distributions(
     -------
     matplotlib.axes.Axes
     """
+    from pmlindley.reporting.plots.distribution import plot_distributions
+
     given = list(laws) if isinstance(laws, Iterable) else [laws]
-    return _presenter("plots.distribution:plot_distributions")(given, kind, ax=ax, at=at, log=log)
+    return plot_distributions(given, kind, ax=ax, at=at, log=log)
 
 
 def shape_surface(
@@ -74,5 +74,6 @@ def shape_surface(
     -------
     matplotlib.axes.Axes
     """
-    draw = _presenter("plots.distribution:plot_shape_surface")
-    return draw(family, x, y, fixed or {}, kind, measure, ax)
+    from pmlindley.reporting.plots.distribution import plot_shape_surface
+
+    return plot_shape_surface(family, x, y, fixed or {}, kind, measure, ax)

@@ -11,7 +11,6 @@ import pmlindley as pml
 from pmlindley.cli import destinations, options
 from pmlindley.cli.output import emit
 from pmlindley.cli.reading import data_argument, describe_data, load_data
-from pmlindley.presentation import presenter
 from pmlindley.reporting.formats import Table, records
 
 
@@ -30,8 +29,9 @@ def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _write_report(result: pml.Comparison, path: str) -> None:
-    command = options.command_line(result.seed)
-    presenter("report.document:write_report")(result, path, command=command)
+    from pmlindley.reporting.report.document import write_report
+
+    write_report(result, path, command=options.command_line(result.seed))
 
 
 def _none_fitted(result: pml.Comparison) -> ValueError:
@@ -99,7 +99,9 @@ def compare(
     )
     if not result.fits:
         raise _none_fitted(result)
-    rows = records(result.table)
+    from pmlindley.reporting.display import page_of  # loads PyMC, which --help must not
+
+    page, rows = page_of(result), records(result.table)
     document = {
         "data": describe_data(data),
         "formula": formula,
@@ -107,7 +109,6 @@ def compare(
         "models": [_model(result, row) for row in rows],
         "notes": result.notes,
     }
-    page = presenter("display:page_of")(result)
     emit(output_format, page=page, table=Table(rows), document=document, notes=result.notes)
     destinations.write_each(
         (save, result.save, "Saved the comparison"),

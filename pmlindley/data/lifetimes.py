@@ -12,7 +12,6 @@ import numpy as np
 from pmlindley.data.columns import as_counts, as_entries, as_events, as_floats, require_aligned
 from pmlindley.data.incomplete import missing_covariates
 from pmlindley.data.rows import RowError, refuse_rows
-from pmlindley.presentation import presenter
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -273,7 +272,9 @@ class Lifetimes:
 
         The estimate takes the options ``level`` and ``log``. The axes are returned.
         """
-        return presenter("plots.data:plot_data")(self, kind, ax=ax, **options)
+        from pmlindley.reporting.plots.data import plot_data
+
+        return plot_data(self, kind, ax=ax, **options)
 
     def __len__(self) -> int:
         return len(self.lower)

@@ -19,7 +19,6 @@ from pmlindley.distributions.properties.log_law import LogLaw, LogValues as LogV
 from pmlindley.distributions.properties.quadrature import quietly
 from pmlindley.distributions.properties.ranking import Ranked
 from pmlindley.native.kernel import Floats
-from pmlindley.presentation import presenter
 
 # Each central moment needs all those below it.
 _HIGHEST_ORDER = 100
@@ -297,7 +296,9 @@ class FrozenDistribution(LogLaw):
 
     def plot(self, kind: str = "pdf", *, ax: Any = None, **options: Any) -> Any:
         """Draw one of the distribution's curves, on the matplotlib axes `ax` if given."""
-        return presenter("plots.distribution:plot_distribution")(self, kind, ax=ax, **options)
+        from pmlindley.reporting.plots.distribution import plot_distribution
+
+        return plot_distribution(self, kind, ax=ax, **options)
 
 
 class OrderStatistic(Ranked, FrozenDistribution):

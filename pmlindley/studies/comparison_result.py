@@ -11,7 +11,6 @@ import pandas as pd
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.verdict.explanation import listed
-from pmlindley.presentation import presenter
 
 if TYPE_CHECKING:
     from pmlindley.bayes.posterior import Posterior
@@ -123,18 +122,28 @@ class Comparison:
         **options
             ``top``, the number of families to draw.
         """
-        return presenter("plots.comparison:plot_comparison")(self, kind, ax=ax, **options)
+        from pmlindley.reporting.plots.comparison import plot_comparison
+
+        return plot_comparison(self, kind, ax=ax, **options)
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write the conclusion, the table, figures and diagnostics to one offline HTML file."""
-        presenter("report.document:write_report")(self, path)
+        from pmlindley.reporting.report.document import write_report
+
+        write_report(self, path)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the comparison, with its data, fits and posteriors, to a file that `load` opens."""
-        presenter("saving.writing:save_comparison")(self, path)
+        from pmlindley.reporting.saving.writing import save_comparison
+
+        save_comparison(self, path)
 
     def __repr__(self) -> str:
-        return presenter("display:as_text")(self)
+        from pmlindley.reporting.display import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return presenter("display:as_html")(self)
+        from pmlindley.reporting.display import as_html
+
+        return as_html(self)

@@ -11,7 +11,6 @@ import pandas as pd
 from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.native.kernel import Floats
-from pmlindley.presentation import presenter
 from pmlindley.storage import AnyPath
 from pmlindley.studies.simulation import tables
 from pmlindley.studies.simulation.design import Design
@@ -91,14 +90,22 @@ class Study:
         **options
             Passed on to the plot.
         """
-        return presenter("plots.study:plot_study")(self, kind, ax=ax, **options)
+        from pmlindley.reporting.plots.study import plot_study
+
+        return plot_study(self, kind, ax=ax, **options)
 
     def save(self, path: AnyPath) -> None:
         """Write the study, with its raw estimates, to a file that `load` opens."""
-        presenter("saving.writing:save_study")(self, path)
+        from pmlindley.reporting.saving.writing import save_study
+
+        save_study(self, path)
 
     def __repr__(self) -> str:
-        return presenter("display:as_text")(self)
+        from pmlindley.reporting.display import as_text
+
+        return as_text(self)
 
     def _repr_html_(self) -> str:
-        return presenter("display:as_html")(self)
+        from pmlindley.reporting.display import as_html
+
+        return as_html(self)
