@@ -20,6 +20,7 @@ lint: $(VENV)/with-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tests.import_circles
 
 docs: $(VENV)/with-docs
 	$(BIN)/sphinx-build -q -W --keep-going docs site
