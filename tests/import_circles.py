@@ -14,7 +14,7 @@ import grimp
 
 def main() -> None:
     settings = tomllib.loads(Path("pyproject.toml").read_text())["tool"]["importlinter"]
-    declared = {line for each in settings["contracts"] for line in each.get("ignore_imports", [])}
+    declared = {line for each in settings["contracts"] for line in each.get("ignored_imports", [])}
     graph = grimp.build_graph(settings["root_package"], cache_dir=None)
     order: TopologicalSorter[str] = TopologicalSorter()
     for module in sorted(graph.modules):
