@@ -17,6 +17,11 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
 
+def needs_turnbull(data: Lifetimes) -> bool:
+    """Whether a unit is left or interval censored or has a cutoff, which rules out Kaplan-Meier."""
+    return bool(data.weights[data.is_left | data.is_interval | (data.cutoff < np.inf)].any())
+
+
 def product_limit(
     data: Lifetimes | ArrayLike,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -27,6 +32,11 @@ def product_limit(
     """
     data = as_lifetimes(data)
     used = data.weights > 0
+    refuse_rows(
+        used & (data.cutoff < np.inf),
+        "the Kaplan-Meier estimate cannot allow for the cutoff (right truncation)",
+        advice="Use turnbull.",
+    )
     refuse_rows(
         used & (data.is_left | data.is_interval),
         "the Kaplan-Meier estimate is not defined for the left- or interval-censored data",
@@ -54,7 +64,7 @@ def kaplan_meier(data: Lifetimes | ArrayLike, *, level: float = 0.95) -> pd.Data
     """Estimate the survival function from exact and right-censored times.
 
     Late entry and counts are respected. With late entry the estimate is conditional on
-    survival to the earliest entry.
+    survival to the earliest entry. For data with cutoffs, use `turnbull`.
 
     Parameters
     ----------
@@ -105,10 +115,12 @@ def kaplan_meier(data: Lifetimes | ArrayLike, *, level: float = 0.95) -> pd.Data
 
 
 def turnbull(data: Lifetimes | ArrayLike) -> pd.DataFrame:
-    """Estimate the survival function under any censoring, by maximum likelihood.
+    """Estimate the survival function under any censoring and truncation, by maximum likelihood.
 
-    This is the estimate of Turnbull (1976), with Frydman's (1994) intervals for late entry.
-    For exact and right-censored times it equals the Kaplan-Meier estimate.
+    This is the estimate of Turnbull (1976), with Frydman's (1994) intervals for truncation.
+    For exact and right-censored times it equals the Kaplan-Meier estimate, and for exact times
+    with cutoffs that of Lynden-Bell (1971). It is conditional on failure between the earliest
+    entry and the latest cutoff, as the data say nothing of other ages.
 
     Parameters
     ----------
@@ -125,7 +137,8 @@ def turnbull(data: Lifetimes | ArrayLike) -> pd.DataFrame:
     Warns
     -----
     UserWarning
-        If the estimate reaches 0 before later units enter, or has not converged.
+        If truncation splits the units into sets that cannot be compared, so that some get no
+        mass, or if the estimate has not converged.
     """
     import pandas as pd
 

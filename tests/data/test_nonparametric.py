@@ -4,7 +4,7 @@ from scipy import optimize, stats
 
 from pmlindley import datasets
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.data.nonparametric import kaplan_meier, product_limit, turnbull
+from pmlindley.data.nonparametric import kaplan_meier, needs_turnbull, product_limit, turnbull
 
 
 def truncated_sample(seed, n=80):
@@ -101,3 +101,79 @@ def test_turnbull_beats_self_consistency_on_a_fine_grid(seed):
     assert table.mass.sum() == pytest.approx(1)
     gain = loglik(table.upper.to_numpy(), table.mass.to_numpy()) - loglik(grid, mass)
     assert -1e-9 < gain < 1e-2
+
+
+def with_cutoffs(seed, n, *, entries, intervals):
+    """Draw whole-number times, and keep those that fall within their windows."""
+    rng = np.random.default_rng(seed)
+    time = np.ceil(rng.gamma(3, 2, n))
+    entry = rng.integers(-4, 7, n).clip(0) * entries
+    cutoff = np.where(rng.random(n) < 0.1 * (seed % 2), np.inf, entry + rng.integers(3, 14, n))
+    width = rng.choice([0, 1, 2, 4], n) * intervals
+    lower = np.maximum(time - width, entry)
+    upper = time + (width > 0) * rng.integers(0, 3, n)
+    seen = (entry < time) & (time <= cutoff)
+    return Lifetimes.from_intervals(
+        lower[seen],
+        upper[seen],
+        entry=entry[seen],
+        cutoff=cutoff[seen],
+        weights=rng.integers(1, 4, seen.sum()),
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_turnbull_with_cutoffs_is_the_lynden_bell_estimate(seed):
+    data = with_cutoffs(seed, 300, entries=False, intervals=False)
+    times = np.unique(data.time)
+    failed = np.array([data.weights[data.time == t].sum() for t in times])
+    exposed = np.array([data.weights[(data.time <= t) & (t <= data.cutoff)].sum() for t in times])
+    cdf = [np.prod(1 - (failed / exposed)[times > t]) for t in times]
+    table = turnbull(data)
+    np.testing.assert_array_equal(table.time, times)
+    np.testing.assert_allclose(1 - table.survival, cdf, atol=1e-12)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("entries", "intervals"), [(False, True), (True, False), (True, True)])
+@pytest.mark.parametrize("seed", range(4))
+def test_turnbull_with_cutoffs_beats_a_general_optimiser(seed, entries, intervals):
+    data = with_cutoffs(seed, 200, entries=entries, intervals=intervals)
+    grid = np.arange(0.5, 30, 0.5)
+    lower, upper = data.lower[:, None], data.upper[:, None]
+    inside = (lower < grid) & (grid <= upper) | (grid == upper)
+    seen = (data.entry[:, None] < grid) & (grid <= data.cutoff[:, None])
+
+    def loss(logs):
+        mass = np.exp(logs)
+        slope = (data.weights / (seen @ mass)) @ seen - (data.weights / (inside @ mass)) @ inside
+        return data.weights @ np.log((seen @ mass) / (inside @ mass)), slope * mass
+
+    best = optimize.minimize(loss, np.zeros(len(grid)), jac=True, method="BFGS").fun
+    table = turnbull(data)
+    ours = np.full(len(grid), -np.inf)
+    ours[np.searchsorted(grid, table.upper)] = np.log(table.mass)
+    assert -1e-8 < best - loss(ours)[0] < 1e-2
+    np.testing.assert_allclose(table.survival, 1 - table.mass.cumsum(), atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("limits", "message", "times"),
+    [
+        ({"cutoff": [2, 9, 9]}, "estimate is 1 until then", [5, 6]),
+        ({"cutoff": [9, 5.5, 9], "entry": [0, 4, 0]}, "from 5 to 5 could not", [1, 6]),
+    ],
+)
+def test_units_that_truncation_isolates_get_no_mass(limits, message, times):
+    data = Lifetimes([1, 5, 6], **limits)
+    with pytest.warns(UserWarning, match=message):
+        table = turnbull(data)
+    assert table[["time", "mass"]].to_numpy().tolist() == [[time, 0.5] for time in times]
+
+
+def test_kaplan_meier_refuses_cutoffs():
+    data = Lifetimes([1, 2], cutoff=[np.inf, 3])
+    assert needs_turnbull(data)
+    with pytest.raises(ValueError, match=r"cutoff .* in row 2.*Use turnbull"):
+        kaplan_meier(data)
+    assert not needs_turnbull(Lifetimes([1, 2], cutoff=[np.inf, 3], weights=[1, 0]))
