@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import difflib
+import math
 import os
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -28,7 +29,9 @@ _COLUMNS = {
     "failed": "The column of failures' times, or their numbers, where survivors have another.",
     "survived": "The column of survivors' times, or their numbers.",
     "entry": "The column of ages at late entry.",
+    "cutoff": "The column of ages by which units had to fail to be seen; with dates, also a date.",
     "count": "The column that counts the units in each row.",
+    "removed": "The column that counts the survivors withdrawn at each row's time.",
 }
 _OPTIONS: dict[str, dict[str, Any]] = {
     name: {"metavar": "COLUMN", "help": text} for name, text in _COLUMNS.items()
@@ -83,7 +86,9 @@ def _unknown(source: str) -> ValueError:
     return ValueError(f"there is no such file or data set as {source!r}. {hint}")
 
 
-def load_data(source: str, options: Mapping[str, Any], formula: str | None = None) -> Lifetimes:
+def load_data(
+    source: str, options: Mapping[str, Any], formula: str | Sequence[str] | None = None
+) -> Lifetimes:
     """Read DATA, and say in one line what was read. A file hides a data set of its name."""
     path, name = os.path.expanduser(source), source.strip().lower()
     is_dataset = name in datasets.names()
@@ -117,6 +122,7 @@ def describe_data(data: Lifetimes) -> dict[str, Any]:
         "left_censored": data.is_left,
         "interval_censored": data.is_interval,
         "entered_late": data.entry > 0,
+        "right_truncated": data.cutoff < math.inf,
     }
     counts = {kind: int(data.weights[rows].sum()) for kind, rows in kinds.items()}
     return {"n": data.n, "name": data.name, "unit": data.unit, **counts}

@@ -468,13 +468,14 @@ def _select(contents: _Contents, rows: np.ndarray) -> _Contents:
 
 
 def with_removals(data: Lifetimes, removed: np.ndarray) -> Lifetimes:
-    """Follow each row by a right-censored copy that counts the units withdrawn at its time."""
+    """Follow each row by a right-censored copy that counts the units withdrawn at its end."""
     rows = np.repeat(np.arange(len(data)), 1 + (removed > 0))
     withdrawn = np.append(False, rows[1:] == rows[:-1])
     contents = _select(data._contents, rows)
+    lower = np.where(withdrawn & (contents.upper < np.inf), contents.upper, contents.lower)
     upper = np.where(withdrawn, np.inf, contents.upper)
     weights = as_counts(np.where(withdrawn, removed[rows], contents.weights), len(rows))
-    return type(data)._holding(replace(contents, upper=upper, weights=weights))
+    return type(data)._holding(replace(contents, lower=lower, upper=upper, weights=weights))
 
 
 def complete_rows(data: Lifetimes, formula: str | Sequence[str] | None) -> Lifetimes:

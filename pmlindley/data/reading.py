@@ -43,7 +43,9 @@ def read_lifetimes(
     failed: str | int | None = None,
     survived: str | int | None = None,
     entry: str | int | None = None,
+    cutoff: str | int | datetime.date | None = None,
     count: str | int | None = None,
+    removed: str | int | None = None,
     covariates: str | Sequence[str | int] | None = None,
     formula: str | Sequence[str] | None = None,
     unit: str | None = None,
@@ -78,6 +80,12 @@ def read_lifetimes(
     failed, survived : str or int, optional
         Columns that hold the failures and the right-censored units apart: their times, or
         beside a column of times, their numbers.
+    cutoff : str, int or date, optional
+        The column of ages by which a unit had to fail to be in the file (right truncation); an
+        empty cell for none. Beside ``start`` and ``end`` it may hold dates, or be one date.
+    removed : str or int, optional
+        The column that counts the survivors withdrawn at each row's time, or at the end of its
+        interval (progressive censoring).
     covariates : str or sequence, optional
         Columns to keep as covariates; a string may list several with commas. By default, every
         column without a role.
@@ -123,11 +131,18 @@ def read_lifetimes(
     if unit is not None and not (isinstance(unit, str) and unit.strip()):
         raise ValueError(f"{option('unit')} takes a name such as 'days', not {show(unit)}.")
     settings = Settings(
-        decimal, failure, as_of, date_order, unit, _zero_failures(zero_failures), skip_invalid
+        decimal,
+        failure,
+        as_of,
+        cutoff,
+        date_order,
+        unit,
+        _zero_failures(zero_failures),
+        skip_invalid,
     )
     named: dict[str, Any] = {"time": time, "event": event, "lower": lower, "upper": upper}
     named |= {"start": start, "end": end, "as_of": as_of, "failed": failed, "survived": survived}
-    named |= {"entry": entry, "count": count}
+    named |= {"entry": entry, "cutoff": cutoff, "count": count, "removed": removed}
     dialect: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "separator": separator}
     dialect |= {"header": header, "layout": layout}
 
@@ -144,13 +159,13 @@ def read_lifetimes(
             table, separator = _file_table(path, named, decimal, remarks, **dialect)
         roles = Roles(table, named, covariates, names_in(formula), remarks)
         detect_roles(roles)
-        for key in ("as_of", "date_order"):
-            if getattr(settings, key) is not None and roles.form != "dates":
-                raise ValueError(
-                    f"{option(key)} was given, but the times do not come from dates. Name those "
-                    f"with {option('start')} and {option('end')}."
-                )
         reader = Reader(table, roles, settings, remarks)
+        dated = [key for key in ("as_of", "date_order") if getattr(settings, key) is not None]
+        if (dated := dated or list(reader.fixed_dates())) and roles.form != "dates":
+            raise ValueError(
+                f"{option(dated[0])} was given, but the times do not come from dates. Name those "
+                f"with {option('start')} and {option('end')}."
+            )
         data = build_sample(reader, name, formula)
     except ValueError as error:
         raise ValueError(f"{name}: {error}" if name else str(error)) from error.__cause__

@@ -77,3 +77,11 @@ def test_the_reader_knows_the_formula(run):
 
 def test_reader_options_are_refused_for_a_data_set(run):
     assert "--as-of would have no effect" in run(f"{FIT} kevlar49 --as-of 2022", code=2).stderr
+
+
+def test_cutoffs_and_removals_reach_the_reader(run_json):
+    Path("a.csv").write_text("time,a,b\n1,40,3\n2,,0\n4,50,1\n")
+    document = run_json(f"{FIT} a.csv --removed b --covariates a")
+    assert (document["data"]["n"], document["data"]["right_censored"]) == (7, 4)
+    assert list(document["models"][0]["params"].values()) == [pytest.approx(3 / 14)]
+    assert run_json(f"{FIT} a.csv --cutoff a --covariates b")["data"]["right_truncated"] == 2

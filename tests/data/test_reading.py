@@ -99,7 +99,7 @@ AMBIGUOUS = [
     ("time,smoking status\n5,1\n7,0", "--event", {"covariates": "smoking status"}, "5 7"),
     ("time,event,status\n5,1,0\n7,0,1", "--event", {"event": "event"}, "5 7+"),
     ("time,weight\n5,70\n7,80", "--count", {"count": "none"}, "5 7"),
-    ("start,stop,event\n0,5,1\n2,7,0", "--entry start", {"entry": "start"}, "5 7+"),
+    ("start,time,event\n0,5,1\n2,7,0", "--entry start", {"entry": "start"}, "5 7+"),
     ("time\n1,234\n2,500", "line.*--decimal", {"decimal": ","}, "1.234 2.5"),
     ("1,234\n2,500", "--decimal", {"decimal": "."}, "1234 2500"),
     ("time;event\n1.344;1\n408;0", "--decimal", {"decimal": ","}, "1344 408+"),

@@ -32,6 +32,7 @@ class AmountReader:
     wanted: str | None
     unit: str | None = None
     _common: str | None = None  # the unit, even if only a name such as "hours" implies it
+    _of_times: str | None = None  # the unit in the header of the lifetimes, before conversion
 
     def __post_init__(self) -> None:
         self.unit = self._common = self.wanted
@@ -57,9 +58,11 @@ class AmountReader:
             written = cells.rewritten(lambda cell: split_unit(cell)[1])
             units = written if written.filled.any() else units
         values = self.numbers.read(bare, what)
-        # The brackets of "Entry (age)" hold no unit to set against the time's.
-        if what == "entry" and not (unit_called(implied) and unit_called(self._common)):
-            implied = None
+        if what not in ("entry", "cutoff"):
+            self._of_times = implied
+        elif not (unit_called(implied) and unit_called(self._common)):
+            # The brackets of "Entry (age)" hold no unit. Bare ages are in that of the lifetimes.
+            implied = self._of_times
         if units is not None:
             values = values * self._factors(units, ~np.isnan(values), cells, implied, what)
         elif implied:

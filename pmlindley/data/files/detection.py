@@ -13,6 +13,7 @@ from pmlindley.data.files.layout import is_serial
 from pmlindley.data.files.numerals import is_number, mostly, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.roles import FORMS, Roles
+from pmlindley.data.files.schemes import may_hold_cutoffs
 from pmlindley.data.files.status import (
     bounds_above,
     dates_failures,
@@ -31,6 +32,8 @@ def detect_roles(roles: Roles) -> None:
     detect_form(roles)
     # The other roles go first, so that none of their columns is taken for the time.
     roles.take("entry", roles.called("entry"))
+    cutoffs = [j for j in roles.called("cutoff") if j not in roles.claimed]
+    roles.take("cutoff", [j for j in cutoffs if may_hold_cutoffs(roles.table.columns[j])])
     if not roles.given() & {"failed", "survived"}:
         roles.take("event", roles.called("event"))
     _detect_count(roles)
@@ -143,6 +146,12 @@ def _detect_status(roles: Roles, form: str) -> None:
         # A unit may be removed for other reasons than a failure.
         hinted += roles.named("reason", free)
     what = "a status that marks censored units"
+    removals = roles.named("doubtful removed", [j for j in alike if j not in roles.claimed])
+    if removals and "removed" in roles.open and "event" not in roles.of and form != "dates":
+        raise ValueError(
+            f"{roles.question('event', removals[0], what)} If it counts the survivors withdrawn "
+            f"at each failure, use {option('removed', names[removals[0]])}."
+        )
     roles.doubt("event", [j for j in alike + hinted if j not in roles.claimed], what)
     # A "type" of left and right may be a side, and a date of return may be for any reason.
     sided = [j for j in roles.named("kind", free) if states_censoring(columns[j], "status")]
@@ -170,8 +179,9 @@ def _doubt_others(roles: Roles) -> None:
     if failures and survivors and "count" in roles.open and "event" not in roles.of:
         raise ValueError(
             f"{roles.listed(failures)} counts the failures, and the units in "
-            f"{roles.listed(survivors)} would be lost. Give those rows of their own, with no upper "
-            f"end; or if they are no units, use {option('count', names[failures[0]])}."
+            f"{roles.listed(survivors)} would be lost. If they were withdrawn at the end of each "
+            f"row, use {option('removed', names[survivors[0]])}; or if they are no units, "
+            f"{option('count', names[failures[0]])}."
         )
     counts = roles.named("doubtful count", free)
     counts = [j for j in counts if not columns[j].symbols and columns[j].filled.all()]

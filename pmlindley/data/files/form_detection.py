@@ -15,6 +15,7 @@ from pmlindley.data.files.roles import Roles
 from pmlindley.data.files.status import (
     dates_failures,
     looks_like_status,
+    outcome_groups,
     states_censoring,
     states_outcome,
 )
@@ -165,7 +166,7 @@ def _detect_inspections(roles: Roles) -> None:
 
 
 def _detect_start_and_end(roles: Roles) -> None:
-    """Take Start and End as an interval, unless they may be entry and exit, or dates."""
+    """Take Start and End as an interval, and Start and Stop with a status as entry and exit."""
     names, columns = roles.table.names, roles.table.columns
     free = [j for j in roles.free() if any(map(is_amount, columns[j].sample))]
     starts, ends = roles.named("start", free), roles.named("end", free)
@@ -178,15 +179,28 @@ def _detect_start_and_end(roles: Roles) -> None:
     lower, upper = rough_values(columns[start]), rough_values(columns[end])
     others = [j for j in roles.free() if j not in (start, end)]
     labelled = any(states_censoring(columns[j], names[j]) for j in others)
-    has_status = "event" in roles.of or any(
-        headers.role_of(names[j]) == "event" or states_outcome(columns[j]) for j in others
-    )
+    statuses = [roles.of["event"]] if "event" in roles.of else []
+    statuses += [
+        j for j in others if headers.role_of(names[j]) == "event" or states_outcome(columns[j])
+    ]
     shown = labelled or np.isnan(lower).any() or np.isnan(upper).any()
     calendar = lower.min() > _LEAST_CALENDAR and np.ptp(lower) < _CALENDAR_SPAN * lower.min()
     as_interval = f"{option('lower', names[start])} and {option('upper', names[end])}"
     as_entry = f"{option('entry', names[start])} and {option('time', names[end])}"
-    watched = has_status or "stop" in headers.words_of(names[end])
-    if calendar or clocks or (watched and not shown):
+    stops = bool({"stop", "tstop"} & headers.words_of(names[end]))
+    allowed = {"time", "event"} <= roles.open | set(roles.of)
+    if stops and statuses and allowed and not (calendar or clocks or shown):
+        roles.of |= {"entry": start, "time": end}
+        # A row that takes over from a censored one shows that one unit's life is in pieces.
+        _, censored, _ = outcome_groups(columns[statuses[0]])
+        if not ((lower[1:] == upper[:-1]) & censored[:-1]).any():
+            roles.remarks.warnings.append(
+                f"each row was taken to be watched between the ages in {roles.listed([start, end])}"
+                f". If so, say it with {as_entry}. If those are calendar times, give their "
+                f"difference as the time; if a failure lies between them, use {as_interval}."
+            )
+        return
+    if calendar or clocks or ((statuses or stops) and not shown):
         raise ValueError(
             f"the columns {roles.listed([start, end])} may be the ages between which a unit "
             f"failed: then use {as_interval}. If it was watched from one age to the other, use "
@@ -208,7 +222,7 @@ def plausible_times(roles: Roles) -> list[int]:
         for j in roles.unclaimed()
         if is_numeric(columns[j]) and not looks_like_status(columns[j])
         if not (headers.is_named("identifier", names[j]) or headers.is_covariate(names[j]))
-        if headers.role_of(names[j]) != "count"
+        if headers.role_of(names[j]) not in ("count", "cutoff")
     ]
     # Beside plain numbers, 12:30 is a time of day.
     plain = [j for j in found if mostly(is_number, columns[j])]

@@ -30,11 +30,12 @@ _HOW_TO_CENSOR = (
 
 
 class Ends(NamedTuple):
-    """The interval in which each row failed, with the entries and counts that a form computes."""
+    """The interval in which each row failed, with what else a form may compute."""
 
     lower: np.ndarray
     upper: np.ndarray
     entry: np.ndarray | None = None
+    cutoff: np.ndarray | None = None
     weights: np.ndarray | None = None
 
 
@@ -91,6 +92,13 @@ def _with_gaps(reader: Reader, role: str, gaps: frozenset[str]) -> tuple[np.ndar
     values, left, right = reader.times(role)
     _refuse_text(reader, role, values, gaps)
     return values, left, right
+
+
+def read_cutoffs(reader: Reader) -> np.ndarray:
+    """Read the column of cutoffs as ages; NaN or inf where a row has none."""
+    ages, left, right = _with_gaps(reader, "cutoff", _OPEN["upper"])
+    refuse_rows(left | right, "the cutoff is not a plain number", reader.cells("cutoff"))
+    return ages
 
 
 def _refuse_text(reader: Reader, role: str, values: np.ndarray, gaps: frozenset[str]) -> None:
@@ -150,7 +158,7 @@ def _times_apart(reader: Reader) -> Ends:
     refuse_rows(misplaced, "a survivor is marked as left censored", reader.cells("survived"))
     times = np.column_stack([failed, survived])
     filled = ~np.isnan(times)
-    for role in {"count", "entry"} & set(reader.roles.of):
+    for role in {"count", "entry", "cutoff"} & set(reader.roles.of):
         problem = f"one {role} stands beside both a failure and a survivor"
         advice = f"Give each a row of its own, or use {option(role, 'none')}."
         refuse_rows(filled.all(axis=1), problem, reader.cells(role), advice)
@@ -222,6 +230,13 @@ def _between_dates(reader: Reader) -> Ends:
     end = np.where(is_open, _as_of(reader, moments, is_open), end)
     refuse_rows(end < start, "the end is before the start", cells)
     ends = _censored(reader.amounts.from_seconds(end - start, "days"), left, right)
+    if "cutoff" in moments:
+        if "cutoff" in reader.roles.of:
+            cells = reader.cells("cutoff")
+            refuse_rows(
+                text_among(moments["cutoff"], cells, MISSING), "cutoff is not a date", cells
+            )
+        ends = ends._replace(cutoff=reader.amounts.from_seconds(moments["cutoff"] - start, "days"))
     if "entry" not in moments:
         return ends
     refuse_rows(np.isnan(moments["entry"]), "entry is not a date", reader.cells("entry"))
@@ -258,9 +273,11 @@ def _as_of(reader: Reader, moments: dict[str, np.ndarray], is_open: np.ndarray) 
 
 def _moments(reader: Reader) -> dict[str, np.ndarray]:
     """Convert the dates of each role to seconds on one clock, with NaN where there is none."""
-    roles = {"start", "end", "as_of", "entry"} & set(reader.roles.of)
-    if "entry" in roles and not any(map(dates.is_date, reader.cells("entry").sample)):
-        roles.remove("entry")
+    roles = {"start", "end", "as_of"} & set(reader.roles.of)
+    # These may be ages instead.
+    for role in {"entry", "cutoff"} & set(reader.roles.of):
+        if any(map(dates.is_date, reader.cells(role).sample)):
+            roles.add(role)
     columns = {role: reader.cells(role) for role in reader.roles.of if role in roles}
     for role, cells in columns.items():
         advice = (
@@ -276,14 +293,13 @@ def _moments(reader: Reader) -> dict[str, np.ndarray]:
             "spreadsheet may have swapped day and month in the others: check them against the "
             f"source. If they are right, use {option('date_order', order)}."
         )
-    if "as_of" not in roles and reader.settings.as_of is not None:
-        text = str(reader.settings.as_of).strip()
+    for role, text in reader.fixed_dates().items():
         order = order or dates.settle_order([text])
         if dates.moment_of(text, order) is None:
             raise ValueError(
-                f"{option('as_of', text)} is neither a column nor a date. Write it as 2022-06-30."
+                f"{option(role, text)} is neither a column nor a date. Write it as 2022-06-30."
             )
-        columns["as_of"] = Cells([text])
+        columns[role] = Cells([text])
     read = {role: [dates.moment_of(x, order) for x in columns[role].distinct] for role in columns}
     if order:
         reader.remarks.notes.append(f"dates in the order {order}")

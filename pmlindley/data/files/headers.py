@@ -53,6 +53,7 @@ _NEGATIONS = _words("not non")
 _STATUS_FILLER = _words("is has was flag indicator ind code right unit vital or f s os survival")
 _WEAK_STATUS = _words("delta δ d e state outcome result fs")
 _BOUND_FILLER = _UNITS | _words("time t bound limit end endpoint interval age")
+_TRUNCATION = _words("truncation truncated trunc")
 
 # Alone, these name a count beyond doubt.
 _PLAIN_COUNT = _words("count counts freq frequency qty quantity weights n anzahl")
@@ -104,9 +105,11 @@ _ROLES = {
     "lower": _Names(_words("lower left lo lb"), _BOUND_FILLER),
     "upper": _Names(_words("upper right hi ub"), _BOUND_FILLER),
     "entry": _Names(
-        _words("entry enter truncation truncated trunc"),
+        _TRUNCATION | _words("entry enter ltrunc"),
         _UNITS | _words("time t age at of left late delayed"),
     ),
+    # Without a word for truncation, "right" and "upper" have been given a role above.
+    "cutoff": _Names(_words("right upper rtrunc"), _BOUND_FILLER | _TRUNCATION),
     "event": _Names(_STATUS | _OPPOSITE, _STATUS_FILLER),
     "time": _Names(_TIME, _TIME_FILLER),
 }
@@ -114,8 +117,8 @@ _ROLES = {
 _KINDS = {
     "start date": _Names(_BEGUN, _LIFE_FILLER),
     "end date": _Names(_ENDED, _LIFE_FILLER | _words("or out")),
-    "start": _Names(_words("start begin from von"), _BOUND_FILLER - {"end"} | {"of"}),
-    "end": _Names(_words("end to finish stop ende bis"), _BOUND_FILLER | {"of"}),
+    "start": _Names(_words("start tstart begin from von"), _BOUND_FILLER - {"end"} | {"of"}),
+    "end": _Names(_words("end to finish stop tstop ende bis"), _BOUND_FILLER | {"of"}),
     "failed": _Names(_FAILED, _TALLY_FILLER | _TIME | _UNITS),
     "survived": _Names(_SURVIVED, _TALLY_FILLER | _TIME | _UNITS | {"right", "still"}),
     "inspection": _Names(_words("inspected inspection"), _BOUND_FILLER | _words("last previous")),
@@ -129,6 +132,14 @@ _KINDS = {
     # These may have the role, and may as well be covariates.
     "doubtful entry": _Names(
         _words("start tstart begin entry entered truncation onset"), _ROLES["entry"].filler
+    ),
+    "doubtful cutoff": _Names(
+        _TRUNCATION | _words("cutoff cutoffs cut tr rtrunc"),
+        _BOUND_FILLER | _words("off at of right upper date"),
+    ),
+    "doubtful removed": _Names(
+        _words("removed removal removals withdrawn withdrawal withdrawals r ri"),
+        _TALLY_FILLER | _words("i from test survivors"),
     ),
     "doubtful count": _Names(
         _words("weight wt w number num units count counts freq qty quantity cases"),
@@ -190,7 +201,7 @@ def is_named(kind: str, name: str) -> bool:
     words = words_of(name)
     if words & _NEGATIONS and words & _FAILED:
         words = words - _NEGATIONS - _FAILED | {"unfailed"}
-    if words & _SPARED and words & (_COUNT | _NUMBER):
+    if kind == "survived" and words & _SPARED and words & (_COUNT | _NUMBER):
         words = words - _SPARED | {"unfailed"}
     return _KINDS[kind].fit(words)
 

@@ -10,6 +10,7 @@ import numpy as np
 from pmlindley.data.files import headers
 from pmlindley.data.files.amounts import AmountReader
 from pmlindley.data.files.cells import Cells
+from pmlindley.data.files.dates import is_date
 from pmlindley.data.files.layout import Table
 from pmlindley.data.files.numerals import NumberReader, mostly, rough_values
 from pmlindley.data.files.options import option
@@ -28,6 +29,7 @@ class Settings:
     decimal: str | None
     failure: Any
     as_of: Any
+    cutoff: Any
     date_order: str | None
     unit: str | None
     zero_failures: float | str | None
@@ -50,6 +52,16 @@ class Reader:
     def cells(self, role: str) -> Cells:
         """Return the column with a role."""
         return self.table.columns[self.roles.of[role]]
+
+    def fixed_dates(self) -> dict[str, str]:
+        """Return, by role, the dates that the user gave for all rows in place of a column."""
+        given = {"as_of": self.settings.as_of, "cutoff": self.settings.cutoff}
+        return {
+            role: str(date).strip()
+            for role, date in given.items()
+            if date is not None and role not in self.roles.of
+            if role == "as_of" or is_date(str(date))
+        }
 
     def times(self, role: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Read a column as `AmountReader.read` does."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from pmlindley.data.files import headers
+from pmlindley.data.files.dates import is_date
 from pmlindley.data.files.layout import Table
 from pmlindley.data.files.options import option
 from pmlindley.data.files.remarks import Remarks
@@ -17,12 +18,12 @@ FORMS = {
     "times": (("time",), ()),
     "intervals": (("lower", "upper"), ()),
     "dates": (("start", "end"), ()),
-    "times apart": (("failed", "survived"), ("event",)),
-    "counts apart": (("time", "failed", "survived"), ("event", "count")),
+    "times apart": (("failed", "survived"), ("event", "removed")),
+    "counts apart": (("time", "failed", "survived"), ("event", "count", "removed")),
 }
 _OF_FORMS = dict.fromkeys(role for needed, _ in FORMS.values() for role in needed)
 #: Every role, in the order in which ``source`` lists them.
-ROLES = (*_OF_FORMS, "as_of", "event", "entry", "count")
+ROLES = (*_OF_FORMS, "as_of", "event", "entry", "cutoff", "count", "removed")
 
 
 class Roles:
@@ -33,7 +34,7 @@ class Roles:
     table : Table
     named : dict
         The user's choice for each role: a column, ``"none"``, or None to detect it.
-        ``as_of`` may be a date instead.
+        ``as_of`` and ``cutoff`` may be a date instead.
     covariates : str, sequence or None
         The user's choice of covariates.
     used : collection of str
@@ -64,7 +65,8 @@ class Roles:
             role: self._find(column, role)
             for role, column in named.items()
             if column is not None and not self._is_none(column)
-            if role != "as_of" or self._spelt(column) is not None
+            if not (role == "as_of" or (role == "cutoff" and is_date(str(column))))
+            or self._spelt(column) is not None
         }
         self._kept = [] if covariates is None else self._find_all(covariates)
         self.claimed = {*self._kept, *(j for j, x in enumerate(table.names) if x in used)}
@@ -177,5 +179,5 @@ class Roles:
                 )
         raise ValueError(
             f"{', '.join(map(option, self.of))} do not go together. Give time; lower and upper; "
-            "start and end; or failed and survived, which need no status."
+            "start and end; or failed and survived, which need no status and no removals."
         )

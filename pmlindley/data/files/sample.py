@@ -9,16 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pmlindley.data.columns import as_removals
 from pmlindley.data.files import headers
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.counts import may_count
-from pmlindley.data.files.forms import READERS, Ends
+from pmlindley.data.files.forms import READERS, Ends, read_cutoffs
 from pmlindley.data.files.numerals import MISSING, UNCALCULATED, is_number, mostly, text_among
 from pmlindley.data.files.options import option
 from pmlindley.data.files.reader import Reader
 from pmlindley.data.files.roles import ROLES
+from pmlindley.data.files.schemes import settle_schemes
 from pmlindley.data.incomplete import missing_covariates
-from pmlindley.data.lifetimes import Lifetimes, with_source
+from pmlindley.data.lifetimes import Lifetimes, with_removals, with_source
 from pmlindley.data.rows import RowError, refuse_rows, show, show_some
 
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median", "summe"}
@@ -35,23 +37,30 @@ def build_sample(reader: Reader, name: str | None, formula: Any) -> Lifetimes:
         _check_formulas(reader)
         _check_summaries(reader)
         ends = _without_zeros(reader, READERS[reader.roles.form](reader))
-        ends = ends._replace(entry=_entry(reader, ends), weights=_counts(reader, ends))
+        settle_schemes(reader, ends)
+        ends = ends._replace(
+            entry=_entry(reader, ends), cutoff=_cutoff(reader, ends), weights=_counts(reader, ends)
+        )
         names = reader.table.names
         covariates = pd.DataFrame(
             {names[j]: _covariate(reader, j) for j in reader.roles.covariates}, copy=False
         )
-        gaps, problem = missing_covariates(covariates, formula, ends.weights)
+        # A row that counts no failure may still count removals.
+        counts = None if "removed" in reader.roles.of else ends.weights
+        gaps, problem = missing_covariates(covariates, formula, counts)
         if gaps.any():
             reader.invalid(gaps, problem)
             ends, covariates = _only(ends, ~gaps), covariates[~gaps]
         data = Lifetimes.from_intervals(
             **ends._asdict(), covariates=covariates, name=name, unit=reader.amounts.unit
         )
+        removed = _removed(reader, data)
     except RowError as error:
         raise ValueError(reader.locate(error)) from None
     _doubt_counts(reader, data)
     skippable = (reader.table.noun, reader.table.lines) if reader.settings.skip_invalid else None
-    return with_source(data, _source(reader), skippable)
+    data = with_source(data, _source(reader), skippable)
+    return data if removed is None else with_removals(data, removed)
 
 
 def _only(ends: Ends, rows: np.ndarray) -> Ends:
@@ -114,7 +123,34 @@ def _entry(reader: Reader, ends: Ends) -> np.ndarray | None:
         return ends.entry
     ages, left, right = reader.times("entry")
     refuse_rows(np.isnan(ages) | left | right, "entry is not a number", reader.cells("entry"))
+    if "entry" in reader.roles.open and (ages >= ends.upper).all() and (ages > ends.upper).any():
+        name = reader.name("entry")
+        raise ValueError(
+            f"entry is after exit throughout {show(name)}. If units are in the sample only "
+            f"because they failed by then, use {option('cutoff', name)}."
+        )
     return ages
+
+
+def _cutoff(reader: Reader, ends: Ends) -> np.ndarray | None:
+    if ends.cutoff is not None or "cutoff" not in reader.roles.of:
+        return ends.cutoff
+    return read_cutoffs(reader)
+
+
+def _removed(reader: Reader, data: Lifetimes) -> np.ndarray | None:
+    if "removed" not in reader.roles.of:
+        return None
+    cells = reader.cells("removed")
+    counts = reader.numbers.read(cells, "removed")
+    advice = "Write 0 where no unit was withdrawn."
+    refuse_rows(np.isnan(counts), "removed is not a number", cells, advice)
+    refuse_rows(
+        (counts > 0) & (data.cutoff < np.inf),
+        "survivors were removed from a row with a cutoff",
+        advice="A cutoff says that survivors go unseen. Give the cutoff or the removals.",
+    )
+    return as_removals(counts, len(counts))
 
 
 def _counts(reader: Reader, ends: Ends) -> np.ndarray | None:
@@ -177,8 +213,7 @@ def _source(reader: Reader) -> str:
             column = show(table.names[j]) if table.headed else f"column {j + 1}"
             coding = f" ({reader.coding})" if role == "event" else ""
             parts.append(f"{role} from {'every number' if table.listed else column}{coding}")
-    if reader.settings.as_of is not None and "as_of" not in roles.of:
-        parts.append(f"as of {reader.settings.as_of}")
+    parts += [f"{role.replace('_', ' ')} {date}" for role, date in reader.fixed_dates().items()]
     if roles.form == "dates" or reader.settings.unit:
         parts.append(f"in {reader.amounts.unit}")
     if roles.covariates:
