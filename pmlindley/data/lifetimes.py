@@ -488,7 +488,8 @@ def complete_rows(data: Lifetimes, formula: str | Sequence[str] | None) -> Lifet
     if not (gaps.any() and old.weights[~gaps].any()):
         return data
     noun, numbers = old.skippable
-    note = f"left out: {RowError.marking(gaps, problem).located(noun, numbers[gaps])}"
+    lines = np.unique(numbers[gaps])  # a failure and its removals share one
+    note = f"left out: {RowError.marking(gaps, problem).located(noun, lines)}"
     warnings.warn(note, stacklevel=4)
     data = Lifetimes._holding(_select(old, np.flatnonzero(~gaps)))
     return with_source(data, f"{old.source}; {note.rstrip('.')}", (noun, numbers[~gaps]))

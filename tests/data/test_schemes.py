@@ -21,6 +21,7 @@ RETURNS = "sold,failed on,seen / 2021-01-01,2021-01-11,2021-02-01 / 2021-01-05,2
         ("time,a / 5,8 / 6,NA", {"cutoff": "a"}, [8, INF]),
         ("time (days),a (weeks) / 5,1 / 6,2", {"cutoff": 2, "unit": "days"}, [7, 14]),
         ("time (days),a / 5,7 / 6,14", {"cutoff": 2, "unit": "weeks"}, [1, 2]),
+        ("time,rtrunc / 5 days,7 / 6 days,14", {"unit": "weeks"}, [1, 2]),
         ("time,rtrunc / 5,8 / 6,7", {"cutoff": "none"}, [INF, INF]),
         ("time,cutoff / 5,8 / 6,7", {"formula": "cutoff"}, [INF, INF]),
         ("time,tr / 5,a / 6,b", {}, [INF, INF]),
@@ -82,6 +83,11 @@ def test_a_progressive_file_is_fitted_as_by_survreg():
     [
         ("time,status,cutoff / 1,1,4 / 4,0,4", "--cutoff cutoff"),
         ("time,cutoff / 1,4 / 5,4", "--cutoff cutoff"),
+        ("time,cutoff / 1,40 / 5,30", "--cutoff cutoff"),
+        ("time,event,rtrunc / 0.5,1,1 / 0.2,1,1", "--cutoff rtrunc"),
+        ("time,event,right truncated / 5,1,0 / 2,1,1", "--cutoff 'right truncated'"),
+        ("time,event,ltrunc / 5,1,0 / 2,1,1", "--entry ltrunc"),
+        ("time,r_trunc / 1,4 / 2,4", "--cutoff r_trunc"),
         ("time,Cut-off / 1,4 / 2,4", "--cutoff Cut-off"),
         ("time,truncation limit / 1,4 / 2,4", "--cutoff 'truncation limit'"),
         (RETURNS.replace("seen", "cutoff"), "--cutoff cutoff"),
@@ -95,7 +101,14 @@ def test_a_column_that_was_passed_over_is_named_once(text, flag):
     with pytest.warns(UserWarning, match=f"read without it.*{flag}") as caught:
         data = read(text)
     assert len(caught) == 1
-    assert np.isinf(data.cutoff).all() and data.n == text.count(" / ")
+    assert np.isinf(data.cutoff).all() and not data.entry.any()
+    assert data.n == text.count(" / ")
+
+
+def test_a_flag_called_removed_stays_a_covariate():
+    with pytest.warns(UserWarning, match="read without it.*--removed removed"):
+        data = read("time,removed / 1,0 / 2,1 / 4,0", event="none")
+    assert (written(data), data.covariates.removed.tolist()) == ("1 2 4", [0, 1, 0])
 
 
 @pytest.mark.parametrize(
@@ -114,6 +127,9 @@ def test_a_column_that_was_passed_over_is_named_once(text, flag):
         ("time,rtrunc,R / 1,4,0 / 2,4,3", {"removed": 3}, "with a cutoff in line 3"),
         ("a,b,R / 1,4,0", {"failed": 1, "survived": 2, "removed": 3}, "do not go together"),
         ("lower,upper,no. failed,no. removed / 0,5,2,3 / 5,9,4,6", {}, "--removed 'no. removed'"),
+        ("start,stop,event / 0,5,0 / 5,7,1 / 2,,1", {}, "missing in line 4"),
+        ("start,stop,event / 0,5,0 / 5,7,1 / ,8,1", {}, "entry is not a number in line 4"),
+        ("start,stop,event / 0,5,0 / 5,4,1", {}, "entry is after exit in line 3"),
         ("tstart,tstop / 0,5 / 2,7", {}, "--lower tstart.*--entry tstart"),
         ("start,stop,event / 2015,2019,1 / 2016,2020,0", {}, "write them as dates"),
     ],

@@ -32,7 +32,7 @@ class AmountReader:
     wanted: str | None
     unit: str | None = None
     _common: str | None = None  # the unit, even if only a name such as "hours" implies it
-    _of_times: str | None = None  # the unit in the header of the lifetimes, before conversion
+    _of_times: str | None = None  # the unit of the lifetimes, before conversion
 
     def __post_init__(self) -> None:
         self.unit = self._common = self.wanted
@@ -59,7 +59,8 @@ class AmountReader:
             units = written if written.filled.any() else units
         values = self.numbers.read(bare, what)
         if what not in ("entry", "cutoff"):
-            self._of_times = implied
+            written_in = set() if units is None else set(units.distinct) - {""}
+            self._of_times = implied or (written_in.pop() if len(written_in) == 1 else None)
         elif not (unit_called(implied) and unit_called(self._common)):
             # The brackets of "Entry (age)" hold no unit. Bare ages are in that of the lifetimes.
             implied = self._of_times

@@ -13,7 +13,7 @@ from pmlindley.data.files.layout import is_serial
 from pmlindley.data.files.numerals import is_number, mostly, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.roles import FORMS, Roles
-from pmlindley.data.files.schemes import may_hold_cutoffs
+from pmlindley.data.files.schemes import take_truncation
 from pmlindley.data.files.status import (
     bounds_above,
     dates_failures,
@@ -31,9 +31,7 @@ def detect_roles(roles: Roles) -> None:
         roles.of["time"] = 0
     detect_form(roles)
     # The other roles go first, so that none of their columns is taken for the time.
-    roles.take("entry", roles.called("entry"))
-    cutoffs = [j for j in roles.called("cutoff") if j not in roles.claimed]
-    roles.take("cutoff", [j for j in cutoffs if may_hold_cutoffs(roles.table.columns[j])])
+    take_truncation(roles)
     if not roles.given() & {"failed", "survived"}:
         roles.take("event", roles.called("event"))
     _detect_count(roles)

@@ -189,17 +189,20 @@ def _detect_start_and_end(roles: Roles) -> None:
     as_entry = f"{option('entry', names[start])} and {option('time', names[end])}"
     stops = bool({"stop", "tstop"} & headers.words_of(names[end]))
     allowed = {"time", "event"} <= roles.open | set(roles.of)
-    if stops and statuses and allowed and not (calendar or clocks or shown):
-        roles.of |= {"entry": start, "time": end}
-        # A row that takes over from a censored one shows that one unit's life is in pieces.
+    if stops and statuses and allowed and not (calendar or clocks or labelled):
         _, censored, _ = outcome_groups(columns[statuses[0]])
-        if not ((lower[1:] == upper[:-1]) & censored[:-1]).any():
-            roles.remarks.warnings.append(
-                f"each row was taken to be watched between the ages in {roles.listed([start, end])}"
-                f". If so, say it with {as_entry}. If those are calendar times, give their "
-                f"difference as the time; if a failure lies between them, use {as_interval}."
-            )
-        return
+        # A survivor with both ends is no interval, so a gap elsewhere is a missing value.
+        if not shown or (censored & (lower < upper) & (upper < np.inf)).any():
+            roles.of |= {"entry": start, "time": end}
+            # A row that takes over from a censored one shows that one unit's life is in pieces.
+            if not ((lower[1:] == upper[:-1]) & censored[:-1]).any():
+                roles.remarks.warnings.append(
+                    "each row was taken to be watched between the ages in "
+                    f"{roles.listed([start, end])}. If so, say it with {as_entry}. If those are "
+                    "calendar times, give their difference as the time; if a failure lies "
+                    f"between them, use {as_interval}."
+                )
+            return
     if calendar or clocks or ((statuses or stops) and not shown):
         raise ValueError(
             f"the columns {roles.listed([start, end])} may be the ages between which a unit "

@@ -135,7 +135,7 @@ _KINDS = {
     ),
     "doubtful cutoff": _Names(
         _TRUNCATION | _words("cutoff cutoffs cut tr rtrunc"),
-        _BOUND_FILLER | _words("off at of right upper date"),
+        _BOUND_FILLER | _words("off at of r right upper date"),
     ),
     "doubtful removed": _Names(
         _words("removed removal removals withdrawn withdrawal withdrawals r ri"),

@@ -172,7 +172,7 @@ class Roles:
             if given == set(needed) and not set(excluded) & set(self.of):
                 return form
         for needed, _ in FORMS.values():
-            if given < set(needed) and "time" not in given:
+            if given < set(needed) and "time" not in given and len(needed) == 2:
                 raise ValueError(
                     f"only one of {' and '.join(map(option, needed))} was found. Name both, or "
                     f"name a column of times with {option('time')}."

@@ -12,6 +12,7 @@ from pmlindley.data.files.layout import is_serial
 from pmlindley.data.files.numerals import mostly, rough_values
 from pmlindley.data.files.options import option
 from pmlindley.data.files.reader import Reader
+from pmlindley.data.files.roles import Roles
 from pmlindley.data.files.status import looks_like_status
 from pmlindley.data.files.values import is_datum
 
@@ -43,14 +44,32 @@ def settle_schemes(reader: Reader, ends: Ends) -> None:
                 reader.remarks.warnings.append(roles.question(role, j, what))
 
 
-def may_hold_cutoffs(cells: Cells) -> bool:
+def take_truncation(roles: Roles) -> None:
+    """Give their roles to the columns that are named as entries or cutoffs beyond doubt."""
+    names, columns = roles.table.names, roles.table.columns
+    entries = roles.called("entry")
+    # A column ltrunc may only flag the units that entered late.
+    flags = [j for j in entries if "ltrunc" in headers.words_of(names[j])]
+    flags = [j for j in flags if j in roles.claimed or not _holds_ages(columns[j])]
+    roles.take("entry", [j for j in entries if j not in flags])
+    for j in flags if "entry" in roles.open - set(roles.of) else ():
+        if j not in roles.claimed and len(columns[j].distinct) > 1:
+            what = "the age at entry, but the sample was read without it"
+            roles.remarks.warnings.append(roles.question("entry", j, what))
+    cutoffs = [j for j in roles.called("cutoff") if j not in roles.claimed]
+    roles.take("cutoff", [j for j in cutoffs if _holds_ages(columns[j])])
+
+
+def _holds_ages(cells: Cells) -> bool:
     """Whether a column holds ages or dates, and not flags."""
     numbered = mostly(lambda cell: is_datum(cell) or cell.lower() == "inf", cells)
     return numbered and not set(cells.distinct) <= {"0", "1"}
 
 
 def _may_be_cutoff(reader: Reader, j: int) -> bool:
-    return may_hold_cutoffs(reader.table.columns[j])
+    cells, name = reader.table.columns[j], reader.table.names[j]
+    stated = headers.role_of(name) == "cutoff" and cells.filled.any()
+    return bool(stated or _holds_ages(cells) or set(cells.distinct) == {"1"})
 
 
 def _bounds_failures(reader: Reader, j: int, ends: Ends) -> bool:
@@ -59,7 +78,10 @@ def _bounds_failures(reader: Reader, j: int, ends: Ends) -> bool:
     ages = rough_values(cells)
     limited = np.isfinite(ages)
     known = limited | cells.map(lambda cell: cell.lower() in ("", "inf"))
-    return bool(known.all() and limited.any() and (ends.upper <= ages)[limited].all())
+    if not (known.all() and limited.any() and (ends.upper <= ages)[limited].all()):
+        return False
+    # Numbers above every lifetime bound them by chance: they may be any measurement.
+    return bool(ages[limited].min() < ends.upper[ends.upper < np.inf].max())
 
 
 def _may_be_removals(reader: Reader, j: int) -> bool:
@@ -75,11 +97,11 @@ def _may_be_removals(reader: Reader, j: int) -> bool:
 
 
 def _follows_failures(reader: Reader, j: int, ends: Ends) -> bool:
-    """Whether the rows are exact failures in order, at some of which nothing was removed."""
+    """Whether the rows are exact failures in order, beside counts that start from 0."""
     removed = rough_values(reader.table.columns[j])
     in_order = (ends.lower == ends.upper).all() and (np.diff(ends.lower) >= 0).all()
     counted = {"event", "count"} & set(reader.roles.of)
-    return bool(in_order and not counted and removed.min() == 0)
+    return bool(in_order and not counted and removed.min() == 0 and removed.max() > 1)
 
 
 _TESTS = {
