@@ -85,3 +85,14 @@ def test_cutoffs_and_removals_reach_the_reader(run_json):
     assert (document["data"]["n"], document["data"]["right_censored"]) == (7, 4)
     assert list(document["models"][0]["params"].values()) == [pytest.approx(3 / 14)]
     assert run_json(f"{FIT} a.csv --cutoff a --covariates b")["data"]["right_truncated"] == 2
+
+
+def test_a_time_beyond_its_cutoff_is_bad_input(run):
+    Path("a.csv").write_text("time,a\n1,4\n5,4\n")
+    assert "beyond its cutoff in line 3 (5)" in run(f"{FIT} a.csv --cutoff a", code=2).stderr
+
+
+def test_a_cutoff_that_is_not_used_is_named(run):
+    Path("a.csv").write_text("time,status,cutoff\n1,1,4\n4,0,4\n")
+    assert "--cutoff cutoff" in run(f"{FIT} a.csv").stderr
+    assert "cutoff none" not in run(f"{FIT} a.csv --cutoff none").stderr

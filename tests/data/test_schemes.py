@@ -146,3 +146,16 @@ def test_start_stop_rows(header):
     assert list(data.covariates) == ["id", "treated"]
     with pytest.warns(UserWarning, match="watched between .* calendar times"):
         assert read(f"{header} / 0,5,1 / 2,7,0").entry.tolist() == [0, 2]
+
+
+def test_a_life_in_pieces_counts_its_time_once():
+    data = quietly("start,stop,event / 0,50,1 / 0,36,0 / 36,39,1 / 0,4,0 / 4,11,0")
+    # Two failures in 100 units of time on test.
+    assert pml.fit(data, "Exponential").loglik == pytest.approx(2 * np.log(2 / 100) - 2)
+
+
+def test_a_spreadsheets_export_keeps_its_cutoffs():
+    text = "\ufeffReturns / Time (h);Entry (h);RTRUNC (h) / 6,75;1,5;7,75 / ;; / 1.250,5;4;1.400,0"
+    data = quietly(text)
+    assert (written(data), data.entry.tolist()) == ("6.75 1250.5", [1.5, 4])
+    assert data.cutoff.tolist() == [7.75, 1400]

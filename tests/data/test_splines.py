@@ -38,6 +38,14 @@ def test_bs_is_formulaics_and_keeps_its_knots(formula):
     np.testing.assert_allclose(design.matrix(FRAME[3:4]), expected[3:4], atol=1e-13)
 
 
+def test_bs_is_scipys_basis_on_the_quantiles():
+    knots = np.quantile(FRAME.x, [0, 0, 0, 0, 1 / 3, 2 / 3, 1, 1, 1, 1])
+    x = np.linspace(knots[0], knots[-1], 23)
+    expected = interpolate.BSpline.design_matrix(x, knots, 3).toarray()[:, 1:]
+    found = reopened(build("bs(x, df=5)")).matrix({"x": x})
+    np.testing.assert_allclose(found, expected, atol=1e-13)
+
+
 def test_cr_interpolates_its_coefficients_and_goes_on_straight():
     knots = np.quantile(FRAME.x.unique(), [0, 1 / 3, 2 / 3, 1])
     heights = np.array([0, 2.0, -1, 4])
