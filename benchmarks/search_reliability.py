@@ -17,7 +17,7 @@ from pmlindley.estimation.estimate import estimate
 from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.search.constraints import Constraints
-from pmlindley.model.model import Model
+from pmlindley.model.specification import specify
 
 TOLERANCE = 1e-3  # of log-likelihood, or its equivalent for the other methods
 
@@ -29,7 +29,7 @@ def trial(rng):
     data = random_sample(source, size, rng.uniform(0.1, 0.6) * (rng.random() < 0.2), rng)
     family = source if rng.random() < 0.5 else rng.choice(names)
     method = rng.choice(list(METHODS)[1:]) if rng.random() < 0.25 else "mle"
-    model = Model.of(str(family), data)
+    model = specify(str(family), data)
     problem = LifetimeProblem(model, [model.records(data)], str(method), Constraints())
     return f"{family} by {method} on {size} from {source}", problem
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -45,9 +46,9 @@ def describe(draws: Floats, level: float) -> dict[str, float]:
     """Summarise one quantity's draws."""
     lower, median, upper = central_interval(draws, level)
     size = np.abs(draws).max() or 1.0
-    with np.errstate(invalid="ignore"):
-        sd = size * np.std(draws / size, ddof=1)
-    return {"mean": draws.mean(), "median": median, "sd": sd, "lower": lower, "upper": upper}
+    with np.errstate(all="ignore"):
+        mean, sd = draws.mean(), size * np.std(draws / size, ddof=1)
+    return {"mean": mean, "median": median, "sd": sd, "lower": lower, "upper": upper}
 
 
 def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
@@ -55,7 +56,7 @@ def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
     require_level(level)
     rows, root, exists = {}, ndtri((1 + level) / 2), np.isfinite(fit.objective)
     ends = dict(zip(post.model.names, wald(fit._model, fit._estimate, level).T, strict=True))
-    quantities = dict(zip(post.model.names, post.values.T, strict=True))
+    quantities = dict(zip(post.model.names, post.model.reported(post.values).T, strict=True))
     for name, draws in quantities.items():
         mle = (fit.params[name], fit.se[name], *ends[name])
         note = _NOTES.get(fit.status, "") if np.isnan(fit.se[name]) else ""
@@ -100,7 +101,9 @@ def posterior_predictive(post: Draws, count: int, seed: Any) -> Floats:
     rng, rows, values = np.random.default_rng(whole_seed(seed)), unit_rows(post.data), post.values
     values = values[rng.choice(len(values), count, replace=count > len(values))]
     matrix = post.model.matrix(post.data)[rows]
-    return draw_failures(post.model, values, post.data.entry[rows], matrix, rng)
+    return draw_failures(
+        post.model, values, (post.data.entry[rows], post.data.cutoff[rows]), matrix, rng
+    )
 
 
 def predictive_check(post: Draws, level: float, draws: int, rng: Any) -> pd.DataFrame:
@@ -108,15 +111,16 @@ def predictive_check(post: Draws, level: float, draws: int, rng: Any) -> pd.Data
     records = post.records
     if records.is_right.all():
         raise ValueError("a predictive check compares failure times, and no unit failed")
-    if records.has_intervals:
+    if records.has_intervals or records.has_cutoff:
         estimate = turnbull(post.data)
         times, observed = estimate.loc[np.isfinite(estimate["time"]), ["time", "survival"]].values.T
         replicates = [
             _reinspected(post.data, each) for each in posterior_predictive(post, draws, rng)
         ]
-        curves = [
-            _step(times, *turnbull(each)[["time", "survival"]].values.T) for each in replicates
-        ]
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # gaps in a replicate are not the user's
+            estimates = [turnbull(each)[["time", "survival"]].values.T for each in replicates]
+        curves = [_step(times, *each) for each in estimates]
     else:
         times, _, _, observed = product_limit(post.data)
         resampler = Resampler(post.model, records)
@@ -141,9 +145,10 @@ def predictive_check(post: Draws, level: float, draws: int, rng: Any) -> pd.Data
 
 def _reinspected(data: Lifetimes, failures: Floats) -> Lifetimes:
     """Record new failure times at the inspections that each unit is known to have had."""
-    lower, upper, entry = (x.repeat(data.weights) for x in (data.lower, data.upper, data.entry))
+    times = data.lower, data.upper, data.entry, data.cutoff
+    lower, upper, entry, cutoff = (x.repeat(data.weights) for x in times)
     exact, looks = lower == upper, np.array([entry, lower, upper])
     start = np.where(looks <= failures, looks, 0.0).max(axis=0)
     end = np.where(looks > failures, looks, np.inf).min(axis=0)
     start, end = np.where(exact, failures, start), np.where(exact, failures, end)
-    return Lifetimes.from_intervals(start, end, entry=entry)
+    return Lifetimes.from_intervals(start, end, entry=entry, cutoff=cutoff)

@@ -27,6 +27,13 @@ def thinned(draws: Floats, count: int = MOST_DRAWS) -> Floats:
     return draws[np.linspace(0, len(draws) - 1, min(count, len(draws))).astype(int)]
 
 
+def representable(model: Model, posterior: xr.Dataset) -> xr.Dataset:
+    """Leave out the parameters that overflow at a row of zeros; their values at the mean stay."""
+    if not model.drifting:
+        return posterior
+    return posterior.drop_vars(model.overflowing(model.vector(posterior)))
+
+
 @dataclass(frozen=True)
 class Draws:
     """`given` has the user's priors, None for one that was saved as a description only."""
@@ -39,7 +46,7 @@ class Draws:
 
     @cached_property
     def by_chain(self) -> Floats:
-        """The model's values, by chain and draw."""
+        """The model's values and its group effects, by chain and draw."""
         return self.model.vector(self.posterior)
 
     @property

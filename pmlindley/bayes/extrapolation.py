@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pmlindley.distributions.catalogue.index import families
-from pmlindley.estimation.objectives.medians import MedianCoordinates
-from pmlindley.estimation.objectives.summands import summands_of
-from pmlindley.estimation.objectives.summed import SummedObjective
+from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.search.descent import Effort, descend
+from pmlindley.estimation.search.objective import Objective
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
+from pmlindley.model.reduction import with_time_alone
 from pmlindley.model.rough_fit import RoughFit
 from pmlindley.native.kernel import Floats
 
@@ -45,31 +45,35 @@ class Reach(NamedTuple):
 
 
 class _Pilot(NamedTuple):
-    """A rough Weibull fit: 1 / shape, the log median, the coefficients, and the anchor's time."""
+    """A rough Weibull fit: 1 / shape, the log median, each row's shift, and the anchor's time."""
 
     spread: float
     log_median: float
-    slopes: Floats
+    shifts: Any
     log_time: float
 
 
-class _Penalised(SummedObjective):
+class _Penalised(Objective):
     """A Weibull -log L plus the penalties."""
 
     def __init__(self, model: Model, records: Records, rough: RoughFit) -> None:
-        box = MedianCoordinates(model, rough, Constraints())
-        super().__init__(box, [summands_of(records, "mle")])
+        self._plain = LifetimeProblem(model, [records], "mle", Constraints(), rough).objective
+        self.coordinates = box = self._plain.coordinates
         self._widths = np.array(_PENALTY_WIDTHS)[np.arange(box.size).clip(max=2)]
         self._widths[1:] /= rough.spread
 
     def __call__(self, u: Floats, samples: Any) -> tuple[Floats, Floats]:
-        values, gradients = super().__call__(u, samples)
+        values, gradients = self._plain(u, samples)
         scaled = u / self._widths
         return values + (scaled**2).sum(axis=1) / 2, gradients + u / self._widths**2
 
 
+def _shifts(model: Model, records: Records, values: Floats) -> Any:
+    return sum(model.shifts(values, records.covariates - model.mean_row))
+
+
 def _pilot_fit(model: Model, records: Records, rough: RoughFit) -> _Pilot:
-    objective = _Penalised(Model(families["Weibull"], model.design), records, rough)
+    objective = _Penalised(model, records, rough)
     box, sample = objective.coordinates, np.zeros(len(_LOG_SHAPES), dtype=int)
     starts = np.zeros((len(_LOG_SHAPES), box.size))
     starts[:, 0] = np.subtract(_LOG_SHAPES, math.log(rough.spread))
@@ -80,21 +84,26 @@ def _pilot_fit(model: Model, records: Records, rough: RoughFit) -> _Pilot:
     log_median = rough.centre + rough.spread * u[1]
     # At this time, the share failed is uncorrelated with the shape.
     log_time = log_median + rough.spread * covariance[0, 1] / covariance[0, 0]
-    return _Pilot(math.exp(-u[0]), log_median, box.parameters(u[None])[0, 2:], log_time)
+    return _Pilot(
+        math.exp(-u[0]), log_median, _shifts(model, records, box.parameters(u[None])[0]), log_time
+    )
 
 
 def reach_of(model: Model, records: Records) -> Reach:
-    """Measure how far censoring or late entry leaves the median from the failures."""
+    """Measure how far censoring or truncation leaves the median from the failures."""
     rough, failed = model.rough_fit(records), ~records.is_right
-    if records.is_exact.all() and not records.entry.any():
+    if records.is_exact.all() and not records.is_truncated:
         return Reach(rough.spread)
+    model, records = with_time_alone(families["Weibull"], model, records)
+    rough = model.rough_fit(records)
     if records.is_one_sided:
         side = -1 if failed.any() else 1
         last = side * np.max(side * records.log_times)
-        pilot = _Pilot(1.0, last + side * math.log(records.n), rough.slopes, last)
+        shifts = _shifts(model, records, np.r_[1.0, 1.0, rough.slopes])
+        pilot = _Pilot(1.0, last + side * math.log(records.n), shifts, last)
     else:
         pilot = _pilot_fit(model, records, rough)
-    times = records.log_times - (records.covariates - rough.means) @ pilot.slopes
+    times = records.log_times - pilot.shifts
     first, last = (
         extreme(times[failed] if failed.any() else times) for extreme in (np.min, np.max)
     )

@@ -20,14 +20,23 @@ class SamplingWarning(UserWarning):
 
 
 def mixing(posterior: xr.Dataset) -> dict[str, tuple[float, float]]:
-    """Return the R-hat and the bulk ESS of every variable that is not constant."""
-    arrays = {str(name): x.values for name, x in posterior.items() if x.ndim == 2}
+    """Return the R-hat and the bulk ESS of every variable that is not constant.
+
+    Those of a vector are the worst among its elements.
+    """
+    found = {}
     with np.errstate(all="ignore"):
-        return {
-            name: (float(az.rhat(x)) if len(x) > 1 else np.nan, float(az.ess(_ranks(x))))
-            for name, x in arrays.items()
-            if x.min() != x.max()
-        }
+        for name, variable in posterior.items():
+            elements = np.moveaxis(variable.values.reshape(*variable.shape[:2], -1), -1, 0)
+            figures = [
+                (float(az.rhat(x)) if len(x) > 1 else np.nan, float(az.ess(_ranks(x))))
+                for x in elements
+                if x.min() != x.max()
+            ]
+            if figures:
+                rhat, ess = np.transpose(figures)
+                found[str(name)] = float(rhat.max()), float(ess.min())
+    return found
 
 
 def _ranks(draws: Any) -> Any:

@@ -13,9 +13,11 @@ from scipy.special import chdtri, ndtri
 from scipy.stats import rankdata
 
 from pmlindley.bayes.draws import Draws, thinned
+from pmlindley.bayes.pointwise import by_draw
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import power_sensitivity
 from pmlindley.estimation.result import Fit
+from pmlindley.model.marginal import Marginal
 from pmlindley.model.model import variable_name
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats
@@ -41,13 +43,14 @@ def _log_prior(post: Draws) -> xr.DataArray:
 def sensitivity(post: Draws) -> pd.DataFrame:
     """Power-scale the prior and the likelihood."""
     posterior, log_prior = post.posterior, _log_prior(post)
-    values, free = post.model.vector(posterior), {}
-    raw = post.model.unconstrained(values)[0]
+    values, free = post.by_chain, {}
+    lost = post.model.overflowing(values)
+    raw = post.model.unconstrained(post.model.reported(values))[0]
     scaled = dict(zip(post.model.names, np.moveaxis(raw, -1, 0), strict=True))
     for name, draws in (scaled | {"median": np.log(posterior["median"].values)}).items():
-        if draws.min() < draws.max():
+        if draws.min() < draws.max() and name not in lost:
             free[variable_name(name)] = (("chain", "draw"), draws)
-    dataset = xr.Dataset(free, posterior.coords)
+    dataset = xr.Dataset(free, by_draw(posterior))
     log_likelihood = log_prior.copy(data=post.rows.total(values))
     parts = {"prior": log_prior, "likelihood": log_likelihood}
     frame = pd.DataFrame({key: power_sensitivity(dataset, part) for key, part in parts.items()})
@@ -69,6 +72,13 @@ def _moves_with_the_prior(post: Draws, quantities: Mapping[str, Floats]) -> bool
     return any(value >= _SENSITIVE for value in found.values())
 
 
+def _log_likelihoods(post: Draws, values: Floats) -> Floats:
+    """Return the log-likelihood that an MLE maximises, at each draw."""
+    if not post.model.groups:
+        return post.rows.total(values)
+    return -Marginal(post.model, post.records)(values[:, : len(post.model.names)])[:, 0]
+
+
 def why_they_disagree(post: Draws, fit: Fit, disputed: Mapping[str, Floats]) -> str:
     """Say whether the prior is the reason, given the draws of each quantity in dispute."""
     if held := [name for name in fixed_values(post.given) if name not in fit.params]:
@@ -77,7 +87,7 @@ def why_they_disagree(post: Draws, fit: Fit, disputed: Mapping[str, Floats]) -> 
     if is_known and _moves_with_the_prior(post, disputed):
         return "The prior is the reason: the posterior moves when its weight is changed."
     # Around an optimum that the prior leaves alone, this deviance is about chi-squared.
-    reached = post.rows.total(thinned(post.values, 200))
+    reached = _log_likelihoods(post, thinned(post.values, 200))
     if 2 * (fit.loglik - np.median(reached)) > chdtri(fit.k, 0.1):
         return "The prior is the reason: it gives little weight to the region of the MLE."
     if not is_known:

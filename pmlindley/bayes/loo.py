@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from pmlindley.bayes.model import OBSERVED
-from pmlindley.bayes.pointwise import BLOCK_ENTRIES, DistinctRows
+from pmlindley.bayes.pointwise import BLOCK_ENTRIES, DistinctRows, by_draw
 from pmlindley.compatibility import (
     LOO_USES_SAMPLE_VARIANCE,
     as_inference_data,
@@ -44,7 +44,7 @@ def _of_block(values: Floats, posterior: xr.Dataset, efficiency: float) -> Any:
         flat = np.ptp(values, axis=(0, 1)) < _LEAST_SPREAD
     ramp = np.linspace(-_LEAST_SPREAD, _LEAST_SPREAD, values[..., 0].size)
     values[..., flat] += ramp.reshape(*values.shape[:2], 1)
-    block = xr.Dataset({OBSERVED: (("chain", "draw", "unit"), values)}, posterior.coords)
+    block = xr.Dataset({OBSERVED: (("chain", "draw", "unit"), values)}, by_draw(posterior))
     block = block.assign_coords(unit=np.arange(values.shape[-1]))
     idata = as_inference_data({"posterior": posterior, "log_likelihood": block})
     return pointwise_loo(idata, efficiency)

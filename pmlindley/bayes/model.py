@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -19,9 +19,11 @@ from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import conditions
 from pmlindley.laws.stable import Tensor, real
-from pmlindley.model.likelihood import by_row, column_names, columns_of
+from pmlindley.model.likelihood import columns_of
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.records import Records
+from pmlindley.model.regression import RESERVED, Formulas
+from pmlindley.model.specification import specify
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel
 from pmlindley.workers import whole_seed
@@ -29,8 +31,22 @@ from pmlindley.workers import whole_seed
 OBSERVED = "lifetime"
 
 
+def group_dimensions(model: Model) -> tuple[dict[str, tuple[str]], dict[str, Any]]:
+    """Return the dimension of each variable that runs over groups, and each dimension's labels."""
+    taken = {*map(variable_name, model.names), *RESERVED}
+    dimensions, labels = {}, {}
+    for term in model.groups:
+        name, levels = variable_name(term.grouping.column), term.grouping.levels
+        while name in taken:
+            name += "_"
+        # A file holds whole numbers and text.
+        labels[name] = levels if all(type(x) is int for x in levels) else [*map(str, levels)]
+        dimensions |= {variable_name(x): (name,) for x in (term.name, term.standardised)}
+    return dimensions, labels
+
+
 class PriorModel:
-    """A model's priors as `pymc`, a PyMC model to which the likelihood can be added."""
+    """The priors of a model's scalars as `pymc`, to which the rest of the model can be added."""
 
     @building_quickly()
     def __init__(
@@ -44,17 +60,19 @@ class PriorModel:
         self.data, self.model, self.records, self.priors = data, model, records, priors
         self.reach, rough = reach or reach_of(model, records), model.rough_fit(records)
         self.kinds, columns = columns_of(records)
-        self.columns = {name: columns[name] for name in column_names(model.structure, self.kinds)}
+        self.columns = {name: columns[name] for name in (*self.kinds.columns, "weight")}
+        design = records.covariates[:, : records.covariates.shape[1] - len(model.groups)]
+        self.columns |= {f"x{index}": column for index, column in enumerate(design.T)}
         builder = PriorBuilder(priors, rough, self.reach)
         with pm.Model() as self.pymc:
-            self._declare(builder, rough.means)
+            self._declare(builder)
         self.descriptions, self.starts = builder.descriptions, builder.starts
 
     @classmethod
-    def checked(cls, data: Any, family: Any, priors: Any, formula: str | None) -> PriorModel:
+    def checked(cls, data: Any, family: Any, priors: Any, formula: Formulas) -> PriorModel:
         """Resolve a user's arguments, and refuse those that give no posterior."""
         data = as_lifetimes(data, formula)
-        model = Model.of(family, data, formula)
+        model = specify(family, data, formula)
         priors, records = checked_priors(model, priors), model.records(data)
         require_posterior(model, records, priors)
         return cls(data, model, records, priors)
@@ -63,42 +81,66 @@ class PriorModel:
         """Return a new model of the same data."""
         return PriorModel(self.data, self.model, self.records, priors, self.reach)
 
-    def _declare(self, builder: PriorBuilder, means: Floats) -> None:
+    def _declare_regressions(self, builder: PriorBuilder) -> None:
+        model, law = self.model, self.model.baseline._law
+        for each, block in zip(model.regressions, model.blocks, strict=True):
+            is_shape = each.target in law.domains and each.target not in law.scale_parameters
+            width = builder.width(each.target, law.domains[each.target] if is_shape else None)
+            for index, name in enumerate(each.design.names, block.columns.start):
+                builder.given(name) if name in self.priors else builder.coefficient(
+                    name, index, width
+                )
+            for name in each.groups:
+                builder.given(name) if name in self.priors else builder.deviation(name, width)
+
+    def _declare(self, builder: PriorBuilder) -> None:
         model, priors, law = self.model, self.priors, self.model.baseline._law
         structure, sources = model.structure, median_names(model, priors)
-        shapes = {each.name: each.shape for each in law.reparameterised}
-        coefficients = [
-            builder.given(name) if name in priors else builder.coefficient(name, index)
-            for index, name in enumerate(model.names[len(model.law_names) :])
-        ]
-        mean_row = dict(zip(structure.design_columns, means, strict=True))
-        self._at_mean, self._working = structure.shifts(coefficients, mean_row), {}
+        sources |= {each.name: each.shape for each in law.reparameterised}
+        self._declare_regressions(builder)
+        self._gaps, self._working = self._shifts(self.pymc, model.gap_row[0]), {}
         for name in model.law_names:
+            source = sources.setdefault(name, model.source(name))
             if name in priors:
                 self._working[name] = builder.given(name)
-            elif median := sources.get(name):
-                variable = builder.given(median) if median in priors else builder.median(median)
+            elif name in law.scale_parameters:
+                variable = builder.given(source) if source in priors else builder.median(source)
                 self._working[name] = pt.log(variable)
-            elif name in shapes:
-                self._working[name] = builder.shape(shapes[name], Domain(0.0, spread=2.0))
             else:
-                self._working[name] = builder.shape(name, law.domains[name])
-        values = structure.natural(self._working, priors.keys(), self._at_mean)
+                is_tied = name in model.joint_constraints
+                domain = Domain(0.0, spread=2.0) if is_tied else law.domains[name]
+                self._working[name] = builder.shape(source, domain)
+        values = structure.natural(self._working, priors.keys(), self._gaps)
+        reported = structure.drifted(values, [-gap for gap in self._gaps])
         for name in model.law_names:
             if name not in self.pymc.named_vars:
-                pm.Deterministic(name, values[name])
-                builder.descriptions[name] = f"follows from {(shapes | sources)[name]}"
+                pm.Deterministic(name, reported[name])
+                builder.descriptions[name] = f"follows from {sources[name]}"
+            if model.source(name) not in self.pymc.named_vars:
+                pm.Deterministic(model.source(name), values[name])
         if "median" not in self.pymc.named_vars:
-            pm.Deterministic("median", structure.median(values, self._at_mean))
+            pm.Deterministic("median", structure.median(values, self._gaps))
             builder.descriptions["median"] = "follows from the parameters"
 
+    def _shifts(self, variables: Any, columns: Any, effects: Sequence[Tensor] = ()) -> list[Tensor]:
+        """Write out each linear predictor, from the matrix's columns and each row's effects."""
+        model, shifts = self.model, []
+        for block in model.blocks:
+            pairs = zip(model.names[block.coefficients], columns[block.columns], strict=True)
+            offset = real(0.0 if block.offset is None else columns[block.offset])
+            shifts.append(sum((variables[variable_name(x)] * real(y) for x, y in pairs), offset))
+        for term, effect in zip(model.groups, effects, strict=False):
+            shifts[term.predictor] += effect
+        return shifts
+
     def anchored_at(self, log_odds: Tensor) -> dict[str, Tensor]:
-        """Return the parameters and the median that give these log-odds at the anchor."""
+        """Return the reported parameters and the median that give these log-odds at the anchor."""
         structure, solved = self.model.structure, self.model.baseline._law.scale_parameters
         working = self._working | dict.fromkeys(solved, real(self.reach.log_time))
         direct = self.priors.keys() - set(solved)
-        values = structure.natural(working, direct, self._at_mean, log_odds)
-        return values | {"median": structure.median(values, self._at_mean)}
+        values = structure.natural(working, direct, self._gaps, log_odds)
+        reported = structure.drifted(values, [-gap for gap in self._gaps])
+        return reported | {"median": structure.median(values, self._gaps)}
 
     @cached_property
     def graphs(self) -> dict[str, Tensor]:
@@ -116,36 +158,55 @@ class PriorModel:
         """Evaluate each variable at rows of the sampler's coordinates."""
         return dict(zip(self.graphs, self._variables(points).T, strict=True))
 
-    def _values(self, variables: Any) -> list[Tensor]:
-        return [variables[variable_name(name)] for name in self.model.names]
+    def _law_values(self, variables: Any) -> dict[str, Tensor]:
+        return {name: variables[self.model.source(name)] for name in self.model.law_names}
 
-    def log_likelihood(self, variables: Any, columns: Mapping[str, Tensor]) -> Tensor:
-        """Add up the rows, given the variables by name."""
-        model, values = self.model, self._values(variables)
-        total = (columns["weight"] * by_row(model.structure, values, self.kinds, columns)).sum()
-        valid = conditions(model.baseline._law, dict(zip(model.names, values, strict=True)))
-        return pt.switch(pt.all(valid), total, -np.inf)
+    def log_likelihood(
+        self, variables: Any, columns: Mapping[str, Tensor], effects: Sequence[Tensor] = ()
+    ) -> Tensor:
+        """Add up the rows, given the scalar variables by name, and each row's group effects."""
+        model, values = self.model, self._law_values(variables)
+        design = [*columns.values()][len(self.kinds.columns) + 1 :]
+        shifts = self._shifts(variables, design, effects)
+        each = model.structure.log_likelihood(values, shifts, self.kinds, columns)
+        valid = conditions(model.baseline._law, values)
+        valid += [variables[model.source(model.names[term.sd])] >= 0 for term in model.groups]
+        return pt.switch(pt.all(valid), (columns["weight"] * each).sum(), -np.inf)
+
+    def _declare_effects(self, matrix: Floats) -> list[Tensor]:
+        """Add the group effects to the model in context, and return those of a matrix's rows."""
+        model, (dimensions, labels), effects = self.model, group_dimensions(self.model), []
+        self.pymc.add_coords(labels)
+        for term in model.groups:
+            name, sd = variable_name(term.name), self.pymc[model.source(model.names[term.sd])]
+            z = pm.Normal(variable_name(term.standardised), dims=dimensions[name])
+            effects.append(
+                pm.Deterministic(name, sd * z, dims=dimensions[name])[term.codes(matrix)]
+            )
+        return effects
 
     def summed_model(self) -> pm.Model:
         """Add the likelihood as one sum over distinct rows, which is all that a sampler needs."""
         columns = {name: real(column) for name, column in self.columns.items()}
         with self.pymc:
-            pm.Potential(OBSERVED, self.log_likelihood(self.pymc, columns))
+            effects = self._declare_effects(self.records.covariates)
+            pm.Potential(OBSERVED, self.log_likelihood(self.pymc, columns, effects))
         return self.pymc
 
     def observed_model(self) -> pm.Model:
         """Add the observed variable, and return the model."""
-        structure, family = self.model.structure, self.model.structure.row_family
-        columns = dict(zip(structure.design_columns, self.model.matrix(self.data).T, strict=True))
-        params = structure.row_parameters(*structure.split(self._values(self.pymc), columns))
+        structure, matrix = self.model.structure, self.model.matrix(self.data)
         with self.pymc:
+            shifts = self._shifts(self.pymc, matrix.T, self._declare_effects(matrix))
+            params = structure.row_parameters(self._law_values(self.pymc), shifts)
             self.pymc.add_coord("unit", range(len(unit_rows(self.data))))
-            register(OBSERVED, family, params, self.data, "unit", self.model.baseline.__name__)
+            label = self.model.baseline.__name__
+            register(OBSERVED, structure.row_family, params, self.data, "unit", label)
         return self.pymc
 
 
 def build_model(
-    data: Any, family: Any, *, priors: Mapping[str, Any] | None = None, formula: str | None = None
+    data: Any, family: Any, *, priors: Mapping[str, Any] | None = None, formula: Formulas = None
 ) -> pm.Model:
     """Return a plain PyMC model that samples a family's shapes and its median.
 
@@ -161,9 +222,9 @@ def build_model(
         ``median``. A prior on the rate or scale samples it in place of the median. By default,
         shapes are log-normal around their neutral values, the median is log-normal around the
         sample's, and coefficients are normal around zero.
-    formula : str, optional
-        Covariates of an accelerated-failure-time model. The median is then that of a unit at the
-        mean of the design.
+    formula : str or list of str, optional
+        As for `fit`, with any number of ``(1 | column)`` terms. The median is then that of a unit
+        at the mean of the design, with no group effect.
 
     Returns
     -------
@@ -177,7 +238,7 @@ def prior_predictive(
     family: Any,
     *,
     priors: Mapping[str, Any] | None = None,
-    formula: str | None = None,
+    formula: Formulas = None,
     draws: int = 500,
     seed: Any = None,
 ) -> Any:

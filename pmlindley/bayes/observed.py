@@ -1,4 +1,4 @@
-"""One observed variable for exact, censored and late-entering units."""
+"""One observed variable for exact, censored and truncated units."""
 
 from __future__ import annotations
 
@@ -64,9 +64,13 @@ def _recorded(
     inner = [x.type() for x in outer]
     next_rng, log_odds = standard_logistic(*inner[:2])
     values, columns = _unpack(family, kinds, inner[2:])
-    if kinds.entry:
-        entry = pt.exp(columns["log_entry"]) * columns["is_late"]
-        log_odds = log_odds_between(family._law, values, entry, real(np.inf), log_odds)
+    if kinds.entry or kinds.cutoff:
+        entry, cutoff = real(0.0), real(np.inf)
+        if kinds.entry:
+            entry = pt.exp(columns["log_entry"]) * columns["is_late"]
+        if kinds.cutoff:
+            cutoff = pt.switch(columns["is_cut"] > 0, pt.exp(columns["log_cutoff"]), cutoff)
+        log_odds = log_odds_between(family._law, values, entry, cutoff, log_odds)
     draws = pt.exp(log_quantile(family._law, log_odds, values))
     op = RecordedRV(
         inputs=inner,
@@ -121,7 +125,7 @@ def register(
         else:
             value = pt.specify_shape(value, (len(data),))
             inputs.append(value if (data.weights == 1).all() else value[rows])
-    kinds, columns = encode(data.lower[rows], data.upper[rows], data.entry[rows])
+    kinds, columns = encode(*(x[rows] for x in (data.lower, data.upper, data.entry, data.cutoff)))
     inputs += [columns[column].astype(float) for column in kinds.columns[1:]]
     variable = _recorded(family, kinds, label, inputs, (len(rows),))
     times = recorded_times(data)[rows]
@@ -129,10 +133,10 @@ def register(
 
 
 def observe(name: str, dist: Any, data: Any, *, shift: Any = 0.0, dims: str | None = None) -> Any:
-    """Observe lifetimes in a PyMC model, with any mix of censoring, late entry and counts.
+    """Observe lifetimes in a PyMC model, with any mix of censoring, truncation and counts.
 
     The result is one observed variable with an entry for each unit, so LOO works. Its predictive
-    draws are uncensored lifetimes, given survival to each unit's entry.
+    draws are uncensored lifetimes, between each unit's entry and its cutoff.
 
     Parameters
     ----------

@@ -13,9 +13,9 @@ from xarray.core import indexing
 from pmlindley.bayes.model import OBSERVED
 from pmlindley.bayes.observed import recorded_times
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.model.likelihood import column_names, columns_of, likelihood_kernel
+from pmlindley.laws.likelihood import encode
+from pmlindley.model.likelihood import likelihood_kernel
 from pmlindley.model.model import Model
-from pmlindley.model.records import Records
 from pmlindley.native.kernel import Columns, Floats
 
 #: Up to this many draws times units, 40 MB, are worked on at once, and kept in `idata`.
@@ -37,16 +37,18 @@ class DistinctRows:
     """
 
     def __init__(self, model: Model, data: Lifetimes) -> None:
-        table = np.column_stack([data.lower, data.upper, data.entry, model.matrix(data)])
-        weights = data.weights[data.weights > 0]
+        times = data.lower, data.upper, data.entry, data.cutoff
+        table, weights = (
+            np.column_stack([*times, model.matrix(data)]),
+            data.weights[data.weights > 0],
+        )
         table, places = np.unique(table[data.weights > 0], axis=0, return_inverse=True)
         self.counts = np.bincount(places.ravel(), weights).astype(float)
         self.is_fleet = data.n > max(_LISTED_UNITS, _LISTED_PER_ROW * len(data))
         self._places, self._weights = places.ravel(), weights
-        lower, upper, entry = table.T[:3]
-        kinds, columns = columns_of(Records(lower, upper, entry, self.counts, table[:, 3:]))
-        self._columns = np.array([columns[x] for x in column_names(model.structure, kinds)])
-        self._key = model.structure, kinds
+        self._model, self._matrix = model, table[:, len(times) :]
+        self._kinds, columns = encode(*table.T[: len(times)])
+        self._columns = np.array([columns[name] for name in self._kinds.columns])
 
     def of_units(self) -> Any:
         """Return each unit's row, in the data's order."""
@@ -54,11 +56,10 @@ class DistinctRows:
 
     def log_likelihood(self, draws: Floats, rows: Any) -> Floats:
         """Return an array like `draws`, whose last axis holds one unit of each of `rows`."""
-        block = Columns(self._columns[:, rows])
-        flat = likelihood_kernel(*self._key, pointwise=True)(
-            draws.reshape(-1, draws.shape[-1]), block
-        )
-        return np.reshape(flat, (*draws.shape[:-1], block.length))
+        model, block = self._model, Columns(self._columns[:, rows])
+        law, shifts = draws[..., : len(model.law_names)], model.shifts(draws, self._matrix[rows])
+        kernel = likelihood_kernel(model.structure, self._kinds, "rows")
+        return kernel.varied(law, block, shifts)[1][..., 0, :]
 
     def blocks(self, draws: Floats) -> Iterator[tuple[slice, Floats]]:
         """Yield some rows at a time, with their `log_likelihood`."""
@@ -91,6 +92,11 @@ class _OnDemand(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._compute)
 
 
+def by_draw(posterior: xr.Dataset) -> dict[str, Any]:
+    """Return the coordinates of the chains and the draws, without those of any groups."""
+    return {name: posterior[name] for name in ("chain", "draw")}
+
+
 def _entries(data: Lifetimes, posterior: xr.Dataset) -> int:
     return data.n * posterior.sizes["chain"] * posterior.sizes["draw"]
 
@@ -117,6 +123,6 @@ def unit_groups(
     if pointwise and entries <= MAX_ENTRIES:
         values = indexing.LazilyIndexedArray(_OnDemand(rows, draws))
         variable = {OBSERVED: xr.Variable(("chain", "draw", "unit"), values)}
-        dataset = xr.Dataset(variable, dict(posterior.coords) | units)
+        dataset = xr.Dataset(variable, by_draw(posterior) | units)
         groups["log_likelihood"] = dataset if is_on_demand(data, posterior) else dataset.load()
     return groups

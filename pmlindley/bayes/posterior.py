@@ -13,7 +13,7 @@ import pymc as pm
 import xarray as xr
 
 from pmlindley.bayes import checks, health, influence
-from pmlindley.bayes.draws import Draws, thinned
+from pmlindley.bayes.draws import Draws, representable, thinned
 from pmlindley.bayes.loo import Loo, leave_one_out
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import groups_of
@@ -21,9 +21,10 @@ from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit, without_estimate
+from pmlindley.estimation.ratios import with_ratios
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import require_level
-from pmlindley.estimation.uncertainty.prediction import Request
+from pmlindley.estimation.uncertainty.prediction import Request, group_index
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.records import TooLittleInformation
 from pmlindley.native.kernel import Floats
@@ -47,7 +48,7 @@ class Posterior:
     ----------
     data : Lifetimes
     family : type of Family
-    formula : str or None
+    formula : str, list of str or None
     seed : int
     idata : InferenceData or DataTree
         For ArviZ: every parameter in ``posterior``, and each unit's ``log_likelihood`` unless
@@ -85,6 +86,11 @@ class Posterior:
     def _draws(self) -> Draws:
         return Draws(self.data, self._model, self._given, self.priors, self._group("posterior"))
 
+    @property
+    def _scalars(self) -> xr.Dataset:
+        posterior = representable(self._model, self._group("posterior"))
+        return posterior[[name for name, variable in posterior.items() if variable.ndim == 2]]
+
     @cached_property
     def _mle(self) -> Fit:
         fixed = {
@@ -98,21 +104,32 @@ class Posterior:
     @cached_property
     def _loo(self) -> Loo:
         draws = self._draws
-        ess = [ess for _, ess in health.mixing(draws.posterior).values()]
+        ess = [ess for _, ess in health.mixing(self._scalars).values()]
         efficiency = float(np.mean(ess or 1.0)) / self.diagnostics["draws"]
-        return leave_one_out(draws.rows, draws.by_chain, draws.posterior, efficiency)
+        return leave_one_out(draws.rows, draws.by_chain, self._scalars, efficiency)
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
-        """Return each parameter's posterior, its R-hat and bulk ESS, and its prior."""
+        """Return each parameter's posterior, its R-hat and bulk ESS, and its prior.
+
+        A coefficient on time, the hazard or the odds also has its median ``ratio``, with
+        ``ratio_lower`` and ``ratio_upper``.
+        """
         require_level(level)
         posterior = self._group("posterior")
-        mixing, rows = health.mixing(posterior), {}
+        mixing, rows = health.mixing(self._scalars), {}
         for name in dict.fromkeys([*self._model.names, *self.priors]):
             r_hat, ess = mixing.get(variable_name(name), (np.nan, np.nan))
             rows[name] = checks.describe(posterior[variable_name(name)].values.ravel(), level)
             rows[name] |= {"r_hat": r_hat, "ess": ess}
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
-        return frame.assign(prior=pd.Series(self.priors))
+        return with_ratios(self._model, frame.assign(prior=pd.Series(self.priors)), "median")
+
+    def group_effects(self, level: float = 0.95) -> pd.DataFrame:
+        """Give what `Fit.group_effects` gives, as the posterior median with a credible interval."""
+        require_level(level)
+        index, draws = group_index(self._model), self._draws.values[:, len(self._model.names) :]
+        lower, median, upper = checks.central_interval(draws, level)
+        return pd.DataFrame({"estimate": median, "lower": lower, "upper": upper}, index=index)
 
     def loo(self) -> Any:
         """Return ArviZ's pointwise PSIS-LOO result.
@@ -120,7 +137,8 @@ class Posterior:
         With either ArviZ it has ``elpd_loo`` (or ``elpd``), ``se``, ``p_loo`` (or ``p``) and
         ``pareto_k``. It is doubtful where a Pareto k exceeds 0.7, and then ``warning`` is true.
         For a fleet of over 100,000 units in few rows, ``pareto_k`` runs over the distinct rows,
-        and there is no pointwise elpd.
+        and there is no pointwise elpd. With group effects it is conditional on them: it scores
+        the prediction of another unit from a known group.
         """
         return self._loo.result
 
@@ -156,7 +174,7 @@ class Posterior:
         return request.table(median, lower, upper)
 
     def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:
-        """Draw a new, uncensored lifetime for every unit, given survival to its entry.
+        """Draw a new, uncensored lifetime for every unit, between its entry and its cutoff.
 
         Returns
         -------
@@ -169,7 +187,7 @@ class Posterior:
     ) -> pd.DataFrame:
         """Compare the Kaplan-Meier or Turnbull estimate with those of replicated samples.
 
-        The replicates enter and are censored as the data were.
+        The replicates are truncated and censored as the data were.
 
         Returns
         -------

@@ -26,6 +26,8 @@ from pmlindley.model.rough_fit import RoughFit
 #: The standard deviation of the log median, and of the effect of a covariate's standard deviation,
 #: in spreads of log time. The median's is also this many times the distance of its extrapolation.
 WIDTH = 2.0
+# The same for an effect on the log hazard, the log-odds, or the log of a rate or a scale.
+_OTHER_WIDTH = 4.0
 
 
 def median_names(model: Model, priors: Mapping[str, Any]) -> dict[str, str]:
@@ -171,13 +173,25 @@ class PriorBuilder:
         self.starts[name] = (centre, max(self._rough.spread, self._distance) / 2)
         return variable
 
-    def coefficient(self, name: str, index: int) -> Tensor:
+    def width(self, target: str, shape: Domain | None) -> float:
+        """Return how far a covariate's standard deviation may move a formula's left side."""
+        if target == "time":
+            return self._width
+        return _OTHER_WIDTH if shape is None else shape.spread
+
+    def coefficient(self, name: str, index: int, width: float) -> Tensor:
         """Centre a coefficient on no effect, in units of its covariate's standard deviation."""
         deviation = math.sqrt(self._rough.covariance[index, index])
         note = ", scaled by the data"
-        variable = self._normal(name, 0.0, self._width / deviation, log=False, note=note)
+        variable = self._normal(name, 0.0, width / deviation, log=False, note=note)
         self.starts[variable.name] = (
             self._rough.slopes[index],
             0.01 * self._rough.spread / deviation,
         )
         return variable
+
+    def deviation(self, name: str, width: float) -> Tensor:
+        """Let group effects be absent, or about as large as a covariate's may be."""
+        self.descriptions[name] = f"HalfNormal({width / 2:.4g})"
+        self.starts[variable_name(name)] = (math.log(min(width / 8, self._rough.spread / 2)), 0.5)
+        return pm.HalfNormal(variable_name(name), sigma=real(width / 2))

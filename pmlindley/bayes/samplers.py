@@ -12,9 +12,12 @@ import xarray as xr
 from pytensor.gradient import NullTypeGradError
 
 from pmlindley.bayes.anchoring import Anchoring
+from pmlindley.bayes.density import Density
 from pmlindley.bayes.effort import Settings
-from pmlindley.bayes.model import PriorModel
-from pmlindley.bayes.nuts import NoProbability, Nuts
+from pmlindley.bayes.grouped import GroupedDensity
+from pmlindley.bayes.model import PriorModel, group_dimensions
+from pmlindley.bayes.modes import NoProbability
+from pmlindley.bayes.nuts import Nuts
 from pmlindley.bayes.starts import candidates
 from pmlindley.compatibility import groups_of, with_nuts_options
 from pmlindley.laws.stable import Tensor
@@ -24,39 +27,57 @@ from pmlindley.native.kernel import Columns, Floats, Kernel
 # `pm.sample` passes these to its own NUTS, and would drop them on the way to nutpie.
 _NOT_FOR_NUTPIE = {"nuts", "step", "init", "initvals", "callback"}
 
+#: Candidate points, and the size of a move in each coordinate.
+Starts = tuple[Floats, Floats]
+
 
 class KernelSampler:
     """Samples the model's own graph, compiled by `pmlindley.native` in a fraction of a second."""
 
     @building_quickly()
     def __init__(self, prior: PriorModel, rng: np.random.Generator) -> None:
-        model = prior.pymc
+        self._prior_model, starts = prior, candidates(prior, rng)
+        self._anchoring: Anchoring | None = None
+        self._grouped = GroupedDensity(prior, rng) if prior.model.groups else None
+        if self._grouped is None:
+            self._nuts = self._without_groups(prior, starts, rng)
+        else:
+            self._grouped.adapt(*starts)
+            self._nuts = self._started(self._grouped, starts, rng)
+
+    def _started(self, density: Density, starts: Starts, rng: np.random.Generator) -> Nuts:
+        self.backend = "native" if density.kernel.is_native else "pymc"
+        return Nuts(density, *starts, rng)
+
+    def _without_groups(self, prior: PriorModel, starts: Starts, rng: np.random.Generator) -> Nuts:
+        model, data = prior.pymc, Columns([*prior.columns.values()])
         columns = {name: pt.dvector() for name in prior.columns}
         logp = prior.log_likelihood(prior.graphs, columns) + model.logp(vars=model.free_RVs)
-        data, self._prior_model = Columns([*prior.columns.values()]), prior
 
-        def nuts(inputs: Any, density: Tensor, starts: tuple[Floats, Floats]) -> Nuts:
+        def nuts(inputs: Any, density: Tensor, starts: Starts) -> Nuts:
             kernel = Kernel(inputs, [*columns.values()], [density], differentiate=[density])
-            self.backend = "native" if kernel.is_native else "pymc"
-            return Nuts(kernel, data, *starts, rng)
+            return self._started(Density(kernel, data), starts, rng)
 
-        starts = candidates(prior, rng)
-        self._nuts, self._anchoring = nuts(model.value_vars, logp, starts), None
+        plain = nuts(model.value_vars, logp, starts)
         if (other := Anchoring.of(prior)) is not None:
             # A narrow prior on the median makes the model's own coordinates the better ones.
             # They are the only ones if the Jacobian has no derivative, as for WeightedLindley.
             with suppress(NoProbability, NullTypeGradError):
                 rival = nuts(other.inputs, other.density(logp), other.candidates(*starts, rng))
-                if rival.misfit() < self._nuts.misfit():
-                    self._nuts, self._anchoring = rival, other
+                if rival.misfit() < plain.misfit():
+                    self._anchoring = other
+                    return rival
+        return plain
 
     def _variables_at(self, points: Floats) -> tuple[dict[str, Floats], Floats]:
+        if self._grouped is not None:
+            return self._grouped.variables_at(points)
         log_jacobian = np.zeros(len(points))
         if self._anchoring is not None:
             points, log_jacobian = self._anchoring.to_model(points)
         return self._prior_model.variables_at(points), log_jacobian
 
-    def mode(self) -> dict[str, float]:
+    def mode(self) -> dict[str, Any]:
         """Return each variable's value at the best mode; ask before any run."""
         return {name: x[0] for name, x in self._variables_at(self._nuts.starts[:1])[0].items()}
 
@@ -66,10 +87,13 @@ class KernelSampler:
         values, log_jacobian = self._variables_at(points)
         statistics["logp"] = statistics["logp"] - log_jacobian.reshape(settings.chains, -1)
         sizes = {"chain": settings.chains, "draw": settings.draws}
+        dimensions, labels = group_dimensions(self._prior_model.model)
         variables = {
-            name: (tuple(sizes), draws.reshape(*sizes.values())) for name, draws in values.items()
+            name: ((*sizes, *dimensions.get(name, ())), x.reshape(*sizes.values(), *x.shape[1:]))
+            for name, x in values.items()
         }
-        return xr.Dataset(variables, {x: range(size) for x, size in sizes.items()}), statistics
+        coordinates = {x: range(size) for x, size in sizes.items()} | labels
+        return xr.Dataset(variables, coordinates), statistics
 
 
 class PyMCSampler:

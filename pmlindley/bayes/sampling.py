@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from pmlindley.bayes.draws import representable
 from pmlindley.bayes.effort import more_careful, plan
 from pmlindley.bayes.health import SamplingWarning, diagnose
-from pmlindley.bayes.model import PriorModel
+from pmlindley.bayes.model import PriorModel, group_dimensions
 from pmlindley.bayes.pointwise import unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
 from pmlindley.bayes.samplers import sampler_for
 from pmlindley.compatibility import as_inference_data
 from pmlindley.distributions.family import require_known
 from pmlindley.model.model import variable_name
+from pmlindley.model.regression import Formulas
+from pmlindley.model.specification import categories_without_failures, warn_of_many_levels
 from pmlindley.workers import whole_seed
 
 
@@ -25,7 +28,12 @@ def _require_variables(prior: PriorModel, wanted: Any) -> None:
         raise ValueError("priors: every parameter is fixed, so there is nothing to sample")
     names = [wanted] if isinstance(wanted, str) else wanted or ()
     owner = prior.model.family.__name__
-    require_known(owner, list(prior.graphs), map(variable_name, names), "var_names")
+    require_known(
+        owner,
+        [*prior.graphs, *group_dimensions(prior.model)[0]],
+        map(variable_name, names),
+        "var_names",
+    )
 
 
 def sample(
@@ -33,7 +41,7 @@ def sample(
     family: Any,
     *,
     priors: Mapping[str, Any] | None = None,
-    formula: str | None = None,
+    formula: Formulas = None,
     seed: Any = None,
     **sample_kwargs: Any,
 ) -> Posterior:
@@ -71,10 +79,14 @@ def sample(
     settings, runs, pointwise, options = plan(options, data.n)
     cores, progressbar = options.pop("cores", None), options.pop("progressbar", False)
     _require_variables(prior, options.pop("var_names", None))
+    warn_of_many_levels(model, data)
+    if empty := categories_without_failures(model, data):
+        message = "the data bound the effect of each such category on one side, and the prior on the other"
+        warnings.warn(f"{empty}, so {message}.", stacklevel=2)
     sampler, attempts = sampler_for(prior, np.random.default_rng(seed), options), []
     for _ in range(runs):
         posterior, statistics = sampler.run(settings, cores, progressbar)
-        health = diagnose(posterior, statistics)
+        health = diagnose(representable(model, posterior), statistics)
         attempts.append(health | {"settings": settings._asdict()})
         if health["ok"]:
             break

@@ -70,6 +70,17 @@ class Grouping:
             return np.full(len(frame), -1, dtype=np.intp)
         return level_codes(frame[self.column], self.levels)
 
+    def unseen(self, covariates: pd.DataFrame | Mapping[str, Any], codes: np.ndarray) -> str:
+        """Name the labels that have no code, in a sentence; empty if there are none."""
+        frame = as_frame(covariates)
+        if self.column not in frame.columns or frame[self.column][codes < 0].isna().all():
+            return ""
+        labels = frame[self.column][codes < 0].dropna().drop_duplicates().tolist()
+        return (
+            f"{show(self.column)} has {show_some(labels)}, which the sample did not have, so the "
+            f"prediction is for a new group. Its groups are {show_some(self.levels)}."
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """Write the groups as strict JSON data."""
         return {"column": self.column, "levels": [value_to_json(x) for x in self.levels]}

@@ -15,7 +15,7 @@ from pmlindley.distributions.properties.arguments import (
     whole_numbers,
 )
 from pmlindley.distributions.properties.conditioning import FailedBy, TimeLeft, TimeSince
-from pmlindley.distributions.properties.log_law import LogLaw, LogValues as LogValues
+from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.quadrature import quietly
 from pmlindley.distributions.properties.ranking import Ranked
 from pmlindley.native.kernel import Floats

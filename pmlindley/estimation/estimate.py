@@ -63,11 +63,8 @@ def estimate(problem: Problem, extra: Any = None, size: int = 1) -> Estimate:
         optima = box.parameters(np.concatenate([verdicts.points, rivals]))
         variances, axes = np.linalg.eigh(np.nan_to_num(verdicts.covariance[0]))
         factor = box.jacobian(verdicts.points)[0] @ (axes * np.sqrt(variances.clip(0)))
-    values, least = optima[0].copy(), float(verdicts.values[0])
-    for name, ends in box.constraints.bounds.items():
-        values[names.index(name)] = values[names.index(name)].clip(*ends)
-    for name, value in box.constraints.fixed.items():
-        values[names.index(name)] = value
+    least = float(verdicts.values[0])
+    values = box.constraints.applied(names, optima[0], skip=box.space.drifting)
     return Estimate(
         values=values,
         objective=least * problem.objective.unit,

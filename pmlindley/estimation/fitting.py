@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +18,16 @@ from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.search.constraints import Constraints, checked_values
 from pmlindley.model.model import Model
-from pmlindley.model.records import require_information
+from pmlindley.model.records import TooLittleInformation, require_information
+from pmlindley.model.regression import Formulas
+from pmlindley.model.specification import (
+    categories_without_failures,
+    moved_references,
+    specify,
+    warn_of_many_levels,
+)
+from pmlindley.progress import show_progress
+from pmlindley.wording import listed
 
 
 def fit(
@@ -27,7 +38,7 @@ def fit(
     fixed: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
     start: Mapping[str, float] | None = None,
-    formula: str | None = None,
+    formula: Formulas = None,
 ) -> Fit:
     """Estimate a family's parameters by a global search, and say how far to trust them.
 
@@ -46,8 +57,11 @@ def fit(
         A pair ``(lower, upper)`` for any parameter or coefficient; None leaves an end open.
     start : mapping, optional
         Values of some or all parameters, from which to search as well. None are needed.
-    formula : str, optional
-        Covariates of an accelerated-failure-time model, such as ``"age + sex"``.
+    formula : str or list of str, optional
+        Covariates, and what they act on: ``"age + sex"`` stretches time, ``"hazard ~ age"`` and
+        ``"odds ~ age"`` give proportional hazards and odds, and ``"alpha ~ sex"`` moves a
+        parameter. Terms may be ``offset(x)``, ``bs(x, df=4)``, ``cr(x, df=4)``, and one
+        ``(1 | column)``, whose normal group effects are integrated out.
 
     Returns
     -------
@@ -66,7 +80,8 @@ def fit(
     -15.2068
     """
     data, method = as_lifetimes(data, formula), require_method(method)
-    model = Model.of(family, data, formula)
+    model = specify(family, data, formula)
+    require_one_grouping(model)
     constraints = Constraints.of(model, fixed, bounds)
     first_guess = checked_values(model, start, "start")
     constraints.require_inside(first_guess, "start")
@@ -77,9 +92,45 @@ def fit(
         return Fit(data, model, method, constraints, limit)
     if free or method != "mle":
         require_information(records, model.family.__name__, len(free))
+    warn_of_many_levels(model, data)
     problem = LifetimeProblem(model, [records], method, constraints)
     extra = problem.coordinates.locate(first_guess)[None] if first_guess else None
-    return Fit(data, model, method, constraints, estimate(problem, extra))
+    found = _with_progress(problem, extra) if problem.is_costly else estimate(problem, extra)
+    if model.regressions:
+        found = _with_remarks(found, model, data)
+    return Fit(data, model, method, constraints, found)
+
+
+class TooManyGroupings(TooLittleInformation):
+    """A model's group effects cannot be integrated out one group at a time."""
+
+
+def require_one_grouping(model: Model) -> None:
+    """Refuse a model that only NUTS can fit."""
+    if len(model.groups) > 1:
+        terms = listed(f"(1 | {term.grouping.column})" for term in model.groups)
+        raise TooManyGroupings(
+            f"maximum likelihood integrates out one group term, and there are {terms}",
+            "NUTS takes any number: use pml.sample, or --bayes on the command line",
+        )
+
+
+def _with_progress(problem: LifetimeProblem, extra: Any) -> Estimate:
+    title = f"Fitting {len(problem.model.names)} parameters of {problem.model.owner}, step"
+    with show_progress(title, None) as advance:
+        problem.objective.on_step = partial(advance, 1, "")
+        return estimate(problem, extra)
+
+
+def _with_remarks(found: Estimate, model: Model, data: Lifetimes) -> Estimate:
+    """Add what the design explains about a verdict."""
+    remarks = [found.message, moved_references(model)]
+    if found.status != "converged" and (empty := categories_without_failures(model, data)):
+        remarks[0] = (
+            f"{empty}, so the data bound the effect of each such category on one side only; merge "
+            f"it with another, or use group effects or a posterior. {found.message}"
+        )
+    return replace(found, message=" ".join(filter(None, remarks)))
 
 
 def without_estimate(data: Lifetimes, model: Model, fixed: Mapping[str, float], reason: str) -> Fit:

@@ -60,6 +60,7 @@ def bound_scale(problem: LifetimeProblem) -> Estimate:
     model, name = problem.model, problem.model.names[index]
     points = np.array([_point_where(problem, x) for x in (_SHORTFALL, -math.log(1 - _CONFIDENCE))])
     values = box.parameters(points)
+    seen = model.reported(values)
     losses = problem.objective.at_parameters(values, None)[:, 0]
     message = f"{describe_one_sided(records).capitalize()}, so {name} has no estimate: "
     if box.lower[index] < points[0, index] < box.upper[index]:
@@ -69,11 +70,14 @@ def bound_scale(problem: LifetimeProblem) -> Estimate:
     if math.isclose(losses[1], -math.log(1 - _CONFIDENCE)) and values[0, index] != values[1, index]:
         side = "at least" if values[0, index] > values[1, index] else "at most"
         median_side = "at least" if records.is_right.all() else "at most"
-        bound, median = (_rounded(x) for x in (values[1, index], model.frozen(values[1]).median()))
+        bound, median = (
+            _rounded(x)
+            for x in (seen[1, index], model.frozen(values[1], model.mean_row).median()[0])
+        )
         message += (
             f" With {_CONFIDENCE:.0%} confidence, {name} is {side} {bound} and the median life "
             f"{median_side} {median}: beyond that, this outcome would have less than a "
             f"{1 - _CONFIDENCE:.0%} chance."
         )
-    reached = model.vector(model.named(values[0]) | problem.constraints.fixed)
+    reached = problem.constraints.applied(model.names, values[0], skip=model.drifting)
     return Estimate.without_errors(model.names, reached, float(losses[0]), "boundary", message)

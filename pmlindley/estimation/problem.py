@@ -11,17 +11,22 @@ from typing import Any
 import numpy as np
 
 from pmlindley.estimation.objectives.medians import MedianCoordinates
-from pmlindley.estimation.objectives.summands import LIKELIHOODS, summands_of
-from pmlindley.estimation.objectives.summed import SummedObjective
+from pmlindley.estimation.objectives.regression import MarginalObjective, RegressionObjective
+from pmlindley.estimation.objectives.summands import LIKELIHOODS, require_usable, summands_of
+from pmlindley.estimation.objectives.summed import ModelObjective, SummedObjective
 from pmlindley.estimation.search.constraints import Constraints
+from pmlindley.estimation.search.multistart import best_ends, search
 from pmlindley.estimation.search.problem import Problem
 from pmlindley.estimation.verdict.limits import is_abrupt, limiting_law
 from pmlindley.estimation.verdict.spikes import SpikeTest
 from pmlindley.laws import baselines
 from pmlindley.laws.law import Runaway
-from pmlindley.model.identifiability import is_closed_under_scaling, redundant_parameters
+from pmlindley.model.identifiability import is_closed_under_scaling
+from pmlindley.model.marginal import Marginal
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
+from pmlindley.model.reduction import with_predictors_held, without_groups
+from pmlindley.model.redundancy import redundant_parameters
 from pmlindley.model.rough_fit import RoughFit
 from pmlindley.native.kernel import Floats
 
@@ -33,6 +38,23 @@ _LOG_CONCAVE = (
     baselines.LogNormal,
     baselines.LogLogistic,
 )
+# With more coefficients than this, each of a global search's many starts costs too much.
+_MOST_COEFFICIENTS = 40
+# A shortlist takes this many optima from each cheaper model, in at most so many rounds.
+_BORROWED, _ROUNDS = 3, 3
+# The coordinate of a standard deviation that all but removes the group effects.
+_FAINT = -6.0
+
+
+def _has_one_optimum(model: Model) -> bool:
+    """Tell whether the model is a log-concave law, with at most a linear predictor of its scale."""
+    law, predictors = model.baseline._law, model.structure.predictors
+    if not isinstance(law, _LOG_CONCAVE) or model.groups or len(predictors) > 1:
+        return False
+    return all(
+        each.target == "time" or tuple(x.name for x in each.drifts) == law.scale_parameters
+        for each in predictors
+    )
 
 
 class LifetimeProblem(Problem):
@@ -53,10 +75,11 @@ class LifetimeProblem(Problem):
         self.units, self.is_likelihood = [x.n for x in samples], method in LIKELIHOODS
         self.has_one_optimum = (
             method == "mle"
-            and isinstance(model.baseline._law, _LOG_CONCAVE)
+            and _has_one_optimum(model)
             and not constraints.bounds
-            and not any(each.entry.any() for each in samples)
+            and not any(each.is_truncated for each in samples)
         )
+        self.is_costly = bool(model.groups) or len(model.coefficients) > _MOST_COEFFICIENTS
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Without the kernels, whose addresses mean nothing to another process.
@@ -68,11 +91,15 @@ class LifetimeProblem(Problem):
         """Shapes, medians and whitened coefficients."""
         return MedianCoordinates(self.model, self.rough, self.constraints, self._direct)
 
-    def _objective(self, method: str) -> SummedObjective:
-        return SummedObjective(self.coordinates, [summands_of(x, method) for x in self.samples])
+    def _objective(self, method: str) -> ModelObjective:
+        if self.model.groups:
+            require_usable(self.samples[0], method)
+            return MarginalObjective(self.coordinates, self.samples)
+        kind = RegressionObjective if self.model.blocks else SummedObjective
+        return kind(self.coordinates, [summands_of(x, method) for x in self.samples])
 
     @cached_property
-    def objective(self) -> SummedObjective:
+    def objective(self) -> ModelObjective:
         """The method's sum."""
         return self._objective(self.method)
 
@@ -92,8 +119,44 @@ class LifetimeProblem(Problem):
             # A bounded scale parameter starts where the median would put it.
             anchored = MedianCoordinates(self.model, rough, Constraints())
             values = anchored.parameters(np.clip(points, box.lower, box.upper) * box.is_shape)
-            points[:, own] = np.nan_to_num(self.model.unconstrained(values)[0][:, own])
+            points[:, own] = np.nan_to_num(
+                self.model.unconstrained(self.model.reported(values))[0][:, own]
+            )
         return np.clip(points, box.lower, box.upper)
+
+    def _borrowed(self, model: Model, records: Records, values: Floats) -> Floats:
+        """Search a cheaper model, and locate its optima; `values` has the parameters it lacks."""
+        constraints = self.constraints.among(model.names)
+        cheaper = LifetimeProblem(model, [records], self.method, constraints)
+        found = search(cheaper)
+        points = found.points[0, :_BORROWED][found.values[0, :_BORROWED] < np.inf]
+        rows = np.tile(values, (len(points), 1))
+        rows[:, : len(model.names)] = cheaper.coordinates.parameters(points)
+        return self.coordinates.locate_rows(rows).reshape(len(rows), len(values))
+
+    def shortlist(self) -> Floats | None:
+        """Alternate local descents with global searches in which the predictors are held."""
+        if not self.is_costly:
+            return None
+        box, model, (records,), starts = self.coordinates, self.model, self.samples, self.origins()
+        if model.groups:
+            borrowed = self._borrowed(*without_groups(model, records), box.parameters(starts)[0])
+            faint = borrowed[:1].copy()
+            faint[:, model.groups[0].sd] = _FAINT
+            starts = np.vstack([starts, borrowed, faint])
+        points, losses = best_ends(self, starts)
+        for _ in range(0 if self.has_one_optimum else _ROUNDS):
+            values = held = box.parameters(points[:1])[0]
+            if np.isnan(values[0]):
+                break
+            if model.groups:
+                held = np.r_[values, Marginal(model, records).effects(values[None])[0][0]]
+            borrowed = self._borrowed(*with_predictors_held(model, records, held), values)
+            before = losses[0]
+            points, losses = best_ends(self, borrowed, (points, losses))
+            if not losses[0] < before - 0.01:
+                break
+        return points[losses < np.inf] if losses[0] < np.inf else starts
 
     def log_likelihood(self, values: Floats, least: float) -> float:
         """Return log L, whatever the method."""
@@ -112,7 +175,9 @@ class LifetimeProblem(Problem):
         if box.medians != box.scale_parameters or not is_closed_under_scaling(self.model.baseline):
             return None
         samples = [
-            replace(x, lower=x.lower / unit, upper=x.upper / unit, entry=x.entry / unit)
+            replace(
+                x, **{end: getattr(x, end) / unit for end in ("lower", "upper", "entry", "cutoff")}
+            )
             for x in self.samples
         ]
         rough = replace(self.rough, centre=0.0)
@@ -126,9 +191,9 @@ class LifetimeProblem(Problem):
 
     def redundant(self) -> list[str]:
         """Name the parameters that can move without changing the law."""
-        return redundant_parameters(self.model.baseline, self.constraints.fixed)
+        return redundant_parameters(self.model, self.samples[0].covariates, self.constraints.fixed)
 
     def limit(self, values: Floats, runaway: Runaway) -> tuple[str | None, bool]:
         """Describe the baseline."""
-        law = self.model.frozen(values)
+        law = self.model.at_origin(values)
         return limiting_law(law, runaway), is_abrupt(law)

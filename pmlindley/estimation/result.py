@@ -15,10 +15,19 @@ from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.estimation.estimate import Estimate, distinct_optima
 from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.estimation.problem import LifetimeProblem
+from pmlindley.estimation.ratios import with_ratios
 from pmlindley.estimation.search.constraints import Constraints
-from pmlindley.estimation.uncertainty import bootstrap, goodness, intervals, prediction, profiles
+from pmlindley.estimation.uncertainty import (
+    bands,
+    bootstrap,
+    goodness,
+    intervals,
+    prediction,
+    profiles,
+)
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
+from pmlindley.model.regression import with_formula
 
 
 class Fit:
@@ -29,7 +38,7 @@ class Fit:
     data : Lifetimes
     family : type of Family
     method : str
-    formula : str or None
+    formula : str, list of str or None
     params, se : dict of str to float
         The estimates and their standard errors. One that would mean nothing is NaN, and
         `message` says why.
@@ -54,15 +63,14 @@ class Fit:
         self._model, self._constraints, self._estimate = model, constraints, estimate
         self.data, self.method, self.formula = data, method, model.formula
         self.family: type[Family] = model.family
-        self.params = model.named(estimate.values)
+        self._values = estimate.values
+        self._reported = constraints.applied(model.names, model.reported(estimate.values))
+        self.params = model.named(self._reported)
         self.objective, self.loglik = estimate.objective, estimate.loglik
         self.status, self.message = estimate.status, estimate.message
         self.n, self.k = data.n, len(model.names) - len(constraints.fixed)
-        self._values = estimate.values
-        errors = (
-            intervals.unconstrained_errors(model, estimate) * model.unconstrained(self._values)[1]
-        )
-        self.se = model.named(errors)
+        stretch = model.unconstrained(self._reported)[1]
+        self.se = model.named(intervals.unconstrained_errors(model, estimate) * stretch)
 
     @property
     def aic(self) -> float:
@@ -87,8 +95,13 @@ class Fit:
 
     @property
     def distribution(self) -> FrozenDistribution:
-        """The fitted law; in a regression, that of a unit whose design row is all zeros."""
-        return self._model.frozen(self._values)
+        """The fitted law; in a regression, that at a row of zeros and with no group effect."""
+        if lost := self._model.overflowing(self._values):
+            raise ValueError(
+                f"{lost[0]} overflows at a row of zeros, far from the data; use predict, or centre "
+                "the covariates"
+            )
+        return self._model.at_origin(self._reported)
 
     @cached_property
     def _records(self) -> Records:
@@ -101,21 +114,19 @@ class Fit:
     @cached_property
     def optima(self) -> pd.DataFrame:
         """The distinct optima and limits that the search found, best first; no spike is listed."""
+        model, rows = self._model, distinct_optima(self._problem, self._estimate)
+        seen = [self.params, *(model.named(model.reported(values)) for *_, values in rows[1:])]
         return pd.DataFrame(
-            {"objective": objective, "status": status, **self._model.named(values)}
-            for objective, status, values in distinct_optima(self._problem, self._estimate)
+            {"objective": objective, "status": status, **params}
+            for (objective, status, _), params in zip(rows, seen, strict=True)
         )
 
     def _band(self, function: Any, kind: str, level: float, replicates: int, seed: Any) -> Any:
         """Return a function of the parameters at the estimate, and the ends of its interval."""
-        found = self._estimate
+        parts = self._problem, self._estimate, function, level
         if kind == "bootstrap":
-            draws = bootstrap.estimates(self._problem, found, replicates, seed, 1, None).values
-            centre = function(found.values[None])[0]
-            return [centre, *intervals.corrected_percentiles(centre, function(draws), level)]
-        if self.k and self._records.is_one_sided:
-            return profiles.one_sided_range(self._problem, found, function, level)
-        return intervals.delta_method(self._model, found, self.k, function, level)
+            return bands.by_the_bootstrap(*parts, replicates, seed)
+        return bands.by_the_curvature(*parts)
 
     def confint(
         self,
@@ -146,7 +157,9 @@ class Fit:
             draws = bootstrap.estimates(
                 self._problem, self._estimate, replicates, seed, n_jobs, client
             )
-            ends = intervals.corrected_percentiles(self._values, draws.values, level)
+            ends = intervals.corrected_percentiles(
+                self._reported, self._model.reported(draws.values), level
+            )
         elif kind == "wald":
             ends = intervals.wald(self._model, self._estimate, level)
         else:
@@ -196,7 +209,8 @@ class Fit:
             Times, or for a quantile the shares failed (0.1 is the B10 life). By default, a grid
             over the data, or 0.01, 0.1, 0.5 and 0.9.
         covariates : DataFrame or mapping, optional
-            In a regression, the units to predict for; by default, the mean of the design.
+            In a regression, the units to predict for; by default, the mean of the design. A unit
+            whose group is not given is in a new one, and its law is the average over groups.
         level : float, default 0.95
         kind : {"wald", "bootstrap"}, optional
             The delta method, or the bootstrap, which is the default for the five distances.
@@ -236,15 +250,38 @@ class Fit:
         return goodness.assess(self._problem, self._estimate, bootstrap, seed, n_jobs, client)
 
     def summary(self) -> pd.DataFrame:
-        """Return each parameter's ``estimate``, ``se``, and 95% Wald ``lower`` and ``upper``."""
+        """Return each parameter's ``estimate``, ``se``, and 95% Wald ``lower`` and ``upper``.
+
+        A coefficient on time, the hazard or the odds also has its ``ratio``, with ``ratio_lower``
+        and ``ratio_upper``.
+        """
         lower, upper = intervals.wald(self._model, self._estimate, 0.95)
         columns = {
-            "estimate": self._values,
+            "estimate": self._reported,
             "se": [*self.se.values()],
             "lower": lower,
             "upper": upper,
         }
-        return pd.DataFrame(columns, index=pd.Index(self._model.names, name="parameter"))
+        frame = pd.DataFrame(columns, index=pd.Index(self._model.names, name="parameter"))
+        return with_ratios(self._model, frame, "estimate")
+
+    def group_effects(self, level: float = 0.95) -> pd.DataFrame:
+        """Estimate each group's effect, on the scale of its formula's coefficients.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+
+        Returns
+        -------
+        DataFrame
+            By ``term`` and ``group``: the ``estimate``, which is the effect's mean given the
+            group's units, and ``lower`` and ``upper``, which allow for the estimated parameters.
+        """
+        index, size = prediction.group_index(self._model), len(self._model.names)
+        intervals.require_kind(self.method, self._estimate, "wald", level, ("wald",))
+        estimate, lower, upper = self._band(lambda values: values[:, size:], "wald", level, 0, None)
+        return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}, index=index)
 
     def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
         """Draw the fit against the data, and return the axes.
@@ -267,8 +304,7 @@ class Fit:
         save_fit(self, path)
 
     def _title(self) -> str:
-        model = self.family.__name__ + (f" ~ {self.formula}" if self.formula else "")
-        return f"{model} by {METHODS[self.method]}"
+        return f"{with_formula(self.family.__name__, self.formula)} by {METHODS[self.method]}"
 
     def __repr__(self) -> str:
         from pmlindley.reporting.display import as_text

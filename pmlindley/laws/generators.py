@@ -325,6 +325,25 @@ class Intercept(Scaled):
         return log_scale
 
 
+class OddsIntercept(Generator):
+    """The odds of having failed, times exp(odds_Intercept)."""
+
+    parameters = {"odds_Intercept": REAL}
+
+    def _apply(self, point: Point, **p: Tensor) -> Point:
+        return _shifted(point, self.scale, *p.values())
+
+    def _undo(self, point: Point, **p: Tensor) -> Point:
+        return _shifted(point, self.scale, *(-by for by in p.values()))
+
+
+class HazardIntercept(OddsIntercept):
+    """The hazard, times exp(hazard_Intercept)."""
+
+    parameters = {"hazard_Intercept": Domain()}
+    scale = HAZARD_SCALE
+
+
 class _Rescaled(Generated):
     """A law on another time scale, which becomes its one scale parameter."""
 

@@ -1,4 +1,4 @@
-"""The likelihood of exact, censored and late-entering units, for estimators and MCMC alike."""
+"""The likelihood of exact, censored and truncated units, for estimators and MCMC alike."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ EXACT, RIGHT, LEFT, INTERVAL = range(4)
 
 # An interval with less than this share of its tail is integrated, not differenced.
 _NARROW = 1e-5
-# Below this log survival at entry, the conditional likelihood would be rounding error.
+# Below this log probability of its window, a row's conditional likelihood would be rounding error.
 _HOPELESS = -1e8
 
 
@@ -28,32 +28,47 @@ class Kinds(NamedTuple):
     left: bool = False
     interval: bool = False
     entry: bool = False
+    cutoff: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
         """Name the columns that `log_likelihood` reads."""
         mixed = ("kind",) * (sum(self[:4]) > 1)
         interval, entry = ("log_upper", "log_width"), ("log_entry", "is_late")
-        return ("log_time", *mixed, *interval * self.interval, *entry * self.entry)
+        cutoff = ("log_cutoff", "is_cut", *("log_window",) * self.entry)
+        optional = interval * self.interval + entry * self.entry + cutoff * self.cutoff
+        return ("log_time", *mixed, *optional)
 
 
-def encode(lower: Any, upper: Any, entry: Any) -> tuple[Kinds, dict[str, Any]]:
+#: What a column holds for a sample that lacks the kind of record that uses it, if not the log time.
+ABSENT = {"is_late": 0.0, "is_cut": 0.0, "log_width": -23.0, "log_window": -23.0}
+
+
+def _log_width(low: Any, high: Any, used: Any) -> Any:
+    """Return log(log(high / low)). Other records get the harmless narrow branch of `_log_mass`."""
+    width = np.log1p(np.minimum(high - low, low) / low)
+    width = np.where(high < 2 * low, width, np.log(high) - np.log(low))
+    return np.log(np.where(used, width, 1e-10))
+
+
+def encode(lower: Any, upper: Any, entry: Any, cutoff: Any) -> tuple[Kinds, dict[str, Any]]:
     """Restate records as the columns of `log_likelihood`, with no infinity in any of them."""
     kind = np.where(lower == upper, EXACT, RIGHT)
     kind[(kind == RIGHT) & (upper < np.inf)] = INTERVAL
     kind[lower == 0] = LEFT
-    kinds = Kinds._make([*(np.bincount(kind, minlength=4) > 0).tolist(), bool(entry.any())])
+    present, is_cut = (np.bincount(kind, minlength=4) > 0).tolist(), cutoff < np.inf
+    kinds = Kinds._make([*present, bool(entry.any()), bool(np.any(is_cut))])
     time = np.where(kind == LEFT, upper, lower) if kinds.left else lower
     columns = {"log_time": np.log(time), "kind": kind}
     if kinds.interval:
         top = np.where(kind == INTERVAL, upper, time)
-        width = np.log1p(np.minimum(top - time, time) / time)
-        columns["log_upper"] = np.log(top)
-        width = np.where(top < 2 * time, width, columns["log_upper"] - columns["log_time"])
-        # Other records get a tiny width, and so the harmless narrow branch of `_log_mass`.
-        columns["log_width"] = np.log(np.where(kind == INTERVAL, width, 1e-10))
+        columns |= {"log_upper": np.log(top), "log_width": _log_width(time, top, kind == INTERVAL)}
     if kinds.entry:
         columns |= {"log_entry": np.log(np.where(entry > 0, entry, time)), "is_late": entry > 0}
+    if kinds.cutoff:
+        start, end = np.where(entry > 0, entry, time), np.where(is_cut, cutoff, time)
+        window = _log_width(start, end, is_cut & (entry > 0))
+        columns |= {"log_cutoff": np.log(end), "is_cut": is_cut, "log_window": window}
     return kinds, columns
 
 
@@ -70,7 +85,7 @@ def _log_mass(low: Point, high: Point, log_width: Tensor) -> Tensor:
 
 
 def log_likelihood(law: Law, values: Values, kinds: Kinds, columns: Mapping[str, Tensor]) -> Tensor:
-    """Return each record's log-likelihood."""
+    """Return each record's log P(what was recorded) - log P(the window in which it is seen)."""
 
     def at(column: str) -> Point:
         return evaluate(law, columns[column], values)
@@ -87,10 +102,19 @@ def log_likelihood(law: Law, values: Values, kinds: Kinds, columns: Mapping[str,
     _, total = terms.popitem()
     for kind, term in terms.items():
         total = pt.switch(pt.eq(columns["kind"], kind), term, total)
+    if not (kinds.entry or kinds.cutoff):
+        return total
+    window: Any = 0.0
     if kinds.entry:
-        survived = pt.switch(columns["is_late"] > 0, at("log_entry").log_sf(), 0.0)
-        total = pt.switch(survived < _HOPELESS, -np.inf, total - survived)
-    return total
+        start, is_late = at("log_entry"), columns["is_late"] > 0
+        window = pt.switch(is_late, start.log_sf(), 0.0)
+    if kinds.cutoff:
+        end = at("log_cutoff")
+        cut = end.log_cdf()
+        if kinds.entry:
+            cut = pt.switch(is_late, _log_mass(start, end, columns["log_window"]), cut)
+        window = pt.switch(columns["is_cut"] > 0, cut, window)
+    return pt.switch(window < _HOPELESS, -np.inf, total - window)
 
 
 def log_odds_between(law: Law, values: Values, low: Tensor, high: Tensor, share: Tensor) -> Tensor:

@@ -1,8 +1,8 @@
-"""Finds directions in which parameters can move without changing the law."""
+"""Finds directions in which parameters can move without changing any law."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import numpy as np
@@ -13,7 +13,15 @@ from pmlindley.native.kernel import Floats
 
 _STEP = 1e-3
 _RANK_TOLERANCE = 1e-8
-_LOG_ODDS = np.linspace(-12, 12, 32)
+#: Laws are compared by their quantiles at these.
+LOG_ODDS = np.linspace(-12, 12, 32)
+#: The moves at which `slope` takes a function's values.
+STENCIL = _STEP * np.array([-2.0, -1.0, 1.0, 2.0])
+
+
+def slope(values: Floats) -> Floats:
+    """Differentiate, from values at the `STENCIL` along the first axis."""
+    return np.tensordot([1, -8, 8, -1], values, 1) / (12 * _STEP)
 
 
 def ordinary_point(family: type[Family], fixed: Mapping[str, float]) -> dict[str, float]:
@@ -29,35 +37,35 @@ def ordinary_point(family: type[Family], fixed: Mapping[str, float]) -> dict[str
     return point
 
 
-def _sensitivities(family: type[Family], fixed: Mapping[str, float]) -> Floats:
-    """Differentiate the law's log quantiles in each free parameter."""
-    point = ordinary_point(family, fixed)
-    free = [name for name in point if name not in fixed]
-    columns = []
-    for name in free:
+def sensitivities(
+    family: type[Family], fixed: Mapping[str, float], function: Callable[..., Floats] | None = None
+) -> dict[str, Floats]:
+    """Differentiate the log quantiles, or a `function` of the parameters, in each free one."""
+    point, columns = ordinary_point(family, fixed), {}
+    function = function or (lambda values: FrozenFamily(family, values)._log_quantile(LOG_ODDS))
+    for name in (name for name in point if name not in fixed):
         domain, value = family.domains[name], point[name]
-        step = _STEP * min(value - domain.lower, domain.upper - value, abs(value) + 0.1)
-        moved = FrozenFamily(family, point | {name: value + step * np.c_[[-2, -1, 1, 2]]})
-        columns.append(np.array([1, -8, 8, -1]) @ moved._log_quantile(_LOG_ODDS) / (12 * _STEP))
-    return np.reshape(columns, (len(free), len(_LOG_ODDS))).T
+        size = min(value - domain.lower, domain.upper - value, abs(value) + 0.1)
+        columns[name] = slope(function(point | {name: value + size * STENCIL[:, None]})).ravel()
+    return columns
 
 
-def _null_space(matrix: Floats) -> Floats:
+def _null_space(columns: Mapping[str, Floats]) -> Floats:
+    matrix = np.transpose([*columns.values()])
     if not matrix.size or not np.isfinite(matrix).all():
-        return np.empty((0, matrix.shape[1]))
-    _, values, vectors = np.linalg.svd(matrix / np.maximum(np.linalg.norm(matrix, axis=0), 1e-3))
+        return np.empty((0, len(columns)))
+    scaled = matrix / np.maximum(np.linalg.norm(matrix, axis=0), 1e-3)
+    _, values, vectors = np.linalg.svd(np.linalg.qr(scaled, mode="r"))
     return vectors[np.count_nonzero(values > _RANK_TOLERANCE * values[0]) :]
 
 
-def redundant_parameters(family: type[Family], fixed: Mapping[str, float]) -> list[str]:
-    """Name the parameters that no data could separate, given those that are fixed."""
-    free = [name for name in family.parameters if name not in fixed]
-    involvement = np.linalg.norm(_null_space(_sensitivities(family, fixed)), axis=0)
-    return [name for name, amount in zip(free, involvement, strict=True) if amount > 1e-4]
+def inseparable(columns: Mapping[str, Floats]) -> list[str]:
+    """Name the parameters whose `sensitivities` the others can make up for."""
+    involvement = np.linalg.norm(_null_space(columns), axis=0)
+    return [name for name, amount in zip(columns, involvement, strict=True) if amount > 1e-4]
 
 
 @cache
 def is_closed_under_scaling(family: type[Family]) -> bool:
     """Tell whether a change of unit keeps a law inside its family."""
-    matrix = _sensitivities(family, {})
-    return len(_null_space(np.c_[matrix, np.ones(len(matrix))])) > len(_null_space(matrix))
+    return "" in inseparable(sensitivities(family, {}) | {"": np.ones(len(LOG_ODDS))})

@@ -1,30 +1,26 @@
-"""What is being fitted: a family, perhaps with a regression."""
+"""What is being fitted: a family, perhaps with regressions."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family, validated
+from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
-from pmlindley.distributions.lookup import resolve
-from pmlindley.laws.domains import REAL
-from pmlindley.model.identifiability import is_closed_under_scaling
+from pmlindley.laws.domains import NON_NEGATIVE, REAL
+from pmlindley.model.averaged import Averaged, normal_nodes
+from pmlindley.model.closure import structure_of
+from pmlindley.model.identifiability import STENCIL, slope
 from pmlindley.model.parameters import Parameters
 from pmlindley.model.records import Records
+from pmlindley.model.regression import Formulas, Regression, as_written, lay_out
 from pmlindley.model.rough_fit import RoughFit, rough_fit
-from pmlindley.model.structure import Predictor, Structure
 from pmlindley.native.kernel import Floats
-
-if TYPE_CHECKING:
-    from pmlindley.data.design import Design
-
-# A category with no failures has a coefficient without limit.
-_LARGEST_LOG_TIME = 690.0
 
 
 def variable_name(name: str) -> str:
@@ -33,84 +29,201 @@ def variable_name(name: str) -> str:
 
 
 class Model(Parameters):
-    """Gives each row of a design its own law. The coefficients follow the law's parameters."""
+    """Gives each row of a sample its own law.
+
+    Its values are the law's parameters, the coefficients, and the standard deviations of the group
+    effects. The effects themselves may follow, where they are known. The law's parameters are those
+    at the mean of the design, and `reported` restates them for a row of zeros.
+
+    Its matrix has a column for each coefficient, then for each offset, all measured from that
+    mean, and then each group's number.
+
+    Parameters
+    ----------
+    uncentred
+        The predictors that are measured from their reference instead, and get no intercept.
+    intercepts
+        Those of them that have one nonetheless.
+    """
 
     def __init__(
-        self, family: type[Family], design: Design | None = None, intercepts: tuple[str, ...] = ()
+        self,
+        family: type[Family],
+        regressions: Sequence[Regression] = (),
+        formula: Formulas = None,
+        uncentred: Collection[str] = (),
+        intercepts: Collection[str] = (),
     ) -> None:
-        coefficients = dict.fromkeys(design.names if design else (), REAL)
-        predictors = (Predictor("time", range(len(coefficients))),) if design else ()
-        self.structure = structure = Structure(family, predictors, intercepts)
-        self.family, self.baseline, self.design = family, structure.baseline, design
-        self.law_names, self.formula = structure.law_names, design.formula if design else None
+        self.family, self.regressions = family, tuple(regressions)
+        self.formula, self.uncentred = as_written(formula), frozenset(uncentred)
+        targets = tuple(each.target for each in regressions)
+        self.structure = structure_of(family, targets, self.uncentred, frozenset(intercepts))
+        self.baseline, self.law_names = self.structure.baseline, self.structure.law_names
+        self.coefficients = tuple(name for each in regressions for name in each.design.names)
         domains = {name: self.baseline.domains[name] for name in self.law_names}
-        super().__init__(family.__name__, domains | coefficients)
+        domains |= dict.fromkeys(self.coefficients, REAL)
+        domains |= {name: NON_NEGATIVE for each in regressions for name in each.groups}
+        super().__init__(family.__name__, domains)
         self.joint_constraints = {x.name: str(x) for x in self.baseline._law.reparameterised}
-
-    @classmethod
-    def of(cls, family: Any, data: Lifetimes, formula: str | None = None) -> Model:
-        """Resolve a user's family and formula."""
-        family = resolve(family)
-        if formula is None:
-            return cls(family)
-        from pmlindley.data.design import Design
-
-        reserved = [*family.parameters, "Intercept", "median", "baseline_median", "lifetime"]
-        reserved += ["unit", "chain", "draw"]
-        design = Design.from_formula(
-            formula, data.covariates, reserved=reserved, weights=data.weights
-        )
-        return cls(family, design, () if is_closed_under_scaling(family) else ("time",))
+        self.drifting = self.structure.drifting
+        self.blocks, self.groups = lay_out(self.regressions, len(self.law_names))
+        means, references = [x.mean for x in regressions], [x.reference for x in regressions]
+        self._origins = [x.reference if x.target in uncentred else x.mean for x in regressions]
+        #: As one row of the matrix: the mean of the design, and that mean less the reference.
+        self.mean_row = self._joined(means, [-1] * len(self.groups))
+        self.gap_row = self.mean_row - self._joined(references, [0] * len(self.groups))
 
     def validate(self, values: Mapping[str, float]) -> None:
         """Refuse values outside their domains, or against a joint constraint."""
         validated(self.baseline, {x: values[x] for x in self.law_names if x in values})
+        super().validate({x: values[x] for x in values if x not in self.law_names})
+
+    def _joined(self, parts: Sequence[Floats], codes: Sequence[Any], rows: int = 1) -> Floats:
+        """Set each regression's columns side by side, and the groups' numbers after them."""
+        matrix = np.zeros((rows, sum(map(len, self._origins)) + len(codes)))
+        for block, part, origin in zip(self.blocks, parts, self._origins, strict=True):
+            width = block.columns.stop - block.columns.start
+            np.subtract(part[..., :width], origin[:width], out=matrix[:, block.columns])
+            if block.offset is not None:
+                matrix[:, block.offset] = part[..., width] - origin[width]
+        for term, column in zip(self.groups, codes, strict=True):
+            matrix[:, term.column] = column
+        return matrix
+
+    def encode(self, covariates: Any) -> Floats:
+        """Return the matrix of a table of covariates. A row with no known group is in a new one."""
+        codes = [term.grouping.codes(covariates) for term in self.groups]
+        for term, numbers in zip(self.groups, codes, strict=True):
+            if unseen := term.grouping.unseen(covariates, numbers):
+                warnings.warn(unseen, stacklevel=4)
+        parts = [each.columns(covariates) for each in self.regressions]
+        return self._joined(parts, codes, len(parts[0]))
 
     def matrix(self, data: Lifetimes) -> Floats:
-        """Return a sample's design matrix, which has no columns without a regression."""
-        matrix = np.zeros((len(data), self.structure.width))
-        if self.design is not None and (covariates := data.covariates) is not None:
-            # A row with no units may hold anything.
-            matrix[data.weights > 0] = self.design.matrix(covariates[data.weights > 0])
+        """Return a sample's matrix, which has no columns without a regression."""
+        used, width = data.weights > 0, self.mean_row.shape[1]
+        if not width or (covariates := data.covariates) is None:
+            return np.zeros((len(data), width))
+        if used.all():
+            return self.encode(covariates)
+        matrix = np.zeros((len(data), width))  # a row with no units may hold anything
+        matrix[used] = self.encode(covariates[used])
         return matrix
 
     def records(self, data: Lifetimes) -> Records:
         """Prepare a sample for this model."""
-        return Records.of(data, None if self.design is None else self.matrix(data))
+        return Records.of(data, self.matrix(data) if self.regressions else None)
 
     def rough_fit(self, records: Records) -> RoughFit:
         """Guess at the law of a sample."""
-        return rough_fit(records)
+        targets = self.structure.targets
+        time = self.blocks[targets.index("time")] if "time" in targets else None
+        return rough_fit(records, len(self.coefficients), time)
+
+    def source(self, name: str) -> str:
+        """Name the PyMC variable that holds one of the values."""
+        return variable_name(f"{name}_at_mean" if name in self.drifting else name)
 
     def vector(self, draws: Mapping[Any, Any]) -> Floats:
         """Put the values of a PyMC model's variables in order, on the last axis."""
-        return np.stack([np.asarray(draws[variable_name(x)], float) for x in self.names], axis=-1)
+        scalars = np.stack([np.asarray(draws[self.source(x)], float) for x in self.names], axis=-1)
+        effects = [np.asarray(draws[variable_name(term.name)], float) for term in self.groups]
+        return np.concatenate([scalars, *effects], axis=-1) if effects else scalars
 
     def _law_values(self, values: Floats) -> dict[str, Floats]:
         return {name: values[..., i] for i, name in enumerate(self.law_names)}
 
-    def frozen(self, values: Floats, matrix: Floats | None = None) -> FrozenFamily:
-        """Freeze the baseline, or else the law of each row of a design, on a new last axis."""
-        if matrix is None:
-            return FrozenFamily(self.baseline, self._law_values(values))
-        shifts = [values[..., len(self.law_names) :] @ matrix.T for _ in self.structure.predictors]
-        parameters = self.structure.row_parameters(self._law_values(values[..., None, :]), shifts)
+    def gaps(self, values: Floats) -> list[Floats]:
+        """Return each predictor at the mean of the design, less that at the reference."""
+        return [block.times(values, self.gap_row)[..., 0] for block in self.blocks]
+
+    def _drifted(self, values: Floats, shifts: Sequence[Floats]) -> Floats:
+        moved = np.array(values[..., : len(self.names)])
+        with np.errstate(all="ignore"):
+            law = self.structure.drifted(self._law_values(values), shifts)
+        for name in self.drifting:
+            moved[..., self.names.index(name)] = law[name]
+        return moved
+
+    def reported(self, values: Floats) -> Floats:
+        """Restate the law's parameters for a row of zeros."""
+        return self._drifted(values, [-gap for gap in self.gaps(values)])
+
+    def from_reported(self, reported: Floats) -> Floats:
+        """Invert `reported`."""
+        return self._drifted(reported, self.gaps(reported))
+
+    def reported_slopes(self, values: Floats) -> Floats:
+        """Differentiate through the law's parameters and the gaps, which are few."""
+        slopes, size = np.eye(len(self.names)), len(self.law_names)
+        if not self.drifting:
+            return slopes
+        inputs = size + len(self.blocks)
+        steps = STENCIL[:, None, None] * np.eye(inputs)
+        raw = np.tile(self.unconstrained(values[: len(self.names)])[0], (len(STENCIL), inputs, 1))
+        raw[..., :size] += steps[..., :size]
+        shifts = [-gap - steps[..., size + i] for i, gap in enumerate(self.gaps(values))]
+        with np.errstate(all="ignore"):
+            found = slope(self.unconstrained(self._drifted(self.constrained(raw), shifts))[0])
+        for index in map(self.names.index, self.drifting):
+            # What overflows, or lies on an end of its domain, keeps the slopes of its own value.
+            if np.isfinite(column := found[:, index]).all():
+                slopes[index, :size] = column[:size]
+                for block, rate in zip(self.blocks, column[size:], strict=True):
+                    slopes[index, block.coefficients] = rate * self.gap_row[0, block.columns]
+        return slopes
+
+    def _has_effects(self, values: Floats) -> bool:
+        return values.shape[-1] > len(self.names)
+
+    def shifts(self, values: Floats, matrix: Floats) -> list[Floats]:
+        """Return each predictor for each row, on a new last axis; an unknown effect is zero."""
+        shifts = [block.times(values, matrix) for block in self.blocks]
+        for term in self.groups if self._has_effects(values) else ():
+            codes = term.codes(matrix)
+            shifts[term.predictor] += np.where(codes < 0, 0, values[..., term.effects][..., codes])
+        return shifts
+
+    def law_at(self, values: Floats, shifts: Sequence[Floats]) -> FrozenFamily:
+        """Freeze the law under some predictors, whose axes may follow those of the values."""
+        extra = max((np.ndim(shift) for shift in shifts), default=values.ndim) + 1 - values.ndim
+        law = self._law_values(values.reshape(*values.shape[:-1], *(1,) * extra, -1))
+        with np.errstate(all="ignore"):
+            parameters = self.structure.row_parameters(law, shifts)
         return FrozenFamily(self.structure.row_family, parameters)
 
-    def aligned(
-        self, values: Floats, matrix: Floats, log_times: Floats, onto: Floats | None = None
-    ) -> Floats:
-        """Return the log times at which the baseline, or the row `onto`, has each row's own F."""
-        gaps = matrix if onto is None else matrix - onto
-        return log_times - gaps @ values[len(self.law_names) :]
+    def at_origin(self, values: Floats) -> FrozenFamily:
+        """Freeze the baseline, which is the law where every predictor is zero."""
+        return FrozenFamily(self.baseline, self._law_values(values))
 
-    def rescaled(self, values: Floats, records: Records, onto: Floats | None = None) -> Records:
-        """Return the sample with its times `aligned`."""
-        if self.design is None:
-            return records
-        times = np.array([records.entry, records.lower, records.upper])
-        inside = (times > 0) & (times < np.inf)
-        moved = self.aligned(values, records.covariates, np.log(np.where(inside, times, 1)), onto)
-        moved = np.exp(moved.clip(-_LARGEST_LOG_TIME, _LARGEST_LOG_TIME))
-        entry, lower, upper = np.where(inside, moved, times)
-        return replace(records, entry=entry, lower=lower, upper=upper)
+    def frozen(self, values: Floats, matrix: Floats) -> FrozenDistribution:
+        """Freeze the law of each row, on a new last axis, averaged over its unknown effects."""
+        shifts, variances = self.shifts(values, matrix), dict[int, Any]()
+        for term in self.groups:
+            if (unknown := (term.codes(matrix) < 0) | (not self._has_effects(values))).any():
+                own = unknown * values[..., term.sd, None] ** 2
+                variances[term.predictor] = variances.get(term.predictor, 0.0) + own
+        law = self.law_at(values, shifts)
+        if not variances:
+            return law
+        spreads = {index: np.sqrt(variance) for index, variance in variances.items()}
+        log_median, steepness = law._log_quantile(np.zeros(())), []
+        for index, spread in spreads.items():
+            moved = [x + 1e-3 * spread * (i == index) for i, x in enumerate(shifts)]
+            steepness.append(_steepness(law, self.law_at(values, moved), log_median) / 1e-3)
+        nodes, log_weights = normal_nodes(steepness)
+        shifts = [shift[..., None] for shift in shifts]
+        for (index, spread), row in zip(spreads.items(), nodes, strict=True):
+            shifts[index] = shifts[index] + spread[..., None] * row
+        return Averaged(self.law_at(values, shifts), log_weights)
+
+
+def _steepness(law: FrozenFamily, moved: FrozenFamily, log_median: Floats) -> float:
+    """Measure how far the log-odds move between two laws, at the median and in the tails."""
+    largest = 0.0
+    with np.errstate(all="ignore"):
+        for log_x in (log_median, *(law._log_quantile(np.array(x)) for x in (-3.0, 3.0))):
+            before, after = law._at(log_x), moved._at(log_x)
+            move = np.abs(after.cdf - after.sf - before.cdf + before.sf)
+            largest = max(largest, move[np.isfinite(move)].max(initial=0.0))
+    return largest

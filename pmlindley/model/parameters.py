@@ -9,6 +9,8 @@ import numpy as np
 from pmlindley.laws.domains import Domain
 from pmlindley.native.kernel import Floats
 
+_LARGEST_LOG = 700.0
+
 
 class Parameters:
     """The last axis of any `values` runs over `names`. Messages call their model `owner`."""
@@ -17,6 +19,33 @@ class Parameters:
         self.owner, self.domains, self.names = owner, dict(domains), tuple(domains)
         #: In words, for each parameter that another one confines.
         self.joint_constraints: dict[str, str] = {}
+        #: Those that users see, fix and bound in another form than the one that is worked with.
+        self.drifting: tuple[str, ...] = ()
+
+    def reported(self, values: Floats) -> Floats:
+        """Restate values as users see them."""
+        return values
+
+    def from_reported(self, reported: Floats) -> Floats:
+        """Invert `reported`."""
+        return reported
+
+    def reported_slopes(self, values: Floats) -> Floats:
+        """Differentiate `reported` at one row of values, both on their unconstrained scales."""
+        return np.eye(len(self.names))
+
+    def overflowing(self, values: Floats) -> list[str]:
+        """Name the parameters that, in some row, only their reported form takes out of range."""
+        if not self.drifting:
+            return []
+        both = values[..., : len(self.names)], self.reported(values)
+        own, seen = (np.abs(self.unconstrained(x)[0]) for x in both)
+        is_lost = (~(seen < _LARGEST_LOG) & (own < _LARGEST_LOG)).reshape(-1, len(self.names))
+        return [
+            name
+            for name, lost in zip(self.names, is_lost.any(axis=0), strict=True)
+            if lost and np.isfinite([self.domains[name].lower, self.domains[name].upper]).any()
+        ]
 
     def validate(self, values: Mapping[str, float]) -> None:
         """Refuse some parameters' values if they lie outside their domains."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,13 +14,32 @@ from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.native.kernel import Floats
 
 
+def _sorted_rows(keys: Sequence[Any], rows: Any) -> tuple[Any, Any]:
+    """Sort rows by each key in turn, and mark those that differ from the one before."""
+    rows, is_new = rows.copy(), np.arange(len(rows)) == 0
+    for key in keys:
+        # Only rows that still tie are looked at, and in a wide design they soon run out.
+        tied = np.flatnonzero(~(is_new & np.append(is_new[1:], True)))
+        values = key[rows[tied]]
+        if len(tied) and values.min() < values.max():
+            order = np.lexsort([values, np.cumsum(is_new[tied])])
+            rows[tied], values = rows[tied][order], values[order]
+            is_new[tied[1:]] |= values[1:] != values[:-1]
+    return rows, is_new
+
+
 @dataclass(frozen=True)
 class Records:
-    """Distinct rows in a fixed order, so that no result depends on the order of the data."""
+    """Distinct rows in a fixed order, so that no result depends on the order of the data.
+
+    A row is `counts` units that failed in (lower, upper], and are seen for failing in
+    (entry, cutoff]. `covariates` is its row of a model's matrix.
+    """
 
     lower: Floats
     upper: Floats
     entry: Floats
+    cutoff: Floats
     counts: Floats
     covariates: Floats
 
@@ -28,20 +48,24 @@ class Records:
         """Merge a sample's rows; `covariates` is its design matrix."""
         lower, upper, entry, counts = data.lower, data.upper, data.entry, data.weights
         censored = upper == np.inf
-        plain = covariates is None and not entry.any() and (counts == 1).all()
+        is_truncated = entry.any() or data.cutoff.min() < np.inf
+        plain = covariates is None and not is_truncated and (counts == 1).all()
         if plain and (censored | (lower == upper)).all():
             return cls.of_times(lower, censored)
         if covariates is None:
             covariates = np.empty((len(lower), 0))
-        keys = np.vstack([upper > lower, censored, lower, upper, entry, covariates.T])[
-            :, counts > 0
-        ]
-        order = np.lexsort([key for key in keys[::-1] if key.min() < key.max()] or keys[:1])
-        keys = keys[:, order]
-        starts = np.flatnonzero(np.r_[True, (keys[:, 1:] != keys[:, :-1]).any(axis=0)])
-        merged = np.add.reduceat(counts[counts > 0][order], starts).astype(float)
-        keys = keys[:, starts]
-        return cls(keys[2], keys[3], keys[4], merged, keys[5:].T)
+        used = np.flatnonzero(counts)
+        keys = [upper > lower, censored, lower, upper, entry, data.cutoff, *covariates.T]
+        order, is_new = _sorted_rows(keys, used)
+        rows = order[is_new]
+        merged = np.add.reduceat(counts[order], np.flatnonzero(is_new)).astype(float)
+        return cls(lower, upper, entry, data.cutoff, counts, covariates).at(rows, merged)
+
+    def at(self, rows: Any, counts: Floats | None = None) -> Records:
+        """Take some rows, perhaps with other counts."""
+        times = (x[rows] for x in (self.lower, self.upper, self.entry, self.cutoff))
+        counts = self.counts[rows] if counts is None else counts
+        return Records(*times, counts, self.covariates[rows])  # type: ignore[call-arg]
 
     @classmethod
     def of_times(cls, times: Floats, censored: Any) -> Records:
@@ -56,7 +80,8 @@ class Records:
         edges = np.flatnonzero(new)
         lower, counts = times[edges[:-1]], (edges[1:] - edges[:-1]).astype(float)
         upper = np.where(edges[:-1] < failures, lower, np.inf)
-        return cls(lower, upper, np.zeros(len(lower)), counts, np.empty((len(lower), 0)))
+        entry, cutoff = np.zeros(len(lower)), np.full(len(lower), np.inf)
+        return cls(lower, upper, entry, cutoff, counts, np.empty((len(lower), 0)))
 
     @cached_property
     def n(self) -> int:
@@ -79,6 +104,16 @@ class Records:
         return bool(self.is_right.all() or not self.lower.any())
 
     @property
+    def has_cutoff(self) -> bool:
+        """Tell whether any row is right truncated."""
+        return bool(self.cutoff.min() < np.inf)
+
+    @property
+    def is_truncated(self) -> bool:
+        """Tell whether any row entered late or has a cutoff."""
+        return bool(self.entry.any()) or self.has_cutoff
+
+    @property
     def has_intervals(self) -> bool:
         """Tell whether any time is left or interval censored."""
         return not (self.is_exact | self.is_right).all()
@@ -93,7 +128,7 @@ class Records:
     def lifetimes(self) -> Lifetimes:
         """Return the sample."""
         return Lifetimes.from_intervals(
-            self.lower, self.upper, entry=self.entry, weights=self.counts
+            self.lower, self.upper, entry=self.entry, cutoff=self.cutoff, weights=self.counts
         )
 
 

@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from pmlindley.model.records import Records
+from pmlindley.model.regression import Block
 from pmlindley.native.kernel import Floats
 
 
 @dataclass(frozen=True)
 class RoughFit:
-    """The log median and the spread of log time; the design's moments, and its slopes on that."""
+    """The log median and the spread of log time; the design's covariance, and its slopes."""
 
     centre: float
     spread: float
-    means: Floats
     covariance: Floats
     slopes: Floats
 
@@ -31,18 +31,20 @@ def _deviation(values: Floats, weights: Floats) -> float:
     return deviation if deviation > 1e-13 else 0.0
 
 
-def rough_fit(records: Records) -> RoughFit:
-    """Locate a sample by least squares on log time."""
+def rough_fit(records: Records, width: int = 0, time: Block | None = None) -> RoughFit:
+    """Locate a sample by least squares on log time, in the `time` block of `width` columns."""
     share, log_times = records.counts / records.n, records.log_times
-    means, slopes = share @ records.covariates, np.zeros(records.covariates.shape[1])
-    covariance = np.zeros((0, 0))
-    if len(means):
-        centred = records.covariates - means
-        covariance = (centred.T * share) @ centred
-        scale = np.sqrt(np.diag(covariance))
-        moments = (share * log_times) @ centred / scale
-        slopes = np.linalg.solve(covariance / np.outer(scale, scale), moments) / scale
-        log_times = log_times - centred @ slopes
+    slopes, covariance = np.zeros(width), np.zeros((0, 0))
+    if records.covariates.shape[1]:
+        centred = records.covariates - share @ records.covariates
+        covariance = (centred[:, :width].T * share) @ centred[:, :width]
+    if time is not None and records.covariates.shape[1]:
+        own, columns = covariance[time.columns, time.columns], centred[:, time.columns]
+        log_times = log_times - (0.0 if time.offset is None else centred[:, time.offset])
+        scale = np.sqrt(np.diag(own))
+        moments = (share * log_times) @ columns / scale
+        slopes[time.columns] = np.linalg.solve(own / np.outer(scale, scale), moments) / scale
+        log_times = log_times - columns @ slopes[time.columns]
     failed = np.where(records.is_right, 0.0, share)
     spread = _deviation(log_times, failed) or _deviation(log_times, share) or 1.0
     # With no failure, the centre is the median at which that has an even chance.
@@ -55,4 +57,4 @@ def rough_fit(records: Records) -> RoughFit:
         top = log_times.max()
         exposure = (share * np.exp((log_times - top) / spread)).sum()
         centre = top + spread * math.log(math.log(2) * exposure / failed_share)
-    return RoughFit(float(centre), spread, means, covariance, slopes)
+    return RoughFit(float(centre), spread, covariance, slopes)

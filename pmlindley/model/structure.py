@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,13 +13,14 @@ import pytensor.tensor as pt
 from pmlindley.distributions.composition import compose
 from pmlindley.distributions.family import Family
 from pmlindley.laws.coordinates import complete
-from pmlindley.laws.generators import Intercept
-from pmlindley.laws.law import Values, log_quantile
+from pmlindley.laws.generators import HazardIntercept, Intercept, OddsIntercept
+from pmlindley.laws.law import Reparameterisation, Values, conditions, log_quantile
 from pmlindley.laws.likelihood import Kinds, log_likelihood
 from pmlindley.laws.stable import Tensor, real
 
 #: Each effect is a regression on the one parameter of a step, which does nothing at zero.
-EFFECTS: dict[str, Any] = {"time": Intercept}
+#: The first is the innermost.
+EFFECTS: dict[str, Any] = {"time": Intercept, "odds": OddsIntercept, "hazard": HazardIntercept}
 
 
 def parameter_of(target: str) -> str:
@@ -26,16 +28,39 @@ def parameter_of(target: str) -> str:
     return next(iter(EFFECTS[target].parameters)) if target in EFFECTS else target
 
 
+class Drift(NamedTuple):
+    """How far a parameter goes, on its unconstrained scale, to take up a linear predictor of 1.
+
+    That is `rate` times the `powers` of some other parameters.
+    """
+
+    name: str
+    rate: float = 1.0
+    powers: tuple[tuple[str, int], ...] = ()
+
+    def size(self, values: Mapping[str, Any]) -> Any:
+        """Evaluate it, on numbers or on tensors."""
+        return math.prod((values[name] ** power for name, power in self.powers), start=self.rate)
+
+
 class Predictor(NamedTuple):
-    """A linear predictor. `columns` are its places in the design, and among the coefficients."""
+    """A linear predictor.
+
+    With `drifts`, the baseline can take up any constant in it, and so it is centred: the
+    baseline's parameters are those at the mean of the design.
+    """
 
     target: str
-    columns: range
+    drifts: tuple[Drift, ...] = ()
 
 
 @dataclass(frozen=True)
 class Structure:
-    """A family, its linear predictors, and the effects that have an intercept."""
+    """A family, its linear predictors, and the effects that have an intercept.
+
+    A method's `shifts` are the values of the predictors. Its `gaps` are their values at the mean
+    of the design, less those at the reference, for which parameters are reported.
+    """
 
     family: type[Family]
     predictors: tuple[Predictor, ...] = ()
@@ -65,29 +90,31 @@ class Structure:
         """Name the baseline's parameters, the intercepts last."""
         return (*self.family.parameters, *map(parameter_of, self.intercepts))
 
+    def _following(self, predictor: Predictor) -> list[Reparameterisation]:
+        """List the reparameterised ones that must move, to keep their shapes under an effect."""
+        moving = {x.name for x in predictor.drifts} if predictor.target in EFFECTS else ()
+        return [each for each in self.family._law.reparameterised if each.other in moving]
+
     @cached_property
-    def width(self) -> int:
-        """Count the coefficients."""
-        return sum(len(predictor.columns) for predictor in self.predictors)
+    def drifting(self) -> tuple[str, ...]:
+        """Name the parameters whose values at the mean are not those at the reference."""
+        moving = {
+            x.name for each in self.predictors for x in (*each.drifts, *self._following(each))
+        }
+        return tuple(name for name in self.law_names if name in moving)
 
-    @property
-    def design_columns(self) -> list[str]:
-        """Name the columns of the design, as kernels know them."""
-        return [f"x{j}" for j in range(self.width)]
-
-    def shifts(self, coefficients: Sequence[Tensor], columns: Mapping[str, Any]) -> list[Tensor]:
-        """Return the linear predictors."""
-        return [
-            sum((coefficients[j] * columns[f"x{j}"] for j in predictor.columns), real(0.0))
-            for predictor in self.predictors
-        ]
-
-    def split(
-        self, values: Sequence[Tensor], columns: Mapping[str, Any]
-    ) -> tuple[dict[str, Tensor], list[Tensor]]:
-        """Turn all of a model's parameters into the baseline's and the linear predictors."""
-        law = dict(zip(self.law_names, values, strict=False))
-        return law, self.shifts(values[len(law) :], columns)
+    def drifted(self, values: Mapping[str, Any], shifts: Sequence[Any]) -> dict[str, Any]:
+        """Let the baseline's parameters take up the shifts of the centred predictors."""
+        moved = dict(values)
+        for predictor, shift in zip(self.predictors, shifts, strict=True):
+            before = dict(moved)
+            for drift in predictor.drifts:
+                domain = self.baseline.domains[drift.name]
+                moved[drift.name] = domain._moved(moved[drift.name], drift.size(values) * shift)
+            for each in self._following(predictor):
+                shape = each.to_shape(before[each.name], before[each.other])
+                moved[each.name] = each.from_shape(shape, moved[each.other])
+        return moved
 
     def row_parameters(self, values: Mapping[str, Any], shifts: Sequence[Any]) -> dict[str, Any]:
         """Return the parameters of `row_family`, from numbers or from tensors."""
@@ -101,22 +128,45 @@ class Structure:
         self, values: Values, shifts: Sequence[Tensor], kinds: Kinds, columns: Values
     ) -> Tensor:
         """Return each row's log-likelihood."""
-        parameters = self.row_parameters(values, shifts)
-        return log_likelihood(self.row_family._law, parameters, kinds, columns)
+        law, parameters = self.row_family._law, self.row_parameters(values, shifts)
+        each = log_likelihood(law, parameters, kinds, columns)
+        if any(x in self.targets for y in law.reparameterised for x in (y.name, y.other)):
+            # A formula keeps a parameter in its domain, but not within a joint constraint.
+            for holds in conditions(law, parameters):
+                each = pt.switch(holds, each, -math.inf)
+        return each
 
-    def median(self, values: Values, shifts: Sequence[Tensor]) -> Tensor:
-        """Return a unit's median."""
-        parameters = self.row_parameters(values, shifts)
+    def _at_mean(self, gaps: Sequence[Tensor]) -> list[Tensor]:
+        return [
+            real(0.0) if x.drifts else gap for x, gap in zip(self.predictors, gaps, strict=True)
+        ]
+
+    def median(self, values: Values, gaps: Sequence[Tensor]) -> Tensor:
+        """Return the median at the mean of the design."""
+        parameters = self.row_parameters(values, self._at_mean(gaps))
         return pt.exp(log_quantile(self.row_family._law, real(0.0), parameters))
 
     def natural(
-        self, working: Values, direct: Collection[str], at_mean: Sequence[Tensor], log_odds: Any = 0
+        self, working: Values, direct: Collection[str], gaps: Sequence[Tensor], log_odds: Any = 0
     ) -> dict[str, Tensor]:
         """Map working parameters, as `complete` takes them, to the baseline's own.
 
-        The medians are those of the unit whose linear predictors are `at_mean`.
+        The medians are those at the mean of the design. Parameters in `direct` come as they are
+        reported.
         """
-        law, given = self.baseline._law, dict(working)
-        for name in set(law.scale_parameters) - set(direct):
-            given[name] = given[name] - sum(at_mean)
-        return complete(law, given, direct, log_odds)
+        given, drifted = dict(working), self.drifted(working, gaps)
+        tied = {x.name: x for each in self.predictors for x in self._following(each)}
+        given |= {name: drifted[name] for name in direct if name in given and name not in tied}
+        uncentred = {
+            x.target: y for x, y in zip(self.predictors, gaps, strict=True) if not x.drifts
+        }
+        if "time" in uncentred:
+            for name in set(self.baseline._law.scale_parameters) - set(direct):
+                given[name] = given[name] - uncentred["time"]
+        outer = [target for target in uncentred if target != "time"]
+        given |= {parameter_of(target): uncentred[target] for target in outer}
+        values = complete(self._under([*self.intercepts, *outer])._law, given, direct, log_odds)
+        for name in tied.keys() & set(direct):
+            reported = self.drifted(values, [-gap for gap in gaps]) | {name: working[name]}
+            values[name] = self.drifted(reported, gaps)[name]
+        return {name: values[name] for name in self.law_names}

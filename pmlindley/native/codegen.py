@@ -121,19 +121,19 @@ def _horizontal_sum(w: Writer, vector: str) -> str:
 
 
 def write_kernel(
-    name: str, sizes: tuple[int, int], totals: Sequence[Node], pointwise: Sequence[Node]
+    name: str, sizes: tuple[int, int, int], totals: Sequence[Node], pointwise: Sequence[Node]
 ) -> str:
     """Return a module whose function `name` computes `totals` and `pointwise` for each row.
 
-    The function takes a block of eight integers: the count of rows and their address; the
+    The function takes a block of nine integers: the count of rows and their address; the
     count of observations, its padded value, and the address of the columns; the address of each
-    row's sample index (or 0); and the addresses for the two kinds of output. `sizes` counts the
-    scalar inputs and the columns.
+    row's sample index (or 0); that of each row's own columns; and the addresses for the two kinds
+    of output. `sizes` counts the scalar inputs, the samples' columns and the rows' own.
     """
     lines = [f"define void @{name}(ptr %block) nounwind {{"]
     w, wide = Writer(1, lines), Writer(LANES, lines)
-    kinds = ("i64", "ptr", "i64", "i64", "ptr", "ptr", "ptr", "ptr")
-    rows, inputs, count, padded, columns, samples, totals_out, pointwise_out = (
+    kinds = ("i64", "ptr", "i64", "i64", "ptr", "ptr", "ptr", "ptr", "ptr")
+    rows, inputs, count, padded, columns, samples, varying, totals_out, pointwise_out = (
         w.load(kind, w.element("%block", index)) for index, kind in enumerate(kinds)
     )
 
@@ -159,6 +159,7 @@ def write_kernel(
         shared = w.emit(f"icmp eq ptr {samples}, null")
         index = w.emit(f"select i1 {shared}, ptr {first_sample}, ptr {w.element(samples, row)}")
         sample = offset(columns, w.load("i64", index), w.binary("mul", padded, sizes[1]))
+        own = offset(varying, row, w.binary("mul", padded, sizes[2]))
         row_out = offset(pointwise_out, row, w.binary("mul", padded, len(pointwise)))
         for cell in sums.values():
             wide.store(wide.real, 0.0, cell)
@@ -168,7 +169,9 @@ def write_kernel(
         vector = _Emitter(wide, outer=scalar)
         for node in by_stage[Stage.INSIDE]:
             if node.op == "column":
-                pointer = w.element(offset(sample, padded, node.detail), start)
+                beyond = node.detail - sizes[1]
+                block, place = (sample, node.detail) if beyond < 0 else (own, beyond)
+                pointer = w.element(offset(block, padded, place), start)
                 vector.registers[node] = wide.load(wide.real, pointer)
         vector.run(by_stage[Stage.INSIDE])
         for position, node in enumerate(pointwise):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -29,3 +30,15 @@ class Columns:
 
 
 NO_COLUMNS = Columns([])
+
+
+class Buffers(NamedTuple):
+    """What a kernel reads and writes, with an entry for each row of a batch.
+
+    `varying` and `pointwise` have the shape (rows, columns, padded observations).
+    """
+
+    rows: Floats
+    varying: Floats
+    totals: Floats
+    pointwise: Floats

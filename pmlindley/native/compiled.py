@@ -11,13 +11,13 @@ from typing import Any
 from pytensor.graph.basic import Variable
 
 from pmlindley.native.codegen import write_kernel
-from pmlindley.native.columns import Columns, Floats, Indices
+from pmlindley.native.columns import Buffers, Columns, Indices
 from pmlindley.native.differentiation import gradient
 from pmlindley.native.expression import Graph, Stage
 from pmlindley.native.lowering import lower
 from pmlindley.native.machine import load_function
 
-_Block = ctypes.c_int64 * 8
+_Block = ctypes.c_int64 * 9
 _SERIAL = itertools.count()
 
 
@@ -35,32 +35,32 @@ class CompiledRunner:
         columns: Sequence[Variable],
         outputs: Sequence[Variable],
         differentiate: Sequence[Variable],
+        varying: Sequence[Variable],
     ) -> None:
         graph = Graph()
         inputs = {x: graph.node("input", (), index) for index, x in enumerate(scalars)}
-        for index, column in enumerate(columns):
+        for index, column in enumerate([*columns, *varying]):
             inputs[column] = graph.node("column", (), index, Stage.INSIDE)
         lowered = lower(graph, inputs, [*outputs, *differentiate])
-        nodes, moving = lowered[: len(outputs)], [inputs[x] for x in scalars or columns]
+        nodes, by_observation, moving = lowered[: len(outputs)], [], scalars or columns
         for node in lowered[len(outputs) :]:
-            nodes += gradient(graph, node, moving)
+            slopes = gradient(graph, node, [inputs[x] for x in (*moving, *varying)])
+            nodes += slopes[: len(moving)]
+            by_observation += slopes[len(moving) :]
         totals, pointwise = ([], nodes) if any(x.type.ndim for x in outputs) else (nodes, [])
+        pointwise += by_observation
         name = f"pmlindley.kernel{next(_SERIAL)}"
-        source = write_kernel(name, (len(scalars), len(columns)), totals, pointwise)
+        source = write_kernel(name, (len(scalars), len(columns), len(varying)), totals, pointwise)
         entry = load_function(name, source)
         self._releasing_gil = ctypes.CFUNCTYPE(None, _Block)(entry)
         self._holding_gil = ctypes.PYFUNCTYPE(None, _Block)(entry)
 
     def bind(
-        self,
-        rows: Floats,
-        columns: Columns,
-        samples: Indices | None,
-        out: Floats,
-        release_gil: bool,
+        self, buffers: Buffers, columns: Columns, samples: Indices | None, release_gil: bool
     ) -> Callable[[], None]:
-        """Return a function that fills `out`. The caller keeps the arrays alive."""
+        """Return a function that fills the outputs. The caller keeps the arrays alive."""
+        rows, *others = map(_address, buffers)
         data = (columns.length, columns.padded, _address(columns.values))
-        chosen, target = 0 if samples is None else _address(samples), _address(out)
-        block = _Block(len(rows), _address(rows), *data, chosen, target, target)
+        chosen = 0 if samples is None else _address(samples)
+        block = _Block(len(buffers.rows), rows, *data, chosen, *others)
         return partial(self._releasing_gil if release_gil else self._holding_gil, block)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from pytensor.graph.basic import Variable
 
 from pmlindley.native.building import building_quickly
-from pmlindley.native.columns import NO_COLUMNS, Columns, Floats, Indices
+from pmlindley.native.columns import NO_COLUMNS, Buffers, Columns, Floats
 from pmlindley.native.compiled import CompiledRunner
 from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.native.portable import PortableRunner
@@ -53,6 +53,9 @@ class Kernel:
     differentiate
         More outputs follow: the derivatives of each of these in each scalar input or, if there
         are none, in each column.
+    varying
+        More vector inputs, of which each row of a batch has its own. The derivatives in these
+        are by observation. Such a kernel is run by `varied`.
     """
 
     def __init__(
@@ -61,11 +64,13 @@ class Kernel:
         columns: Sequence[Variable],
         outputs: Sequence[Variable],
         differentiate: Sequence[Variable] = (),
+        varying: Sequence[Variable] = (),
     ) -> None:
-        self._sizes = (len(scalars), len(columns))
-        self._outputs = len(outputs) + len(differentiate) * len(scalars or columns)
-        self._pointwise = any(output.type.ndim for output in outputs)
-        self._runner = _runner(scalars, columns, outputs, differentiate)
+        self._sizes, self._varying = (len(scalars), len(columns)), len(varying)
+        count = len(outputs) + len(differentiate) * len(scalars or columns)
+        self._totals = 0 if any(output.type.ndim for output in outputs) else count
+        self._pointwise = count - self._totals + len(differentiate) * len(varying)
+        self._runner = _runner(scalars, columns, outputs, differentiate, varying)
         self.is_native = isinstance(self._runner, CompiledRunner)
 
     def __call__(
@@ -76,16 +81,43 @@ class Kernel:
         The result has shape (rows, outputs), or (rows, outputs, observations) for vectors.
         `samples` gives each row's sample where `columns` holds several.
         """
+        run, buffers = self.bind(rows, columns, samples)
+        if len(buffers.rows):
+            run()
+        return buffers.totals if self._totals else buffers.pointwise[..., : columns.length]
+
+    def varied(
+        self,
+        rows: Floats,
+        columns: Columns,
+        varying: Sequence[Floats],
+        samples: ArrayLike | None = None,
+    ) -> tuple[Floats, Floats]:
+        """Evaluate rows, on any leading axes, each with its own `varying` columns.
+
+        The results are the totals, and the outputs by observation.
+        """
+        leading, length = rows.shape[:-1], columns.length
+        run, buffers = self.bind(rows.reshape(-1, rows.shape[-1]), columns, samples)
+        inputs = buffers.varying.reshape(*leading, *buffers.varying.shape[1:])
+        for place, column in zip(range(self._varying), varying, strict=True):
+            inputs[..., place, :length] = column
+        if len(buffers.rows):
+            run()
+        totals, pointwise = (x.reshape(*leading, *x.shape[1:]) for x in buffers[2:])
+        return totals, pointwise[..., :length]
+
+    def bind(
+        self,
+        rows: ArrayLike,
+        columns: Columns,
+        samples: ArrayLike | None = None,
+        *,
+        release_gil: bool = True,
+    ) -> tuple[Callable[[], None], Buffers]:
+        """Return a function that runs one or more rows, and the arrays that it works on."""
         inputs = np.array(rows, dtype=float, order="C")
         indices = None if samples is None else np.array(samples, dtype=np.int64)
-        run, out = self._prepare(inputs, columns, indices, release_gil=True)
-        if len(inputs):
-            run()
-        return out[..., : columns.length] if self._pointwise else out
-
-    def _prepare(
-        self, inputs: Floats, columns: Columns, indices: Indices | None, *, release_gil: bool
-    ) -> tuple[Callable[[], None], Floats]:
         # Machine code checks no bounds, so everything that it will index is checked here.
         count = len(inputs)
         if (*inputs.shape[1:], columns.values.shape[1]) != self._sizes:
@@ -94,20 +126,26 @@ class Kernel:
             indices.shape != (count,) or (indices.view(np.uint64) >= columns.samples).any()
         ):
             raise IndexError("each row needs the index of one of the samples")
-        out = np.empty((count, self._outputs, columns.padded)[: 3 if self._pointwise else 2])
-        return self._runner.bind(inputs, columns, indices, out, release_gil), out
+        buffers = Buffers(
+            inputs,
+            np.zeros((count, self._varying, columns.padded)),
+            np.empty((count, self._totals)),
+            np.empty((count, self._pointwise, columns.padded)),
+        )
+        run = self._runner.bind(buffers, columns, indices, release_gil)
+        vars(run)["kept_alive"] = buffers, columns, indices
+        return run, buffers
 
     def single(self, columns: Columns, *, release_gil: bool) -> Callable[[Floats], Floats]:
         """Return a function of one row with the least overhead; each call overwrites its result."""
-        inputs = np.empty((1, self._sizes[0]))
-        run, out = self._prepare(inputs, columns, None, release_gil=release_gil)
+        run, buffers = self.bind(np.empty((1, self._sizes[0])), columns, release_gil=release_gil)
+        inputs, result = buffers.rows, (buffers.totals if self._totals else buffers.pointwise)[0]
 
-        def evaluate(row: Floats, _kept_alive: Columns = columns) -> Floats:
+        def evaluate(row: Floats) -> Floats:
             inputs[0] = row
             run()
             return result
 
-        result = out[0]
         return evaluate
 
 

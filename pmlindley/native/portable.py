@@ -16,7 +16,7 @@ from pytensor.graph.basic import Variable
 from pytensor.raise_op import CheckAndRaise
 
 from pmlindley.laws.rewriting import rewritten
-from pmlindley.native.columns import Columns, Floats, Indices
+from pmlindley.native.columns import Buffers, Columns, Indices
 
 # PyTensor changes its global settings while it compiles.
 _COMPILING = threading.Lock()
@@ -51,12 +51,15 @@ class PortableRunner:
         columns: Sequence[Variable],
         outputs: Sequence[Variable],
         differentiate: Sequence[Variable],
+        varying: Sequence[Variable],
     ) -> None:
-        inputs = [*scalars, *columns]
+        inputs = [*scalars, *columns, *varying]
         graphs = rewritten([*outputs, *differentiate], inputs, _failed_check_is_impossible)
         results = graphs[: len(outputs)]
         for graph in graphs[len(outputs) :]:
             results += _derivatives(graph, scalars or columns)
+        for graph in graphs[len(outputs) :] if varying else ():
+            results += _derivatives(graph, varying)
         with _COMPILING, warnings.catch_warnings():
             warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # none is used
             warnings.filterwarnings("ignore", "Numba will use object mode")
@@ -67,22 +70,21 @@ class PortableRunner:
         self._lock = threading.Lock()
 
     def bind(
-        self,
-        rows: Floats,
-        columns: Columns,
-        samples: Indices | None,
-        out: Floats,
-        release_gil: bool,
+        self, buffers: Buffers, columns: Columns, samples: Indices | None, release_gil: bool
     ) -> Callable[[], None]:
-        """Return a function that fills `out`."""
-        observed = columns.values[..., : columns.length]
-        target = out[..., : columns.length] if out.ndim == 3 else out
+        """Return a function that fills the outputs."""
+        observed, varying, pointwise = (
+            x[..., : columns.length] for x in (columns.values, buffers.varying, buffers.pointwise)
+        )
+        totals, count = buffers.totals, buffers.totals.shape[1]
 
         def run() -> None:
             with self._lock, np.errstate(all="ignore"):
-                for index, row in enumerate(rows):
+                for index, row in enumerate(buffers.rows):
                     sample = observed[0 if samples is None else samples[index]]
-                    for place, result in enumerate(self._function(*map(np.array, row), *sample)):
-                        target[index, place] = result
+                    results = self._function(*map(np.array, row), *sample, *varying[index])
+                    totals[index] = results[:count]
+                    for place, result in enumerate(results[count:]):
+                        pointwise[index, place] = result
 
         return run

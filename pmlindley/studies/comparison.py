@@ -11,8 +11,8 @@ from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit
-from pmlindley.model.model import Model
 from pmlindley.model.records import Records, require_information
+from pmlindley.model.specification import specify
 from pmlindley.progress import show_progress
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.comparison_table import build_table, fit_columns, posterior_columns
@@ -109,7 +109,7 @@ def compare(
     # What is wrong with the input is wrong for every family, so it is refused here.
     require_information(Records.of(data), "", 1)
     if formula is not None:
-        Model.of("Weibull", data, formula).matrix(data)
+        specify("Weibull", data, formula).matrix(data)
     if bayes:
         from pmlindley.bayes.effort import plan
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.verdict.explanation import listed
+from pmlindley.wording import listed
 
 if TYPE_CHECKING:
     from pmlindley.bayes.posterior import Posterior

@@ -26,7 +26,7 @@ _ONE_ROW = np.empty((1, 0))
 def _kernel(structure: Structure, direct: frozenset[str]) -> Kernel:
     """Compile the law's parameters and their Jacobian.
 
-    The inputs are the unconstrained working values, and each linear predictor at the mean.
+    The inputs are the unconstrained working values, and each linear predictor's gap.
     """
     law, names, working = structure.baseline._law, structure.law_names, {}
     inputs = [pt.dvector() for _ in (*names, *structure.predictors)]
@@ -54,7 +54,12 @@ class MedianCoordinates(Coordinates):
 
     A shape's coordinate is its log, or the like. A scale parameter's is the log median at the mean
     of the design, in units of the sample's spread. The coefficients are whitened. A parameter that
-    is fixed, bounded or named in `direct` gets a coordinate of its own.
+    is fixed, bounded or named in `direct` gets a coordinate of its own, as it is reported.
+
+    Attributes
+    ----------
+    is_separable
+        Whether the law's parameters depend on no coefficient's coordinate.
     """
 
     def __init__(
@@ -64,32 +69,48 @@ class MedianCoordinates(Coordinates):
         self.model, self.law_size = model, len(model.law_names)
         own = {*direct, *constraints.fixed, *constraints.bounds}
         self._reparameterised = [each for each in law.reparameterised if each.name not in own]
-        special = {*law.scale_parameters, *model.joint_constraints}
-        self._kernel = _kernel(model.structure, frozenset(own & special))
+        self._direct = own & {*law.scale_parameters, *model.joint_constraints, *model.drifting}
+        self._kernel = _kernel(model.structure, frozenset(self._direct))
+        self.is_separable = not model.uncentred and self._direct.isdisjoint(model.drifting)
         self.scale_parameters = [names.index(name) for name in law.scale_parameters]
         self.medians = [index for index in self.scale_parameters if names[index] not in own]
-        offset, self._basis = np.zeros(len(names)), np.eye(len(names))
-        offset[self.medians], self._basis[self.medians, self.medians] = rough.centre, rough.spread
-        # This takes unconstrained working values to the kernel's inputs.
-        self._inputs = np.eye(self.law_size + len(model.structure.predictors), len(names))
-        for row, predictor in enumerate(model.structure.predictors, self.law_size):
-            columns = np.array(predictor.columns, dtype=int)
-            places, covariance = self.law_size + columns, rough.covariance[np.ix_(columns, columns)]
-            whiten = own.isdisjoint(names[index] for index in places)
-            self._basis[np.ix_(places, places)] = rough.spread * _whitening(covariance, whiten)
-            offset[places], self._inputs[row] = rough.slopes[columns], 0.0
-            self._inputs[row, places] = rough.means[columns]
-        is_shape = np.array([x in model.law_names and x not in law.scale_parameters for x in names])
-        super().__init__(model, constraints, is_shape, offset, self._basis.diagonal())
-        self.is_coefficient[self.law_size :] = True
+        offset, self.basis = np.zeros(len(names)), np.eye(len(names))
+        offset[self.medians], self.basis[self.medians, self.medians] = rough.centre, rough.spread
+        # These take unconstrained working values to the kernel's inputs.
+        self._inputs = np.eye(self.law_size + len(model.blocks), len(names))
+        self._inputs[self.law_size :], self._constants = 0.0, np.zeros(len(self._inputs))
+        self._constants[self.law_size :] = model.gaps(np.zeros(len(names)))
+        units = [rough.spread if x == "time" else 1.0 for x in model.structure.targets]
+        for row, (block, unit) in enumerate(zip(model.blocks, units, strict=True), self.law_size):
+            places, covariance = block.coefficients, rough.covariance[block.columns, block.columns]
+            self.basis[places, places] = unit * _whitening(
+                covariance, own.isdisjoint(names[places])
+            )
+            offset[places] = rough.slopes[block.columns]
+            self._inputs[row, places] = model.gap_row[0, block.columns]
+        self._deviations = [term.sd for term in model.groups]
+        offset[self._deviations] = [np.log(units[x.predictor] / 2) for x in model.groups]
+        is_coefficient = np.isin(names, model.coefficients)
+        is_shape = ~is_coefficient & ~np.isin(names, law.scale_parameters)
+        super().__init__(model, constraints, is_shape, offset, self.basis.diagonal())
+        self.is_coefficient = is_coefficient
         self.spread[self.scale_parameters] = 0.0 if law.has_own_median and self.medians else 2.0
         self.hops[self.scale_parameters] = not law.has_own_median
 
     def _from_raw(self, raw: Floats) -> tuple[Floats, Floats]:
-        size, inputs = self.law_size, raw @ self._inputs.T if self.model.formula else raw
+        size = self.law_size
+        inputs = raw @ self._inputs.T + self._constants if self.model.blocks else raw
         out = self._kernel(_ONE_ROW, Columns(inputs.T))[0].T
         values = np.concatenate([out[:, :size], raw[:, size:]], axis=1)
-        return values, out[:, size:].reshape(-1, size, len(self._inputs))
+        derivatives = out[:, size:]
+        if self._deviations:
+            values[:, self._deviations] = np.exp(raw[:, self._deviations])
+            derivatives = np.c_[derivatives, values[:, self._deviations]]
+        return values, derivatives
+
+    def _of_the_law(self, derivatives: Floats) -> Floats:
+        shape = self.law_size, len(self._inputs)
+        return derivatives[:, : shape[0] * shape[1]].reshape(-1, *shape)
 
     def parameters(self, u: Floats) -> Floats:
         """Solve the scale parameters from the medians."""
@@ -97,17 +118,19 @@ class MedianCoordinates(Coordinates):
 
     def linearised(self, u: Floats) -> tuple[Floats, Floats]:
         """Return the parameters, and the derivatives that `pull_back` needs."""
-        moves = u @ self._basis.T if self.model.formula else u * self._scale
+        moves = u @ self.basis.T if self.model.blocks else u * self._scale
         return self._from_raw(self._offset + moves)
 
     def pull_back(self, derivatives: Floats, gradient: Floats) -> Floats:
         """Turn gradients in the parameters into gradients in the coordinates."""
-        raw = np.einsum("bi,bij->bj", gradient[:, : self.law_size], derivatives)
-        if not self.model.formula:
+        raw = np.einsum("bi,bij->bj", gradient[:, : self.law_size], self._of_the_law(derivatives))
+        if not self.model.blocks:
             return raw * self._scale
         raw = raw @ self._inputs
         raw[:, self.law_size :] += gradient[:, self.law_size :]
-        return raw @ self._basis
+        if self._deviations:
+            raw[:, self._deviations] *= derivatives[:, -len(self._deviations) :]
+        return raw @ self.basis
 
     def is_overflowing(self, u: Floats) -> Any:
         """Mark the scale parameters that their medians have taken near the end of their range."""
@@ -120,12 +143,32 @@ class MedianCoordinates(Coordinates):
         full = np.tile(np.eye(self.size), (len(u), 1, 1))
         with np.errstate(all="ignore"):
             stretch = self.model.unconstrained(values)[1][:, : self.law_size, None]
-            full[:, : self.law_size] = np.nan_to_num(derivatives / stretch) @ self._inputs
-            return full @ self._basis
+            full[:, : self.law_size] = (
+                np.nan_to_num(self._of_the_law(derivatives) / stretch) @ self._inputs
+            )
+            return full @ self.basis
 
     def locate(self, params: Mapping[str, float]) -> Floats:
+        """Restate the reported values at the mean of the design, and locate those."""
+        model, params = self.model, {**params, **self.constraints.fixed}
+        if moved := params.keys() & set(model.drifting) - self._direct:
+            others = self._located({x: y for x, y in params.items() if x not in moved})
+            known = model.named(model.reported(self.parameters(others[None])[0])) | params
+            at_mean = model.named(model.from_reported(np.array([known[x] for x in model.names])))
+            params |= {name: at_mean[name] for name in moved}
+        return self._located(params)
+
+    def locate_rows(self, rows: Floats) -> Floats:
+        """Invert `parameters`."""
+        is_direct = np.isin(self.model.names, list(self._direct))
+        mixed = np.where(is_direct, self.model.reported(rows), rows)
+        return np.array(
+            [self._located(self.model.named(x) | self.constraints.fixed) for x in mixed]
+        )
+
+    def _located(self, params: Mapping[str, float]) -> Floats:
         """Solve the medians from the scale parameters."""
-        names, params = self.model.names, {**params, **self.constraints.fixed}
+        names = self.model.names
         raw = self._offset.copy()
         for index, (name, domain) in enumerate(self.model.domains.items()):
             if name in params and index not in self.medians:
@@ -138,7 +181,7 @@ class MedianCoordinates(Coordinates):
         for index in self.medians:
             if names[index] in params:
                 raw[index] = self._median_giving(raw, index, params[names[index]])
-        return np.linalg.solve(self._basis, raw - self._offset).astype(float)
+        return np.linalg.solve(self.basis, raw - self._offset).astype(float)
 
     def _median_giving(self, raw: Floats, index: int, wanted: float) -> float:
         """Invert the map from a log median to its parameter, which is nearly linear in logs."""
@@ -149,7 +192,7 @@ class MedianCoordinates(Coordinates):
             for _ in range(60):
                 values, derivatives = self._from_raw(raw)
                 now, stretch = (part[0, index] for part in self.model.unconstrained(values))
-                newton = (target - now) * stretch / derivatives[0, index, index]
+                newton = (target - now) * stretch / self._of_the_law(derivatives)[0, index, index]
                 # After an overflow, go half of the way back.
                 step = newton if np.isfinite(newton) else step / 2
                 raw[0, index] += step if np.isfinite(newton) else -step

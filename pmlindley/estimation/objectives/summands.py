@@ -37,19 +37,20 @@ _ROWS_WHEN_THINNED = 256
 class Summands:
     """The columns of a sum, which behaves like a -log L; times `unit`, it is the objective.
 
-    `kinds` is None for a distance.
+    `kinds` is None for a distance. `matrix` is that of a regression.
     """
 
     kinds: Kinds | None
     columns: dict[str, Any]
     unit: float = 1.0
+    matrix: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.columns["weight"])
 
     def thinned(self) -> Summands:
         """Stand a few hundred weighted rows in for a large sample, keeping its extremes."""
-        budget = _ROWS_WHEN_THINNED * (1 + sum(name.startswith("x") for name in self.columns))
+        budget = _ROWS_WHEN_THINNED * (1 if self.matrix is None else 1 + self.matrix.shape[1])
         if len(self) <= 2 * budget:
             return self
         weights, kind = self.columns["weight"], self.columns["kind"]
@@ -66,7 +67,8 @@ class Summands:
             totals.append(np.add.reduceat(weights[group], edges[:-1]))
         kept = np.concatenate(rows)
         columns = {name: column[kept] for name, column in self.columns.items()}
-        return replace(self, columns=columns | {"weight": np.concatenate(totals)})
+        matrix = None if self.matrix is None else self.matrix[kept]
+        return replace(self, columns=columns | {"weight": np.concatenate(totals)}, matrix=matrix)
 
 
 def require_method(method: Any) -> str:
@@ -80,20 +82,28 @@ def usable_methods(records: Records) -> tuple[tuple[str, ...], str]:
     """List the methods that are defined for a sample, and name what rules out the others."""
     if records.covariates.shape[1]:
         return ("mle",), "a regression"
+    if records.has_cutoff:
+        return ("mle",), "right truncation"
     if records.has_intervals:
         return ("mle",), "left- or interval-censored times"
     return (LIKELIHOODS, "late entry") if records.entry.any() else (tuple(METHODS), "")
 
 
-def summands_of(records: Records, method: str) -> Summands:
-    """Write a method's objective for a sample."""
+def require_usable(records: Records, method: str) -> None:
+    """Refuse a method that is not defined for a sample."""
     usable, obstacle = usable_methods(records)
     if method not in usable:
         raise ValueError(
             f"method {method!r} is not defined for {obstacle}; use {' or '.join(usable)}"
         )
+
+
+def summands_of(records: Records, method: str) -> Summands:
+    """Write a method's objective for a sample."""
+    require_usable(records, method)
     if method == "mle":
-        return Summands(*columns_of(records))
+        matrix = records.covariates if records.covariates.shape[1] else None
+        return Summands(*columns_of(records), matrix=matrix)
     return _spacings(records) if method == "mps" else _distance(records, method)
 
 
@@ -109,7 +119,7 @@ def _spacings(records: Records) -> Summands:
     entry = np.concatenate([records.entry, records.entry[first], [origin]])
     weight = np.concatenate([counts, np.ones(len(first) + 1)])
     used = weight > 0
-    kinds, columns = encode(lower[used], upper[used], entry[used])
+    kinds, columns = encode(lower[used], upper[used], entry[used], np.inf)
     # One graph then serves samples with and without ties.
     kinds = kinds._replace(exact=True)
     return Summands(kinds, columns | {"weight": weight[used]}, 1 / (records.n + 1))

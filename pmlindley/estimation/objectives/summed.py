@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -15,13 +16,10 @@ from pmlindley.estimation.objectives.medians import MedianCoordinates
 from pmlindley.estimation.objectives.summands import DISTANCE_COLUMNS, Summands
 from pmlindley.estimation.search.objective import Objective
 from pmlindley.laws.law import evaluate
-from pmlindley.laws.likelihood import Kinds
-from pmlindley.model.likelihood import column_names, likelihood_kernel
+from pmlindley.laws.likelihood import ABSENT, Kinds
+from pmlindley.model.likelihood import likelihood_kernel
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Columns, Floats, Kernel
-
-# What a column holds for a sample that lacks the kind of record that uses it.
-_ABSENT = {"is_late": 0.0, "log_width": -23.0}
 
 
 @cache
@@ -42,17 +40,45 @@ def lay_out(samples: Sequence[Summands], names: Sequence[str]) -> Columns:
     for index, each in enumerate(samples):
         columns, length = each.columns, len(each)
         for row, name in zip(block[:, index], names, strict=True):
-            row[:length] = columns.get(name, _ABSENT.get(name, columns["log_time"]))
+            row[:length] = columns.get(name, ABSENT.get(name, columns["log_time"]))
         if length < block.shape[-1]:
             block[:, index, length:] = block[:, index, :1]
             block[-1, index, length:] = 0.0
     return Columns(block)
 
 
-class SummedObjective(Objective):
-    """One method's sum for each of some samples."""
+class ModelObjective(Objective):
+    """A function of a model's values, seen through their coordinates.
+
+    One that may be slow calls `on_step` at each step of a search.
+    """
 
     coordinates: MedianCoordinates
+    on_step: Callable[[], None] = staticmethod(lambda: None)
+
+    @abstractmethod
+    def at_parameters(self, values: Floats, samples: Any) -> Floats:
+        """Return the function, and then its gradient in the parameters, on each row."""
+
+    def __call__(self, u: Floats, samples: Any) -> tuple[Floats, Floats]:
+        """Return the values and the gradients."""
+        values, derivatives = self.coordinates.linearised(u)
+        return self._in_coordinates(values, derivatives, self.at_parameters(values, samples))
+
+    def _in_coordinates(
+        self, values: Floats, derivatives: Floats, out: Floats
+    ) -> tuple[Floats, Floats]:
+        box = self.coordinates
+        gradient = box.pull_back(derivatives, out[:, 1:])
+        if len(box.free) < box.size:
+            gradient[:, box.lower == box.upper] = 0.0
+        bad = ~np.isfinite(out[:, 0] + values[:, 0] + gradient.sum(axis=1))
+        gradient[bad] = np.nan
+        return np.where(bad, np.inf, out[:, 0]), gradient
+
+
+class SummedObjective(ModelObjective):
+    """One method's sum for each of some samples."""
 
     def __init__(self, coordinates: MedianCoordinates, samples: Sequence[Summands]) -> None:
         self.coordinates, self.samples, self.unit = coordinates, samples, samples[0].unit
@@ -61,30 +87,16 @@ class SummedObjective(Objective):
             self._kernel, names = _distance_kernel(structure.family), [*DISTANCE_COLUMNS]
         else:
             kinds = Kinds(*map(any, zip(*(each.kinds or () for each in samples), strict=True)))
-            self._kernel, names = (
-                likelihood_kernel(structure, kinds),
-                column_names(structure, kinds),
-            )
+            self._kernel = likelihood_kernel(structure, kinds, "sum")
+            names = [*kinds.columns, "weight"]
         self._columns = lay_out(samples, names)
 
     def thinned(self) -> Objective:
         """Sum over a few hundred weighted rows of each large sample."""
         few = [each.thinned() for each in self.samples]
         is_small = all(map(operator.is_, few, self.samples))
-        return self if is_small else SummedObjective(self.coordinates, few)
+        return self if is_small else type(self)(self.coordinates, few)
 
     def at_parameters(self, values: Floats, samples: Any) -> Floats:
         """Return the sum, and then its gradient in the parameters, on each row."""
         return self._kernel(values, self._columns, samples if len(self.samples) > 1 else None)
-
-    def __call__(self, u: Floats, samples: Any) -> tuple[Floats, Floats]:
-        """Return the values and the gradients."""
-        box = self.coordinates
-        values, derivatives = box.linearised(u)
-        out = self.at_parameters(values, samples)
-        gradient = box.pull_back(derivatives, out[:, 1:])
-        if len(box.free) < box.size:
-            gradient[:, box.lower == box.upper] = 0.0
-        bad = ~np.isfinite(out[:, 0] + values[:, 0] + gradient.sum(axis=1))
-        gradient[bad] = np.nan
-        return np.where(bad, np.inf, out[:, 0]), gradient

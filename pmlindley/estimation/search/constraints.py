@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from pmlindley.distributions.family import require_known
 from pmlindley.model.parameters import Parameters
+from pmlindley.native.kernel import Floats
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,18 @@ class Constraints:
         constraints = cls(fixed, pairs)
         constraints.require_inside(fixed, "fixed")
         return constraints
+
+    def among(self, names: Collection[str]) -> Constraints:
+        """Keep those on some of the parameters."""
+        fixed = {name: value for name, value in self.fixed.items() if name in names}
+        return Constraints(fixed, {name: x for name, x in self.bounds.items() if name in names})
+
+    def applied(self, names: Sequence[str], values: Floats, skip: Collection[str] = ()) -> Floats:
+        """Undo the rounding that takes one row of values off a fixed one, or past a bound."""
+        values, ends = values.copy(), self.bounds | {x: (y, y) for x, y in self.fixed.items()}
+        for name in ends.keys() - set(skip):
+            values[names.index(name)] = values[names.index(name)].clip(*ends[name])
+        return values
 
     def require_inside(self, values: Mapping[str, float], option: str) -> None:
         """Refuse values that break the bounds."""

@@ -19,6 +19,7 @@ _KEPT = 6
 _STARTS = (4, 4, 12, 32, 80, 192)
 # Objectives closer than this, in log-likelihood, are taken for one optimum.
 SAME = 1e-4
+_ROUGHLY_SAME = 3e-3
 
 
 class Found(NamedTuple):
@@ -81,7 +82,9 @@ def _explore(
     problem: Problem, objective: Objective, starts: Floats, kept: int, to_beat: Floats
 ) -> tuple[Floats, Floats]:
     """Descend roughly from every start, and carefully from the most promising."""
-    points, values = _distinct(*_run(problem, objective, starts, _COARSE, None, to_beat), same=3e-3)
+    points, values = _distinct(
+        *_run(problem, objective, starts, _COARSE, None, to_beat), _ROUGHLY_SAME
+    )
     ends, reached = points[:, :0], values[:, :0]
     for first in range(0, starts.shape[1], kept):
         part = slice(first, first + kept)
@@ -133,6 +136,17 @@ def along_the_wall(problem: Problem, point: Floats) -> Floats:
         return both[int(values[1] < values[0] and not problem.is_spike(both[1:], first)[0])]
 
 
+def best_ends(
+    problem: Problem, starts: Floats, known: tuple[Floats, Floats] | None = None
+) -> tuple[Floats, Floats]:
+    """Descend roughly on the one sample; return the best distinct ends, the `known` among them."""
+    points, values = _run(problem, problem.objective, starts[None], _COARSE)
+    if known is not None:
+        points, values = np.hstack([known[0][None], points]), np.hstack([known[1][None], values])
+    points, values = _distinct(points, values, _ROUGHLY_SAME)
+    return points[0, : _KEPT // 2], values[0, : _KEPT // 2]
+
+
 def search_from(problem: Problem, starts: Floats) -> Found:
     """Search locally from the given starts, shaped (samples, starts, coordinates)."""
     return _finish(problem, starts, *_run(problem, problem.objective, starts, _CAREFUL))
@@ -148,8 +162,10 @@ def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Foun
         if rough is not problem.objective:
             centres = descend(rough, centres, samples, _COARSE)[0]
         points, values = descend(problem.objective, centres, samples, _CAREFUL)
-        if np.isfinite(values).all() and np.abs(points).max() < 10:
+        if np.isfinite(values).all() and np.abs(points[:, ~box.is_coefficient]).max() < 10:
             return Found(points[:, None], values[:, None], np.zeros(len(centres), dtype=bool))
+    if (few := problem.shortlist()) is not None:
+        return search_from(problem, np.concatenate([given, few[None]], axis=1))
     count = size * _STARTS[min(int((~box.is_coefficient[box.free]).sum()), len(_STARTS) - 1)]
     starts = np.concatenate([given, spread_out(rough, centres, count)], axis=1)
     points, values = _explore(problem, rough, starts, _KEPT * size, np.full(len(centres), np.inf))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from pmlindley.estimation.search.objective import CENTRAL_STEP, WEAK
+from pmlindley.estimation.search.objective import WEAK
 from pmlindley.estimation.search.problem import Problem
 from pmlindley.native.kernel import Floats
 
 _MAX_STEPS = 25
+# At this curvature a coefficient is on its way to a limit, which other steps reach far sooner.
+_RUNNING_AWAY = WEAK / 100
 
 
 def solve_single_optimum(problem: Problem) -> tuple[Floats, float, Floats] | None:
@@ -19,20 +21,18 @@ def solve_single_optimum(problem: Problem) -> tuple[Floats, float, Floats] | Non
     box, size = problem.coordinates, problem.coordinates.size
     if not problem.has_one_optimum or len(box.free) < size:
         return None
-    stencil = np.vstack([np.zeros(size), np.eye(size), -np.eye(size)]) * CENTRAL_STEP
     point, step, best = np.zeros(size), np.zeros(size), np.inf
     with np.errstate(all="ignore"):
         for _ in range(_MAX_STEPS):
-            values, gradients = problem.objective(point + step + stencil, None)
-            if not values[0] <= best + 1e-12 * abs(values[0]) or values.max() == np.inf:
+            value, gradient, hessian = problem.objective.expansion(point + step)
+            if not value <= best + 1e-12 * abs(value) or value == np.inf:
                 step = step / 3
                 continue
-            point, best = point + step, values[0]
-            hessian = (gradients[1 : size + 1] - gradients[size + 1 :]) / (2 * CENTRAL_STEP)
+            point, best = point + step, value
             curvatures, axes = np.linalg.eigh(hessian)
-            slopes = gradients[0].dot(axes)
+            slopes = gradient.dot(axes)
             moves = slopes / np.maximum(np.abs(curvatures), np.abs(slopes) + 1e-12)
-            if slopes.dot(moves) < 1e-13:
+            if slopes.dot(moves) < 1e-13 or 0 < curvatures[0] < _RUNNING_AWAY:
                 if curvatures[0] < WEAK or np.abs(point).max() > 10:
                     return None
                 return point, best, (axes / curvatures).dot(axes.T)

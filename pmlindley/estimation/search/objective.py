@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,14 @@ import numpy as np
 from pmlindley.estimation.search.coordinates import Coordinates
 from pmlindley.native.kernel import Floats
 
-CENTRAL_STEP, _FORWARD_STEP = 5e-6, 1e-7
+CENTRAL_STEP, FORWARD_STEP = 5e-6, 1e-7
 #: Curvature below this, a standard error of 10 in a log, is no proof of an optimum.
 WEAK = 1e-2
+
+
+@cache
+def _stencil(size: int) -> Floats:
+    return np.vstack([np.zeros(size), np.eye(size), -np.eye(size)]) * CENTRAL_STEP
 
 
 class Objective(ABC):
@@ -29,6 +35,13 @@ class Objective(ABC):
         """Return a cheap stand-in for large samples, or this objective for small ones."""
         return self
 
+    def expansion(self, point: Floats) -> tuple[float, Floats, Floats]:
+        """Return the first sample's value, gradient and Hessian, with every coordinate free."""
+        size = len(point)
+        values, gradients = self(point + _stencil(size), None)
+        hessian = (gradients[1 : size + 1] - gradients[size + 1 :]) / (2 * CENTRAL_STEP)
+        return values[0] if values.max() < np.inf else np.inf, gradients[0], hessian
+
     def hessian(self, u: Floats, samples: Any, gradient: Floats | None = None) -> Floats:
         """Difference the exact gradients: forwards from `gradient`, or else centrally.
 
@@ -37,7 +50,7 @@ class Objective(ABC):
         free, size = self.coordinates.free, self.coordinates.size
         axes = np.eye(size)[free]
         steps = (
-            axes * _FORWARD_STEP
+            axes * FORWARD_STEP
             if gradient is not None
             else np.concatenate([axes, -axes]) * CENTRAL_STEP
         )
@@ -47,6 +60,11 @@ class Objective(ABC):
         if gradient is None:
             hessian[:, free] = (moved[:, : len(free)] - moved[:, len(free) :]) / (2 * CENTRAL_STEP)
         else:
-            hessian[:, free] = (moved - gradient[:, None]) / _FORWARD_STEP
-        hessian = (hessian + hessian.transpose(0, 2, 1)) / 2
-        return np.where(np.abs(hessian) < 1e150, hessian, 0.0)
+            hessian[:, free] = (moved - gradient[:, None]) / FORWARD_STEP
+        return symmetrised(hessian)
+
+
+def symmetrised(hessian: Floats) -> Floats:
+    """Average differenced Hessians with their transposes, and put zero for what overflowed."""
+    hessian = (hessian + hessian.mT) / 2
+    return np.where(np.abs(hessian) < 1e150, hessian, 0.0)

@@ -25,10 +25,12 @@ class Problem(ABC):
         Whether the objective's curvature gives standard errors.
     has_one_optimum
         True only where that is proved for the whole model.
+    is_costly
+        Whether only a few starts can be afforded.
     """
 
     units: list[int]
-    is_likelihood, has_one_optimum = True, False
+    is_likelihood, has_one_optimum, is_costly = True, False, False
 
     @property
     @abstractmethod
@@ -44,6 +46,10 @@ class Problem(ABC):
         """Return a plausible point for each sample."""
         box = self.coordinates
         return np.zeros((len(self.units), box.size)).clip(box.lower, box.upper)
+
+    def shortlist(self) -> Floats | None:
+        """Return a few starts for the one sample, where a global search would cost too much."""
+        return None
 
     def log_likelihood(self, values: Floats, least: float) -> float:
         """Return the first sample's log L at the parameters where the objective is `least`."""

@@ -49,6 +49,8 @@ def _refit(
         # From a limit the objective is flat, so start well inside the family too.
         inside = np.where(problem.coordinates.is_shape, known[0].clip(-3, 3), known[0])
         known = np.vstack([known, inside, fitted.origins()])
+        if problem.is_costly:
+            known = known[[0]] if found.status == "converged" else known[[0, -1]]
     ends = search_from(problem, np.broadcast_to(known, (len(samples), *known.shape)))
     verdicts = judge(problem, ends.points[:, 0], np.arange(len(samples)), ends.only_spikes)
     values = problem.coordinates.parameters(verdicts.points)

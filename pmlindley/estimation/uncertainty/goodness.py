@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from pmlindley.data.nonparametric import product_limit
 from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.uncertainty import bootstrap
+from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -58,9 +60,25 @@ def _distances(n: int, steps: Floats, log_cdf: Floats, log_sf: Floats) -> Floats
     return np.array([ks, n * (end**3 - start**3).sum() / 3, n * ((lower - upper).sum() - cdf[-1])])
 
 
+def _on_the_baseline(model: Model, records: Records, values: Floats) -> Records:
+    """Restate a sample as one from the baseline, with no cutoff.
+
+    Under cutoffs, a time becomes the quantile at its share of the unit's own window.
+    """
+    records, law = rescaled(model, values, records), model.at_origin(values)
+    if not records.has_cutoff:
+        return records
+    start = law.logsf(records.entry)
+    with np.errstate(all="ignore"):
+        passed, whole = (np.expm1(law.logsf(x) - start) for x in (records.lower, records.cutoff))
+        times = law.ppf((passed / whole).clip(1e-300, 1 - 1e-16)).clip(1e-300, 1e300)
+    upper, entry = np.where(records.is_right, np.inf, times), np.zeros(len(times))
+    return replace(records, lower=times, upper=upper, entry=entry, cutoff=entry + np.inf)
+
+
 def statistics(model: Model, records: Records, values: Floats) -> Floats:
     """Return KS, CvM and AD; in a regression, from each row's own F."""
-    data, law = model.rescaled(values, records).lifetimes(), model.frozen(values)
+    data, law = _on_the_baseline(model, records, values).lifetimes(), model.at_origin(values)
     times, _, _, survival = product_limit(data)
     times = np.r_[times, data.lower.max() if survival[-1] > 0 else np.inf]
     log_cdf, log_sf = law.logcdf(times), law.logsf(times)
@@ -73,8 +91,8 @@ def statistics(model: Model, records: Records, values: Floats) -> Floats:
 
 def _starred(model: Model, records: Records, values: Floats) -> Floats:
     """Standardise the normal scores first, and correct for the sample's size."""
-    law, n = model.frozen(values), records.n
-    times = model.rescaled(values, records).lower
+    law, n = model.at_origin(values), records.n
+    times = rescaled(model, values, records).lower
     order = np.argsort(times)
     log_cdf, log_sf = law.logcdf(times[order]), law.logsf(times[order])
     scores = np.where(log_cdf < log_sf, ndtri_exp(log_cdf), -ndtri_exp(log_sf))
@@ -101,8 +119,10 @@ def assess(
     elif not records.has_intervals:
         observed = statistics(model, records, found.values)
         values.update(zip(_TESTED, observed.tolist(), strict=True))
-        reason = "defined only without censoring or late entry; the bootstrap gives p-values"
-        if records.is_exact.all() and not records.entry.any():
+        obstacle = "censoring or late entry" if not records.has_cutoff else "truncation"
+        obstacle = "group effects" if model.groups else obstacle
+        reason = f"defined only without {obstacle}; the bootstrap gives p-values"
+        if records.is_exact.all() and not records.is_truncated and not model.groups:
             values["ks_p"] = float(kolmogorov(math.sqrt(records.n) * values["ks"]))
             values["cvm_star"], values["ad_star"] = _starred(model, records, found.values).tolist()
         if replicates:

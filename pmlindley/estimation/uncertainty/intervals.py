@@ -40,15 +40,16 @@ def require_kind(
 
 
 def unconstrained_errors(space: Parameters, found: Estimate) -> Floats:
-    """Return the standard errors on the unconstrained scale."""
+    """Return the standard errors of the reported parameters, on their unconstrained scales."""
+    factor = space.reported_slopes(found.values) @ found.factor if space.drifting else found.factor
     meaningless = [name in found.undetermined for name in space.names]
-    return np.where(meaningless, np.nan, np.hypot.reduce(found.factor, axis=1, initial=0))
+    return np.where(meaningless, np.nan, np.hypot.reduce(factor, axis=1, initial=0))
 
 
 def wald(space: Parameters, found: Estimate, level: float) -> Floats:
     """Return the lower and the upper ends of every parameter's Wald interval."""
     reach = ndtri((1 + level) / 2) * unconstrained_errors(space, found)
-    return space.constrained(space.unconstrained(found.values)[0] + [-reach, reach])
+    return space.constrained(space.unconstrained(space.reported(found.values))[0] + [-reach, reach])
 
 
 def delta_method(

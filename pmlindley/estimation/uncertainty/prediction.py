@@ -15,6 +15,8 @@ QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life")
 
 _METHODS = {"hazard": "hazard", "quantile": "ppf", "mean_residual_life": "mean_residual_life"}
 _VALUES_AT_ONCE = 500_000
+# About how many laws are averaged for a unit from a new group.
+_NODES = 50
 
 
 def _places(records: Records, quantity: str, at: Any) -> Floats:
@@ -44,6 +46,14 @@ def _as_frame(covariates: Any) -> pd.DataFrame:
     return pd.DataFrame(dict(covariates), index=[0] if scalars else None)
 
 
+def group_index(model: Model) -> pd.MultiIndex:
+    """Label a model's group effects, or refuse one that has none."""
+    if not model.groups:
+        raise ValueError("the model has no group effects; add (1 | column) to its formula")
+    pairs = [(term.name, label) for term in model.groups for label in term.grouping.levels]
+    return pd.MultiIndex.from_tuples(pairs, names=["term", "group"])
+
+
 class Request:
     """One quantity, at some times or probabilities, for some units."""
 
@@ -57,16 +67,19 @@ class Request:
             )
         self._model, self._quantity, self._at = model, quantity, _places(records, quantity, at)
         if covariates is None:
-            self.matrix, self.units = model.rough_fit(records).means[None], pd.DataFrame(index=[0])
-        elif model.design is None:
+            self.matrix, self.units = model.mean_row, pd.DataFrame(index=[0])
+        elif not model.regressions:
             raise ValueError("covariates were given, but the model has no formula")
         else:
-            self.matrix = model.design.matrix(covariates)
-            self.units = _as_frame(covariates)[list(model.design.columns)]
+            self.matrix, frame = model.encode(covariates), _as_frame(covariates)
+            used = [name for each in model.regressions for name in each.design.columns]
+            used += [x.grouping.column for x in model.groups if x.grouping.column in frame]
+            self.units = frame[list(dict.fromkeys(used))]
 
     def transformed(self, values: Floats) -> Floats:
         """Evaluate for each row of parameters, on an increasing scale that has no ends."""
-        rows = max(_VALUES_AT_ONCE // max(len(self.matrix) * len(self._at), 1), 1)
+        cost = len(self.matrix) * len(self._at) * (_NODES if self._model.groups else 1)
+        rows = max(_VALUES_AT_ONCE // max(cost, 1), 1)
         with np.errstate(all="ignore"):
             parts = [self._evaluate(values[i : i + rows]) for i in range(0, len(values), rows)]
         return np.concatenate(parts).reshape(len(values), -1)

@@ -45,7 +45,7 @@ class _Profile:
         self.ends = np.array([box.lower[self.index], box.upper[self.index]])
         self.ends = self.ends.clip(-LOG_SCALE_RANGE, LOG_SCALE_RANGE)
         self.others = self.optima[1:]
-        if not self.problem.has_one_optimum:
+        if not (self.problem.has_one_optimum or self.problem.is_costly):
             fresh = spread_out(self.problem.objective, self.problem.origins(), _FRESH_STARTS)
             self.others = np.r_[self.others, fresh[0]]
 
@@ -101,7 +101,10 @@ class _Profile:
         return path, False
 
     def value(self, at: _ProfilePoint) -> float:
-        return float(self.coordinates.parameters(at.point[None])[0, self.index])
+        return float(self.reported(at.point[None])[0, self.index])
+
+    def reported(self, points: Floats) -> Floats:
+        return self.coordinates.space.reported(self.coordinates.parameters(points))
 
 
 def intervals(problem: Problem, found: Estimate, level: float, one_sided: bool = False) -> Floats:
@@ -110,8 +113,9 @@ def intervals(problem: Problem, found: Estimate, level: float, one_sided: bool =
     ends, root = np.full((2, box.size), np.nan), float(ndtri((1 + level) / 2))
     if one_sided:
         root = math.sqrt(-2 * math.log1p(-level))  # the likelihood is then an exact p-value
+    skipped = [*box.constraints.fixed, *box.space.overflowing(found.values)]
     for index, (name, domain) in enumerate(box.space.domains.items()):
-        if name not in box.constraints.fixed:
+        if name not in skipped:
             profile = _Profile(problem, found, name)
             open_ends = box.constraints.bounds.get(name, (domain.lower, domain.upper))
             for row, side in enumerate((-1, 1)):
@@ -127,9 +131,8 @@ def one_sided_range(
     box, ends = problem.coordinates, intervals(problem, found, level, one_sided=True)
     lowest, highest = np.array([(x.lower, x.upper) for x in box.space.domains.values()]).T
     is_open = ((ends == lowest) | (ends == highest)).any(axis=1, keepdims=True)
-    centre, *reached = function(
-        np.vstack([found.values, np.where(np.isnan(ends) | is_open, found.values, ends)])
-    )
+    rows = np.where(np.isnan(ends) | is_open, box.space.reported(found.values), ends)
+    centre, *reached = function(np.vstack([found.values, box.space.from_reported(rows)]))
     # At an open end, the function goes on from the other end, through the estimate, for ever.
     with np.errstate(invalid="ignore"):
         onward = np.where(centre == reached[::-1], centre, (centre - reached[::-1]) * np.inf)
@@ -141,6 +144,8 @@ def curve(problem: Problem, found: Estimate, name: str, values: Any) -> pd.DataF
     box = problem.coordinates
     if name in box.constraints.fixed:
         raise ValueError(f"{name} is fixed, so it has no profile")
+    if name in box.space.overflowing(found.values):
+        raise ValueError(f"{name} overflows at a row of zeros; centre the covariates to profile it")
     profile = _Profile(problem, found, name)
     centre = profile.top.point[profile.index]
     if values is None:
@@ -161,6 +166,6 @@ def curve(problem: Problem, found: Estimate, name: str, values: Any) -> pd.DataF
             path.append(profile.at(position, path))
             reached[position] = path[-1]
     points, losses, *_ = map(np.array, zip(*(reached[x] for x in positions), strict=True))
-    frame = pd.DataFrame(profile.coordinates.parameters(points), columns=list(box.space.names))
+    frame = pd.DataFrame(profile.reported(points), columns=list(box.space.names))
     first = {name: frame.pop(name), "loglik": found.loglik - losses, "deviance": 2 * losses}
     return pd.concat([pd.DataFrame(first), frame], axis=1)

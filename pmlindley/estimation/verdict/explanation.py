@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from pmlindley.estimation.search.coordinates import ON_EDGE, RANGE, Coordinates
 from pmlindley.estimation.search.problem import Problem
 from pmlindley.estimation.verdict.judgement import FAR_OUT, Verdicts
 from pmlindley.native.kernel import Floats
+from pmlindley.wording import briefly
 
 # A parameter takes part in a direction if it moves this much while a coordinate moves by 1.
 _TAKES_PART = 0.03
@@ -28,15 +28,11 @@ class Explanation(NamedTuple):
     is_regular: bool = True
 
 
-def listed(items: Iterable[str]) -> str:
-    """Join words as in a sentence."""
-    *most, last = list(items) or ["some parameters"]
-    return f"{', '.join(most)} and {last}" if most else last
-
-
 def _movement(box: Coordinates, point: Floats, directions: Floats) -> Floats:
     """Return how far each parameter moves along each direction, on its own natural scale."""
     jacobian = box.jacobian(point[None])[0]
+    if box.space.drifting:
+        jacobian = box.space.reported_slopes(box.parameters(point[None])[0]) @ jacobian
     jacobian[box.is_coefficient] /= np.abs(jacobian[box.is_coefficient]).max(axis=1, keepdims=True)
     jacobian[box.lower == box.upper] = 0.0
     own = np.flatnonzero(np.abs(point) == ON_EDGE)
@@ -83,16 +79,17 @@ def _boundary(problem: Problem, verdicts: Verdicts, loose: list[str]) -> Explana
     runaway = {names[i]: 1 if raw[i] > 0 else -1 for i in extreme} | (
         {} if overflowing else runaway
     )
-    fates = [_fate(box, x, values[names.index(x)], runaway[x]) for x in names if x in runaway]
+    seen = box.space.named(box.space.reported(values))
+    fates = [_fate(box, x, seen[x], runaway[x]) for x in names if x in runaway]
     message = "The best fit is at a limit of the family"
-    message += f": {listed(fates)}." if fates else f", where {listed(loose)} run away."
+    message += f": {briefly(fates)}." if fates else f", where {briefly(loose)} run away."
     law, is_abrupt = problem.limit(values, runaway)
     if law:
         message += f" The fit tends to {law}."
     if overflowing:
         message += (
             f" The search stopped where {names[overflowing[0]]} leaves the range of floating-point"
-            " numbers; a unit of time near the data's, or centred covariates, lets it go further."
+            " numbers; a unit of time near the data's lets it go further."
         )
     if is_abrupt:
         message += " There the density has a corner or a hard end, so its curvature says nothing."
@@ -104,7 +101,7 @@ def _spike(box: Coordinates, point: Floats) -> Explanation:
     size = np.abs(point) * box.is_shape * (box.lower < box.upper)
     shapes = [x for x, far in zip(box.space.names, size, strict=True) if 0 < far >= size.max() / 2]
     return Explanation(
-        f"There is no finite optimum: as the shape{'s' * (len(shapes) > 1)} {listed(shapes)} "
+        f"There is no finite optimum: as the shape{'s' * (len(shapes) > 1)} {briefly(shapes)} "
         f"run{'s' * (len(shapes) == 1)} away, the density piles up on one observation. The "
         "estimates are only a point on the way there. If the times are rounded, give them as "
         "intervals.",
@@ -138,15 +135,21 @@ def explain(problem: Problem, verdicts: Verdicts, only_spikes: bool) -> Explanat
         else:
             loose = [name for name in names if name in loose or name in verdicts.redundant]
             who = "No data can" if verdicts.redundant else "These data cannot"
-            ridge = listed(verdicts.redundant or loose)
+            ridge = briefly(verdicts.redundant or loose)
             message = f"{who} separate {ridge}: every point on a flat ridge fits as well."
         if problem.is_likelihood:
-            message += f" No standard error exists for {listed(loose)}"
+            message += f" No standard error exists for {briefly(loose)}"
             others = len(loose) + len(fixed) < len(names) and status == "boundary"
             message += "; the others take the limit as given." if others else "."
     if not problem.is_likelihood:
         message += " A distance gives no standard errors; its intervals come from the bootstrap."
         loose = list(names)
+    if lost := box.space.drifting and box.space.overflowing(box.parameters(point[None])):
+        message += (
+            f" At a row of zeros, far from the data, {briefly(lost)} would lie beyond the range of "
+            "floating-point numbers. Nothing else depends on that; centred covariates show it."
+        )
+        loose = [*loose, *(name for name in lost if name not in loose)]
     if fixed:
-        message += f" Fixed, and so without a standard error: {listed(fixed)}."
+        message += f" Fixed, and so without a standard error: {briefly(fixed)}."
     return Explanation(message, loose + fixed, is_regular)

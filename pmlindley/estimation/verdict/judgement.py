@@ -131,7 +131,10 @@ def _judge(problem: Problem, points: Floats, samples: Any, retries: int) -> Verd
         ends, reached = _probe(problem, points[doubt], samples[doubt], way, local.lead[doubt])
         down, up = reached - values[doubt] < _NO_LOSS + _ROUNDING * np.abs(values[doubt])
         # Where the objective is flat, a probe that overflows has only met the end of the doubles.
-        down, up = [down, up] | (np.isinf(reached) & (local.curvatures[doubt, 0] < _FLAT))
+        # That of a coefficient has met a wall, since a rare category's moves very far.
+        is_flat = local.curvatures[doubt, 0] < _FLAT
+        is_flat &= ~problem.coordinates.is_coefficient[local.lead[doubt]]
+        down, up = [down, up] | (np.isinf(reached) & is_flat)
         held = local.stationary[doubt] & (local.curvatures[doubt, 0] > 0)
         ridge = down & up & (np.abs(position[doubt]) < _UNUSUAL) & local.stationary[doubt]
         choices = [ridge, down | up, held]

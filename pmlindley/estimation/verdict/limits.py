@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import gammaincinv, ndtri_exp
 
-from pmlindley.distributions.frozen import LogValues
 from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.distributions.properties.log_law import LogValues
 from pmlindley.laws.law import Runaway
 from pmlindley.native.kernel import Floats
 

@@ -11,6 +11,7 @@ import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
 from pmlindley.laws.law import evaluate
+from pmlindley.model.alignment import aligned
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.building import building_quickly
@@ -24,6 +25,8 @@ _SAME_VALUE = 1e-9
 # the density would hide a spike.
 _OFFSETS = np.array([-1, -0.2, 0, 0.2, 1])[:, None, None]
 _VALUES_AT_ONCE = 1_000_000
+# A formula on a shape may make a row's law this many times narrower than that at the mean.
+_MAX_NARROWING = 1e3
 
 
 @cache
@@ -36,13 +39,13 @@ def _kernel(family: type[Family], names: tuple[str, ...]) -> Kernel:
     )
 
 
-def _cells(records: Records, log_times: Floats) -> tuple[Floats, Floats]:
+def _cells(records: Records, log_times: Floats, coefficients: int = 0) -> tuple[Floats, Floats]:
     """Return each distinct exact log time, and half of the way to its nearest neighbour."""
     everything = np.sort(log_times)
     everything = everything[np.r_[True, np.diff(everything) > _SAME_VALUE]]
     exact = np.sort(log_times[records.is_exact])
     # A regression can bring one residual for each coefficient as close to another as it likes.
-    skip = 1 + records.covariates.shape[1]
+    skip = 1 + coefficients
     padded = np.r_[np.full(skip, -np.inf), everything, np.full(skip, np.inf)]
     place = np.searchsorted(everything, exact, side="right") - 1
     gap = np.minimum(exact - padded[place], padded[place + 2 * skip] - exact)
@@ -56,7 +59,7 @@ class SpikeTest:
         self._model, self._samples = model, samples
         self._kernel = _kernel(model.baseline, model.law_names)
         self._length = max(int(records.is_exact.sum()) for records in samples)
-        self._is_regression = model.formula is not None
+        self._is_regression = bool(model.blocks)
         if self._length and not self._is_regression:
             self._layout = self._lay_out([_cells(x, x.log_times) for x in samples])
 
@@ -78,14 +81,26 @@ class SpikeTest:
                     found[part] = self._test(values[part], samples[part])
         return found
 
+    def _has_narrow_row(self, values: Floats, records: Records) -> bool:
+        """Tell whether some failure has a law of its own that has closed in on it."""
+        model, matrix = self._model, records.covariates[records.is_exact]
+        if model.structure.targets == ("time",):
+            return False
+        laws = model.at_origin(values), model.law_at(values, model.shifts(values, matrix))
+        usual, own = (np.ptp(law._log_quantile(np.c_[[-1.0, 1.0]]), axis=0) for law in laws)
+        return bool((own * _MAX_NARROWING < usual).any())
+
     def _test(self, values: Floats, samples: Any) -> Any:
+        model, is_narrow = self._model, np.zeros(len(values), dtype=bool)
         if self._is_regression:
-            own = [self._samples[index] for index in samples]
-            log_times = (
-                self._model.aligned(row, x.covariates, x.log_times)
-                for row, x in zip(values, own, strict=True)
-            )
-            columns, log_widths = self._lay_out(list(map(_cells, own, log_times)))
+            values, cells = values.copy(), []
+            values[:, [term.sd for term in model.groups]] = 0.0
+            for index, (row, sample) in enumerate(zip(values, samples, strict=True)):
+                records = self._samples[sample]
+                log_times = aligned(model, row, records.covariates, records.log_times)
+                cells.append(_cells(records, log_times, len(model.coefficients)))
+                is_narrow[index] = self._has_narrow_row(row, records)
+            columns, log_widths = self._lay_out(cells)
             samples = np.arange(len(values))
         else:
             columns, log_widths = self._layout
@@ -95,4 +110,4 @@ class SpikeTest:
         gap = log_odds[:2:-1] - log_odds[:2]
         log_mass = log_cdf[:2:-1] + log_sf[:2] + np.log(-np.expm1(-gap))
         excess = density[2] + log_widths[:, samples] - log_mass
-        return ((excess > np.log(MAX_RATIO)) & (gap > 1e-10)).any(axis=(0, 2))
+        return is_narrow | ((excess > np.log(MAX_RATIO)) & (gap > 1e-10)).any(axis=(0, 2))

@@ -14,6 +14,7 @@ from pmlindley.estimation.objectives.summands import LIKELIHOODS
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import intervals
 from pmlindley.estimation.uncertainty.prediction import Request
+from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -46,10 +47,10 @@ def _rescaled_estimate(
     data: Lifetimes, model: Model, records: Records, values: Floats, unit: Floats
 ) -> Empirical:
     """Estimate the survival of one unit from every unit's time."""
-    rescaled, known = model.rescaled(values, records, unit), _LATEST.get(data)
-    if known is None or not np.array_equal(known[0], rescaled.log_times):
-        estimate = Empirical(rescaled.lifetimes() if model.formula else data, None)
-        _LATEST[data] = known = rescaled.log_times, estimate
+    moved, known = rescaled(model, values, records, unit), _LATEST.get(data)
+    if known is None or not np.array_equal(known[0], moved.log_times):
+        estimate = Empirical(moved.lifetimes() if model.formula else data, None)
+        _LATEST[data] = known = moved.log_times, estimate
     return known[1]
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pmlindley.estimation.verdict.explanation import listed
 from pmlindley.reporting.formats import cell
 from pmlindley.reporting.report.evidence import MOST_TESTED_UNITS, Evidence, is_simple
+from pmlindley.wording import listed
 
 _FAILURES_FOR_A_PARAMETER = 10
 _MANY_FAMILIES = 15

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from pmlindley.estimation.verdict.explanation import listed
 from pmlindley.reporting.report.evidence import LEADERS, MOST_TESTED_UNITS, Evidence
+from pmlindley.wording import listed
 
 # Narrow enough that the lettering stays legible across a phone.
 _WIDTH, _HEIGHT, _DPI = 4.9, 3.6, 170

@@ -98,7 +98,7 @@ def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Out
     outcomes = blank_outcomes(len(samples), len(model.names))
     estimates = problem.coordinates.parameters(verdicts.points)
     estimates[~np.isfinite(verdicts.values)] = np.nan
-    fitted = model.frozen(estimates[:, None])
+    fitted = model.at_origin(estimates[:, None])
     percentiles = design.law(which)._log_quantile(logit(_PERCENTILES))
     outcomes["status"] = [STATUSES.index(status) for status in verdicts.status]
     outcomes["estimate"] = estimates

@@ -13,11 +13,11 @@ from scipy.special import expit, log_expit
 
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.frozen_family import FrozenFamily
-from pmlindley.estimation.verdict.explanation import listed
 from pmlindley.laws.law import evaluate
 from pmlindley.model.model import Model
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel, elementwise
+from pmlindley.wording import listed
 
 # The trapezium rule in log-odds converges geometrically, since the weight decays at both ends.
 # Each rule is a step and a reach, and is accepted if it agrees with the one before it.

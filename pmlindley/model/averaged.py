@@ -1,0 +1,92 @@
+"""The law of a unit from a new group: a mixture over the group's normal effects."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import logsumexp
+
+from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.distributions.properties.log_law import LogValues
+from pmlindley.native.kernel import Floats
+
+# The trapezium rule runs this many standard deviations out, which leaves out less than 1e-13.
+_REACH = 7.5
+# Its step is at most this, in standard deviations and in the log-odds of a unit's survival.
+_STEP = 0.75
+_MOST_NODES = 1000
+_ROOT_STEPS = 60
+
+
+def normal_nodes(steepness: list[float]) -> tuple[Floats, Floats]:
+    """Return standard normal nodes by dimension, and their log weights.
+
+    `steepness` is how far one standard deviation moves the log-odds, in each dimension.
+    """
+    most = int(_MOST_NODES ** (1 / len(steepness))) // 2
+    halves = [min(int(np.ceil(_REACH * max(x, 1.0) / _STEP)), most) for x in steepness]
+    axes = [np.linspace(-1, 1, 2 * half + 1) * min(_REACH, 1.1 * half) for half in halves]
+    nodes = np.reshape(np.meshgrid(*axes), (len(axes), -1))
+    nodes = nodes[:, np.linalg.norm(nodes, axis=0) <= _REACH]
+    log_weights = -(nodes**2).sum(axis=0) / 2
+    return nodes, log_weights - logsumexp(log_weights)
+
+
+class Averaged(FrozenDistribution):
+    """A mixture of `components`, which lie along the last axis of their parameters."""
+
+    def __init__(self, components: FrozenFamily, log_weights: Floats) -> None:
+        shape = np.broadcast_shapes(components._shape, log_weights.shape)
+        self._components = components._mapped(lambda x: np.broadcast_to(x, shape))
+        self._log_weights = log_weights
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return self._components._shape[:-1]
+
+    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+        def by_component(x: Floats) -> Floats:
+            return np.stack([function(each) for each in np.moveaxis(x, -1, 0)], axis=-1)
+
+        return type(self)(self._components._mapped(by_component), self._log_weights)
+
+    def _mixed(self, logs: Floats) -> Floats:
+        return np.asarray(logsumexp(logs + self._log_weights, axis=-1))
+
+    def _at(self, log_x: Floats) -> LogValues:
+        at = self._components._at(np.asarray(log_x)[..., None])
+        with np.errstate(all="ignore"):
+            density, cdf, sf = (self._mixed(x) for x in at[:3])
+            # The larger tail is known best through the smaller.
+            cdf, sf = (np.where(x > y, np.log1p(-np.exp(y)), x) for x, y in ((cdf, sf), (sf, cdf)))
+            return LogValues(density, cdf, sf, density - sf, np.where(cdf < -37, cdf, np.log(-sf)))
+
+    def _log_quantile(self, log_odds: Floats) -> Floats:
+        ends = self._components._log_quantile(np.asarray(log_odds)[..., None])
+        low, high, log_x = ends.min(axis=-1), ends.max(axis=-1), ends[..., ends.shape[-1] // 2]
+        with np.errstate(all="ignore"):
+            for _ in range(_ROOT_STEPS):
+                at = self._at(log_x)
+                excess = at.cdf - at.sf - log_odds
+                if not (np.abs(excess) > 1e-12 * (1 + np.abs(log_odds) + np.abs(log_x))).any():
+                    break
+                low, high = np.where(excess < 0, log_x, low), np.where(excess > 0, log_x, high)
+                newton = log_x - excess * np.exp(at.cdf + at.sf - at.density)
+                log_x = np.where((newton >= low) & (newton <= high), newton, (low + high) / 2)
+        return np.asarray(log_x)
+
+    def mean(self) -> Any:
+        """Average the components' means."""
+        return self._components.mean() @ np.exp(self._log_weights)
+
+    def mean_residual_life(self, t: ArrayLike) -> Any:
+        """Average over the components, as they stand among the survivors."""
+        each = np.asarray(t, dtype=float)[..., None]
+        log_sf = self._components.logsf(each)
+        shares = np.exp(log_sf + self._log_weights - self._mixed(log_sf)[..., None])
+        lives = self._components.mean_residual_life(each)
+        return np.where(shares > 0, shares * lives, 0.0).sum(axis=-1)

@@ -1,0 +1,99 @@
+"""From a user's family and formulas to a model, and what to tell the user about it."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.distributions.lookup import resolve
+from pmlindley.model.model import Model
+from pmlindley.model.redundancy import redundant_parameters
+from pmlindley.model.regression import Formulas, Regression, learn
+from pmlindley.model.structure import parameter_of
+from pmlindley.wording import briefly
+
+# A column whose mean is this many standard deviations from zero lies far from it.
+_FAR = 10.0
+# A category with more levels than this is better served by group effects.
+_MANY_LEVELS = 50
+
+
+def _spare_intercept(model: Model, data: Lifetimes) -> str | None:
+    """Find an effect whose intercept the other coefficients make up for, on this design."""
+    if len(model.blocks) < 2 or not model.structure.intercepts:
+        return None
+    tied = redundant_parameters(model, model.matrix(data)[data.weights > 0], {})
+    # A parameter with two ends makes up for only so much.
+    if any(np.isfinite([model.domains[x].lower, model.domains[x].upper]).all() for x in tied):
+        return None
+    return next((x for x in reversed(model.structure.intercepts) if parameter_of(x) in tied), None)
+
+
+def _near_its_data(regression: Regression, data: Lifetimes) -> Regression:
+    """Move the reference to the mean in each column that lies far from zero."""
+    if (covariates := data.covariates) is None:
+        return regression
+    deviations = regression.columns(covariates[data.weights > 0]).std(axis=0)
+    is_far = np.abs(regression.mean) > _FAR * deviations
+    return replace(regression, reference=np.where(is_far, regression.mean, 0.0))
+
+
+def specify(family: Any, data: Lifetimes, formula: Formulas = None) -> Model:
+    """Resolve a user's family and formulas."""
+    family = resolve(family)
+    if formula is None:
+        return Model(family)
+    regressions, uncentred = learn(family, data, formula), list[str]()
+    model = Model(family, regressions, formula)
+    while target := _spare_intercept(model, data):
+        uncentred.append(target)
+        regressions = [_near_its_data(x, data) if x.target == target else x for x in regressions]
+        model = Model(family, regressions, formula, uncentred)
+    return model
+
+
+def _categories(model: Model, data: Lifetimes) -> dict[str, tuple[Any, list[Any]]]:
+    if (covariates := data.covariates) is None:
+        return {}
+    used = covariates[data.weights > 0]
+    return {x: y for each in model.regressions for x, y in each.design.categories(used).items()}
+
+
+def warn_of_many_levels(model: Model, data: Lifetimes) -> None:
+    """Suggest group effects in place of a coefficient for each of many levels."""
+    if len(model.coefficients) >= _MANY_LEVELS:
+        for label, (_, levels) in _categories(model, data).items():
+            if len(levels) > _MANY_LEVELS:
+                column = label.removeprefix("C(").removesuffix(")").partition(",")[0]
+                warnings.warn(
+                    f"{label} has {len(levels)} categories, and each gets a coefficient of its "
+                    f"own. Group effects are quicker and share what the categories have in common: "
+                    f"write (1 | {column}).",
+                    stacklevel=3,
+                )
+
+
+def categories_without_failures(model: Model, data: Lifetimes) -> str:
+    """Name the categories in which nothing failed, in a sentence; empty if there are none."""
+    if not model.coefficients or not data.is_right.any():
+        return ""
+    failed, empty = ~data.is_right[data.weights > 0], []
+    for label, (codes, levels) in _categories(model, data).items():
+        failures = np.bincount(codes, failed, len(levels))
+        empty += [f"{label} = {x}" for x, count in zip(levels, failures, strict=True) if not count]
+    return f"No unit failed with {briefly(empty)}" if empty else ""
+
+
+def moved_references(model: Model) -> str:
+    """Say where parameters are reported, if that is not at a row of zeros."""
+    moved = [
+        f"{name} at {value:.10g}"
+        for each in model.regressions
+        for name, value in zip((*each.design.names, "the offset"), each.reference, strict=False)
+        if value
+    ]
+    return f"The parameters are those with the column of {briefly(moved)}." if moved else ""
