@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import pmlindley as pml
-from pmlindley.reporting.saving import files
+from pmlindley.reporting.saving import files, writing
 from tests.damage import MISSING, changed, spoilt
 
 SAVED = Path(__file__).parent / "saved"
@@ -131,7 +131,7 @@ def with_draws(load, group, change):
     groups = dict(files._groups(members["draws-1.nc"]))
     if (dataset := change(groups.pop(group))) is not None:
         groups[group] = dataset
-    return load(document, {"draws-1.nc": files._netcdf(groups)})
+    return load(document, {"draws-1.nc": writing._netcdf(groups)})
 
 
 @pytest.mark.parametrize(

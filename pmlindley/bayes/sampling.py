@@ -25,7 +25,8 @@ from pmlindley.workers import whole_seed
 
 def _require_variables(prior: PriorModel, wanted: Any) -> None:
     if not prior.pymc.free_RVs:
-        raise ValueError("priors: every parameter is fixed, so there is nothing to sample")
+        rest = "fit gives the group effects" if prior.model.groups else "there is nothing to sample"
+        raise ValueError(f"priors: every parameter is fixed, so {rest}")
     names = [wanted] if isinstance(wanted, str) else wanted or ()
     owner = prior.model.family.__name__
     require_known(
@@ -81,8 +82,8 @@ def sample(
     _require_variables(prior, options.pop("var_names", None))
     warn_of_many_levels(model, data)
     if empty := categories_without_failures(model, data):
-        message = "the data bound the effect of each such category on one side, and the prior on the other"
-        warnings.warn(f"{empty}, so {message}.", stacklevel=2)
+        reason = "the data bound each such effect on one side only, and the prior decides the other"
+        warnings.warn(f"{empty}, so {reason}.", stacklevel=2)
     sampler, attempts = sampler_for(prior, np.random.default_rng(seed), options), []
     for _ in range(runs):
         posterior, statistics = sampler.run(settings, cores, progressbar)

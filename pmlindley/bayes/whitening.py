@@ -34,7 +34,7 @@ class Whitening:
 
     def leading(self, moves: Floats) -> Floats:
         """Invert `forward` in the first k coordinates, for a vector or for columns of them."""
-        return np.linalg.solve(self.columns[: self._k], moves[: self._k])
+        return np.asarray(np.linalg.solve(self.columns[: self._k], moves[: self._k]), dtype=float)
 
     def refitted(self, points: Floats) -> Whitening:
         """Return the map that whitens these draws."""

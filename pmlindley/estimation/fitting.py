@@ -97,7 +97,7 @@ def fit(
     extra = problem.coordinates.locate(first_guess)[None] if first_guess else None
     found = _with_progress(problem, extra) if problem.is_costly else estimate(problem, extra)
     if model.regressions:
-        found = _with_remarks(found, model, data)
+        found = _with_remarks(found, model, data, constraints)
     return Fit(data, model, method, constraints, found)
 
 
@@ -122,13 +122,19 @@ def _with_progress(problem: LifetimeProblem, extra: Any) -> Estimate:
         return estimate(problem, extra)
 
 
-def _with_remarks(found: Estimate, model: Model, data: Lifetimes) -> Estimate:
+def _with_remarks(found: Estimate, model: Model, data: Lifetimes, held: Constraints) -> Estimate:
     """Add what the design explains about a verdict."""
     remarks = [found.message, moved_references(model)]
     if found.status != "converged" and (empty := categories_without_failures(model, data)):
         remarks[0] = (
             f"{empty}, so the data bound the effect of each such category on one side only; merge "
             f"it with another, or use group effects or a posterior. {found.message}"
+        )
+    confined = [name for name in model.drifting if name in (*held.fixed, *held.bounds)]
+    if confined and found.status == "failed":
+        remarks.append(
+            f"What is fixed or bounded ({listed(confined)}) is so at a row of zeros. If that lies "
+            "far from the data, centre the covariates."
         )
     return replace(found, message=" ".join(filter(None, remarks)))
 

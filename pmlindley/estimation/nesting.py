@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import orth
@@ -13,7 +13,6 @@ from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.fitting import fit
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.model.closure import drifts_of
 from pmlindley.model.identifiability import ordinary_point
 from pmlindley.model.model import Model
@@ -42,58 +41,78 @@ def _same_data(first: Fit, second: Fit) -> bool:
     return all(np.array_equal(*pair) for pair in pairs)
 
 
-def _action(model: Model, target: str) -> Any:
-    """Name what a formula acts on, alike for those that move the same one parameter of a family."""
-    if target not in EFFECTS:
-        return target
-    drifts = drifts_of(model.family, target)
-    is_plain = len(drifts) == 1 and not any(
-        x in model.structure.targets for x, _ in drifts[0].powers
-    )
-    return drifts[0].name if is_plain and target not in model.structure.intercepts else target
+class _Predictor(NamedTuple):
+    """The centred columns with free coefficients, the part that is fixed, and the groupings."""
+
+    free: Floats
+    held: Floats
+    groups: frozenset[str] = frozenset()
+
+    def plus(self, other: _Predictor) -> _Predictor:
+        free = np.c_[self.free, other.free]
+        return _Predictor(free, self.held + other.held, self.groups | other.groups)
+
+    def contains(self, other: _Predictor) -> bool:
+        wanted, sizes = np.c_[other.free, other.held - self.held], np.c_[other.free, other.held]
+        basis = orth(self.free / np.abs(self.free).max(axis=0)) if self.free.size else self.free
+        missed = np.linalg.norm(wanted - basis @ (basis.T @ wanted), axis=0)
+        sizes = np.maximum(np.linalg.norm(wanted, axis=0), np.linalg.norm(sizes, axis=0))
+        return other.groups <= self.groups and bool((missed <= 1e-8 * sizes).all())
 
 
-def _predictors(fitted: Fit, data: Lifetimes, by_action: bool) -> dict[Any, list[Any]]:
-    """Return each predictor's free columns, its fixed part and its groups, by what it acts on."""
-    model, fixed, found = fitted._model, fitted._constraints.fixed, dict[Any, list[Any]]()
+def _action(model: Model, target: str) -> str:
+    """Name what a formula acts on, alike for all that move the same one parameter of a family."""
+    moved = target
+    if target in EFFECTS:
+        drifts, targets = drifts_of(model.family, target), model.structure.targets
+        if len(drifts) != 1 or target in model.structure.intercepts:
+            return target
+        if any(base in targets for base, _ in drifts[0].powers):
+            return target
+        moved = drifts[0].name
+    time = drifts_of(model.family, "time")
+    is_time = len(time) == 1 and time[0].name == moved
+    return "time" if is_time and not any(x in model.drifting for x, _ in time[0].powers) else moved
+
+
+def _predictors(fitted: Fit, data: Lifetimes, by_action: bool) -> dict[str, _Predictor]:
+    """Return a fit's linear predictors on some data, by their left sides or by what they act on."""
+    model, fixed, found = fitted._model, fitted._constraints.fixed, dict[str, _Predictor]()
     matrix = model.matrix(data)[data.weights > 0]
-    centred = matrix - matrix.mean(axis=0)
-    for index, (target, block) in enumerate(
-        zip(model.structure.targets, model.blocks, strict=True)
-    ):
-        held = block.times(np.array([fixed.get(name, 0.0) for name in model.names]), centred)
-        free = centred[:, block.columns][
-            :, [x not in fixed for x in model.names[block.coefficients]]
-        ]
-        groups = {
-            term.grouping.column
-            for term in model.groups
-            if term.predictor == index and fixed.get(model.names[term.sd]) != 0
-        }
+    centred, values = (
+        matrix - matrix.mean(axis=0),
+        np.array([fixed.get(x, 0.0) for x in model.names]),
+    )
+    for index, target in enumerate(model.structure.targets):
+        block, terms = model.blocks[index], [x for x in model.groups if x.predictor == index]
+        is_free = [name not in fixed for name in model.names[block.coefficients]]
+        groups = frozenset(x.grouping.column for x in terms if fixed.get(model.names[x.sd]) != 0)
+        own = _Predictor(
+            centred[:, block.columns][:, is_free], block.times(values, centred), groups
+        )
         # A fixed part is in the unit of its own effect, so only that effect can match it.
-        key = _action(model, target) if by_action and not held.any() else target
-        before = found.get(key, [free[:, :0], 0.0, set()])
-        found[key] = [np.c_[before[0], free], before[1] + held, before[2] | groups]
+        key = _action(model, target) if by_action and not own.held.any() else target
+        found[key] = found[key].plus(own) if key in found else own
     return found
-
-
-def _spans(outer: Floats, wanted: Floats) -> bool:
-    basis = orth(outer / np.abs(outer).max(axis=0)) if outer.size else outer
-    missed = np.linalg.norm(wanted - basis @ (basis.T @ wanted), axis=0)
-    return bool((missed <= 1e-8 * np.linalg.norm(wanted, axis=0)).all())
 
 
 def _covariates_nest(null: Fit, alternative: Fit, by_action: bool) -> bool:
     """Tell whether every linear predictor of the null is one of the alternative."""
-    data = alternative.data
-    inner, outer = (_predictors(x, data, by_action) for x in (null, alternative))
-    rows = np.count_nonzero(data.weights)
-    absent = [np.zeros((rows, 0)), np.zeros(rows), set()]
-    for key in inner.keys() | outer.keys():
-        (columns, held, groups), wider = inner.get(key, absent), outer.get(key, absent)
-        if not (groups <= wider[2] and _spans(wider[0], np.c_[columns, held - wider[1]])):
+    inner, outer = (_predictors(x, alternative.data, by_action) for x in (null, alternative))
+    rows = np.count_nonzero(alternative.data.weights)
+    absent = _Predictor(np.zeros((rows, 0)), np.zeros(rows))
+    return all(outer.get(x, absent).contains(inner.get(x, absent)) for x in {*inner, *outer})
+
+
+def _means_the_same(name: str, *laws: FrozenFamily) -> bool:
+    """Tell whether two equal laws stay equal when each one's parameter of this name moves."""
+    moved = []
+    for law in laws:
+        if name not in law.params:
             return False
-    return True
+        params = law.params | {name: law.family._law.domains[name]._moved(law.params[name], 0.3)}
+        moved.append(FrozenFamily(law.family, params)._log_quantile(np.linspace(-3, 3, 7)))
+    return bool(np.allclose(moved[0], moved[1], atol=1e-3))
 
 
 def _free_deviations(fitted: Fit) -> int:
@@ -101,13 +120,13 @@ def _free_deviations(fitted: Fit) -> int:
     return sum(model.names[term.sd] not in fitted._constraints.fixed for term in model.groups)
 
 
-def _imitate(law: FrozenFamily, alternative: Fit) -> tuple[bool, bool]:
-    """Fit the alternative to a law's quantiles; say if the match is exact, and if regular."""
+def _imitation(law: FrozenFamily, alternative: Fit) -> Fit | None:
+    """Fit the alternative's baseline to a law's quantiles; None unless the match is exact."""
     model = alternative._model
     held = alternative._constraints.among(model.law_names)
     quantiles = law.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
     copy = fit(quantiles, model.baseline, "cvm", fixed=held.fixed, bounds=held.bounds)
-    return copy.objective - 1 / (12 * _QUANTILES) < 1e-9, copy.status == "converged"
+    return copy if copy.objective - 1 / (12 * _QUANTILES) < 1e-9 else None
 
 
 def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatioTest:
@@ -145,20 +164,28 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatioTest:
     refusal = f"{null._title()} is not nested in {alternative._title()}"
     if null.k >= alternative.k:
         raise ValueError(f"{refusal}: the null comes first, and needs fewer free parameters")
-    views = (False, True) if null.family is alternative.family else (False,)
-    if not any(_covariates_nest(null, alternative, by_action) for by_action in views):
-        raise ValueError(f"{refusal}: it has covariate effects that the alternative lacks")
-    baseline, held = null._model.baseline, null._constraints.among(null._model.law_names)
-    elsewhere = ordinary_point(baseline, {x: null.params[x] for x in (*held.fixed, *held.bounds)})
-    constrained = any(
-        x._constraints.among(x._model.drifting) != Constraints() for x in (null, alternative)
+    views = [x for x in (True, False) if _covariates_nest(null, alternative, by_action=x)]
+    lacking = f"{refusal}: it has covariate effects that the alternative lacks"
+    if not views:
+        raise ValueError(lacking)
+    model, held = null._model, null._constraints.among(null._model.law_names)
+    point = ordinary_point(model.baseline, {x: null.params[x] for x in (*held.fixed, *held.bounds)})
+    # What is fixed or bounded is so at a row of zeros.
+    is_held = any(
+        {*x._constraints.fixed, *x._constraints.bounds} & {*x._model.drifting}
+        for x in (null, alternative)
     )
-    estimate = null._model.at_origin(null._reported if constrained else null._values)
-    laws = estimate, FrozenFamily(baseline, elsewhere)
-    exact, regular = zip(*(_imitate(law, alternative) for law in laws), strict=True)
-    if not all(exact):
+    estimate = model.at_origin(null._reported if is_held else null._values)
+    elsewhere = FrozenFamily(model.baseline, point)
+    if not (_imitation(estimate, alternative) and (copy := _imitation(elsewhere, alternative))):
         raise ValueError(f"{refusal}; compare them by AIC or LOO instead")
-    on_edge = not regular[1] or _free_deviations(alternative) > _free_deviations(null)
+    if null.family is not alternative.family:
+        # Two families may use one name for different things.
+        names = _predictors(null, null.data, by_action=views[0]).keys() - EFFECTS.keys()
+        twin = copy._model.at_origin(copy._values)
+        if not all(_means_the_same(name, elsewhere, twin) for name in names):
+            raise ValueError(lacking)
+    on_edge = copy.status != "converged" or _free_deviations(alternative) > _free_deviations(null)
     if on_edge:
         warnings.warn(
             "the null lies on an edge or a ridge of the alternative, so the chi-squared p-value "

@@ -26,7 +26,7 @@ from pmlindley.model.marginal import Marginal
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.reduction import with_predictors_held, without_groups
-from pmlindley.model.redundancy import redundant_parameters
+from pmlindley.model.redundancy import redundant_parameters, redundant_without_replicates
 from pmlindley.model.rough_fit import RoughFit
 from pmlindley.native.kernel import Floats
 
@@ -191,7 +191,11 @@ class LifetimeProblem(Problem):
 
     def redundant(self) -> list[str]:
         """Name the parameters that can move without changing the law."""
-        return redundant_parameters(self.model, self.samples[0].covariates, self.constraints.fixed)
+        model, records, fixed = self.model, self.samples[0], self.constraints.fixed
+        found = redundant_parameters(model, records.covariates, fixed)
+        if not found and model.groups and records.n == len(model.groups[0].grouping.levels):
+            return redundant_without_replicates(model, fixed)
+        return found
 
     def limit(self, values: Floats, runaway: Runaway) -> tuple[str | None, bool]:
         """Describe the baseline."""

@@ -43,7 +43,7 @@ class Parameters:
         is_lost = (~(seen < _LARGEST_LOG) & (own < _LARGEST_LOG)).reshape(-1, len(self.names))
         return [
             name
-            for name, lost in zip(self.names, is_lost.any(axis=0), strict=True)
+            for name, lost in zip(self.names, np.any(is_lost, axis=0).tolist(), strict=True)
             if lost and np.isfinite([self.domains[name].lower, self.domains[name].upper]).any()
         ]
 

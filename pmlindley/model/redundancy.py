@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from scipy.linalg import qr
@@ -50,6 +51,24 @@ def _ordinary_shifts(model: Model, rows: Floats) -> list[Floats]:
     return [0.5 * shift / max(np.abs(shift).max(), 1e-9) for shift in centred]
 
 
+def redundant_without_replicates(model: Model, fixed: Mapping[str, float]) -> list[str]:
+    """Name those that can move without changing the average over groups of one unit each."""
+    (term,), held = model.groups, {x: fixed[x] for x in model.law_names if x in fixed}
+    if model.names[term.sd] in fixed or len(model.blocks) > 1:
+        return []
+
+    def quantiles(law: Mapping[str, Any], sd: Any = 0.5) -> Floats:
+        values = np.zeros((len(STENCIL), len(model.names)))
+        for index, name in enumerate(model.law_names):
+            values[:, index] = np.ravel(law[name])
+        values[:, term.sd] = sd
+        return model.frozen(values, model.mean_row)._log_quantile(LOG_ODDS[8:-8])
+
+    columns = sensitivities(model.baseline, held, quantiles)
+    own = slope(quantiles(ordinary_point(model.baseline, held), 0.5 + STENCIL))
+    return inseparable(columns | {model.names[term.sd]: own})
+
+
 def redundant_parameters(model: Model, matrix: Floats, fixed: Mapping[str, float]) -> list[str]:
     """Name the free parameters that can move without changing the law of any row."""
     held = {name: value for name, value in fixed.items() if name in model.law_names}
@@ -59,7 +78,7 @@ def redundant_parameters(model: Model, matrix: Floats, fixed: Mapping[str, float
     log_odds = LOG_ODDS[::4] if rows.shape[1] > _WIDE else LOG_ODDS
     shifts = [shift[None, :, None] for shift in _ordinary_shifts(model, rows)]
 
-    def quantiles(law: Mapping[str, Floats], moved: int | None = None) -> Floats:
+    def quantiles(law: Mapping[str, Any], moved: int | None = None) -> Floats:
         values = np.hstack([np.broadcast_to(law[x], (len(STENCIL), 1)) for x in model.law_names])
         steps = [x + STENCIL[:, None, None] * (i == moved) for i, x in enumerate(shifts)]
         return model.law_at(values, steps)._log_quantile(log_odds)

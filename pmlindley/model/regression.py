@@ -61,16 +61,18 @@ class Regression:
     reference: Floats
 
     def columns(self, covariates: Any) -> Floats:
-        """Encode covariates: a column for each coefficient, and then one for any offset."""
-        return _columns(self.design, covariates)
+        """Return the covariates, `encoded`."""
+        return encoded(self.design, covariates)
 
 
-def _columns(design: Design, covariates: Any) -> Floats:
+def encoded(design: Design, covariates: Any) -> Floats:
+    """Return a column for each coefficient, and then one for any offset."""
     matrix = design.matrix(covariates)
     return np.c_[matrix, design.offset(covariates)] if design.has_offset else matrix
 
 
-def _mean(matrix: Floats, weights: Floats) -> Floats:
+def mean_of(matrix: Floats, weights: Floats) -> Floats:
+    """Average the rows, in a way that does not depend on their order."""
     lowest = matrix.min(axis=0)
     grid = np.ldexp(1.0, np.frexp(matrix.max(axis=0) - lowest)[1] - _MEAN_BITS)
     return np.asarray(lowest + np.round(weights / weights.sum() @ (matrix - lowest) / grid) * grid)
@@ -111,8 +113,8 @@ def learn(family: type[Family], data: Lifetimes, formula: Formulas) -> list[Regr
             terms, covariates, reserved=taken, weights=data.weights, prefix=prefix, exclude=columns
         )
         taken += design.names
-        matrix = _columns(design, None if covariates is None else covariates[used])
-        mean = _mean(matrix, data.weights[used]) if matrix.size else np.zeros(0)
+        matrix = encoded(design, None if covariates is None else covariates[used])
+        mean = mean_of(matrix, data.weights[used]) if matrix.size else np.zeros(0)
         regressions.append(Regression(target, design, groups, mean, np.zeros(len(mean))))
     return regressions
 

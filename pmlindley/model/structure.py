@@ -90,6 +90,12 @@ class Structure:
         """Name the baseline's parameters, the intercepts last."""
         return (*self.family.parameters, *map(parameter_of, self.intercepts))
 
+    @cached_property
+    def can_break_a_constraint(self) -> bool:
+        """Tell whether a formula moves a parameter that another one confines, or is confined by."""
+        tied = self.family._law.reparameterised
+        return any(name in self.targets for each in tied for name in (each.name, each.other))
+
     def _following(self, predictor: Predictor) -> list[Reparameterisation]:
         """List the reparameterised ones that must move, to keep their shapes under an effect."""
         moving = {x.name for x in predictor.drifts} if predictor.target in EFFECTS else ()
@@ -98,9 +104,8 @@ class Structure:
     @cached_property
     def drifting(self) -> tuple[str, ...]:
         """Name the parameters whose values at the mean are not those at the reference."""
-        moving = {
-            x.name for each in self.predictors for x in (*each.drifts, *self._following(each))
-        }
+        moving = {x.name for each in self.predictors for x in each.drifts}
+        moving |= {x.name for each in self.predictors for x in self._following(each)}
         return tuple(name for name in self.law_names if name in moving)
 
     def drifted(self, values: Mapping[str, Any], shifts: Sequence[Any]) -> dict[str, Any]:
@@ -130,8 +135,7 @@ class Structure:
         """Return each row's log-likelihood."""
         law, parameters = self.row_family._law, self.row_parameters(values, shifts)
         each = log_likelihood(law, parameters, kinds, columns)
-        if any(x in self.targets for y in law.reparameterised for x in (y.name, y.other)):
-            # A formula keeps a parameter in its domain, but not within a joint constraint.
+        if self.can_break_a_constraint:
             for holds in conditions(law, parameters):
                 each = pt.switch(holds, each, -math.inf)
         return each

@@ -54,6 +54,8 @@ class ModelObjective(Objective):
     """
 
     coordinates: MedianCoordinates
+    #: The `unit` of each sample.
+    units: Sequence[float] = (1.0,)
     on_step: Callable[[], None] = staticmethod(lambda: None)
 
     @abstractmethod
@@ -82,6 +84,7 @@ class SummedObjective(ModelObjective):
 
     def __init__(self, coordinates: MedianCoordinates, samples: Sequence[Summands]) -> None:
         self.coordinates, self.samples, self.unit = coordinates, samples, samples[0].unit
+        self.units = [each.unit for each in samples]
         structure, kinds = coordinates.model.structure, samples[0].kinds
         if kinds is None:
             self._kernel, names = _distance_kernel(structure.family), [*DISTANCE_COLUMNS]

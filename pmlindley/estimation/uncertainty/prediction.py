@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
+from pmlindley.wording import listed
 
 QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life")
 
@@ -99,6 +101,10 @@ class Request:
 
     def table(self, estimate: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
         """Lay out results that are `transformed`, a row for each unit and place."""
+        if self._model.structure.can_break_a_constraint and np.isnan(estimate).any():
+            constraints = listed(self._model.joint_constraints.values())
+            message = f"some units have no law, since their covariates break {constraints}"
+            warnings.warn(message, stacklevel=3)
         own = {"estimate": estimate, "lower": lower, "upper": upper}
         own = {name: self.natural(column) for name, column in own.items()}
         if self._quantity != "mean":

@@ -30,6 +30,8 @@ _UNUSUAL, _NEAR_EDGE = 0.3 * RANGE, 0.5 * RANGE
 _SMALL_MOVE = 0.01
 # A coordinate with this share in the weak directions may lead a probe; the furthest out does.
 _ENOUGH_SHARE = 0.1
+# A coefficient that runs away has come at least this far, however rare its category.
+_SOME_WAY = 1e-3
 # How often a better point that a probe finds is judged in its turn.
 _RETRIES = 3
 
@@ -90,6 +92,12 @@ class _Local:
         self.lead = (np.minimum(share, _ENOUGH_SHARE) * extremity + share).argmax(axis=1)
         rows = np.arange(len(points))
         self.way = projector[rows, self.lead] / np.maximum(share[rows, self.lead], 1e-9)[:, None]
+        # Several coefficients may run away together, and only the way they came keeps all going.
+        onward = (projector @ points[..., None])[..., 0]
+        furthest = np.abs(onward).argmax(axis=1)
+        along = box.is_coefficient[self.lead] & (np.abs(onward[rows, furthest]) > _SOME_WAY)
+        self.lead[along] = furthest[along]
+        self.way[along] = onward[along] / onward[rows, furthest][along, None]
 
     def inverse(self, used: Any) -> Floats:
         weights = np.where(used, 1 / self.curvatures, 0.0)

@@ -6,19 +6,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pmlindley.bayes.model import OBSERVED
 from pmlindley.bayes.priors import checked_priors
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.distributions.composition import compose
+from pmlindley.distributions.family import Family
 from pmlindley.estimation.search.constraints import Constraints
-from pmlindley.fields import ANYTHING, DECODING_ERRORS, NUMBER, DamageError, ListOf, check
-from pmlindley.laws.generators import Intercept
+from pmlindley.fields import (
+    ANYTHING,
+    DECODING_ERRORS,
+    FINITE,
+    NUMBER,
+    DamageError,
+    ListOf,
+    OrNull,
+    check,
+)
 from pmlindley.model.model import Model, variable_name
+from pmlindley.model.regression import encoded, mean_of
+from pmlindley.model.structure import EFFECTS
+from pmlindley.native.kernel import Floats
 from pmlindley.reporting.saving.layout import LOO_TABLE, STATUS
+
+if TYPE_CHECKING:
+    from pmlindley.data.design import Design
+    from pmlindley.data.groups import Grouping
 
 Saved = Mapping[str, Any]
 
@@ -50,31 +65,57 @@ def _require_in_domains(model: Model, values: Any, where: str) -> None:
         _require(not outside.any(), where, f"has {name} outside its domain, {domain}")
 
 
-def check_model(saved: Saved, model: Model, where: str) -> None:
+def check_targets(saved: Saved, family: type[Family], where: str) -> None:
+    """Check what a model's regressions act on."""
+    targets, here = [each["target"] for each in saved["regressions"]], f"{where}.regressions"
+    _require_among(targets, [*EFFECTS, *family.parameters], here, "an effect or a parameter")
+    _require(len(set(targets)) == len(targets), here, "repeats a target")
+    _require(bool(targets) == bool(saved["formula"]), f"{where}.formula", "is not what was fitted")
+
+
+def check_model(saved: Saved, model: Model, baseline: type[Family], where: str) -> None:
     """Check a model against the one that was built from it."""
-    _require(
-        model.baseline is model.family
-        or (model.design is not None and model.baseline is compose(Intercept, model.family)),
-        f"{where}.baseline",
-        "does not follow from the family",
-    )
+    if model.baseline is not baseline:
+        raise DamageError(f"{where}.baseline", "does not follow from the family")
     if list(model.names) != saved["names"]:  # also when a user's class has changed
         raise ValueError(f"it was saved with parameters {saved['names']}, not {[*model.names]}")
 
 
-def check_design(saved: Saved, data: Lifetimes, encode: Callable[[Any], Any], where: str) -> None:
-    """Check that a formula's encoding gives usable columns on the data."""
-    names, products = saved["names"], saved["products"]
-    check(products, ListOf(ANYTHING, len(names)), f"{where}.products")
-    _require(len(set(map(str, products))) == len(names), f"{where}.products", "repeats a column")
-    covariates = data.covariates
+def checked_mean(regression: Saved, data: Lifetimes, design: Design, where: str) -> Floats:
+    """Check that a formula's encoding gives usable columns on the data, and return their mean."""
+    saved, here = regression["design"], f"{where}.design"
+    names, products, width = (
+        saved["names"],
+        saved["products"],
+        len(design.names) + design.has_offset,
+    )
+    check(products, ListOf(ANYTHING, len(names)), f"{here}.products")
+    _require(len(set(map(str, products))) == len(names), f"{here}.products", "repeats a column")
+    row = ListOf(FINITE, width)
+    check(regression, {"mean": OrNull(row), "reference": row}, where)
+    covariates, used = data.covariates, data.weights > 0
     known = [] if covariates is None else list(covariates.columns)
-    _require_among(saved["columns"], known, f"{where}.columns", "a covariate of the data")
-    if names:
-        _require(saved["columns"], f"{where}.columns", "is empty")
-        assert covariates is not None
-        matrix = _accepted(where, encode, covariates.loc[data.weights > 0, saved["columns"]])
-        _require(np.ptp(matrix, axis=0).all(), where, "gives a column that is constant")
+    _require_among(saved["columns"], known, f"{here}.columns", "a covariate of the data")
+    if not width:
+        return np.zeros(0)
+    _require(saved["columns"], f"{here}.columns", "is empty")
+    assert covariates is not None
+    matrix = _accepted(here, encoded, design, covariates.loc[used, saved["columns"]])
+    _require(np.ptp(matrix, axis=0)[: len(names)].all(), here, "gives a column that is constant")
+    mean = mean_of(matrix, data.weights[used])
+    if regression["mean"] is None:
+        return mean
+    is_close = np.abs(regression["mean"] - mean) <= 1e-6 * np.abs(matrix).max(axis=0)
+    _require(is_close.all(), f"{where}.mean", "is not that of the data")
+    return np.array(regression["mean"], dtype=float)
+
+
+def check_groups(groups: Mapping[str, Grouping], data: Lifetimes, where: str) -> None:
+    """Check that the groups are those of the data."""
+    for name, grouping in groups.items():
+        here, parts = f"{where}.{name}", (grouping.column, data.covariates, data.weights)
+        found = _accepted(here, grouping.from_column, *parts)
+        _require(found == grouping, here, "does not list the groups of the data")
 
 
 def check_fit(saved: Saved, model: Model, where: str) -> None:
@@ -83,6 +124,8 @@ def check_fit(saved: Saved, model: Model, where: str) -> None:
     params, row = estimate["params"], ListOf(NUMBER, len(names))
     check(params, dict.fromkeys(names, NUMBER), f"{here}.params")
     check(estimate, {"factor": ListOf(row, len(names)), "rivals": ListOf(row)}, here)
+    check(estimate["at_mean"], dict.fromkeys(model.drifting, NUMBER), f"{here}.at_mean")
+    _require_among(estimate["at_mean"], model.drifting, f"{here}.at_mean", "moved by a formula")
     for field in ("params", "undetermined"):
         _require_among(estimate[field], names, f"{here}.{field}", "a parameter")
     if estimate["status"] != "failed":
@@ -90,6 +133,10 @@ def check_fit(saved: Saved, model: Model, where: str) -> None:
         _require(not np.isnan(values).any(), f"{here}.params", "lacks an estimate")
         _require(estimate["objective"] < np.inf, f"{here}.objective", "is that of a failed fit")
         _require_in_domains(model, values, f"{here}.params")
+        at_mean = np.array([(params | estimate["at_mean"])[name] for name in names], dtype=float)
+        _require_in_domains(model, at_mean, f"{here}.at_mean")
+        agree = np.allclose(model.reported(at_mean), values, rtol=1e-4, atol=1e-6)
+        _require(agree, f"{here}.at_mean", "does not give the params")
         _require_in_domains(model, estimate["rivals"], f"{here}.rivals")
     _accepted(where or "the fit", Constraints.of, model, saved["fixed"], saved["bounds"])
     _require(saved["fixed"].items() <= params.items(), f"{where}.fixed", "is not what was fitted")
@@ -112,10 +159,15 @@ def _check_draws(saved: Saved, model: Model, groups: Saved, units: int) -> None:
     file = saved["draws"]
     # With var_names, an older release may have kept the parameters alone.
     described = saved["priors"] if saved["diagnostics"]["backend"] == "native" else ()
-    for name in map(variable_name, [*model.names, *described]):
+    for name in [*map(variable_name, [*model.names, *described]), *map(model.source, model.names)]:
         shape = _array(groups, "posterior", name, file).shape
         _require(len(shape) == 2, f"{file}/posterior/{name}", "must have one number a draw")
-    _require_in_domains(model, model.vector(groups["posterior"]), f"{file}/posterior")
+    for term in model.groups:
+        name, wanted = variable_name(term.name), (*shape, len(term.grouping.levels))
+        is_whole = _array(groups, "posterior", name, file).shape == wanted
+        _require(is_whole, f"{file}/posterior/{name}", "must have one number a draw and group")
+    values = model.vector(groups["posterior"])[..., : len(model.names)]
+    _require_in_domains(model, values, f"{file}/posterior")
     _array(groups, "sample_stats", "diverging", file)
     if "log_likelihood" in groups:
         pointwise = _array(groups, "log_likelihood", OBSERVED, file)
@@ -154,5 +206,4 @@ def check_comparison(saved: Saved) -> None:
         _require(name in fits, f"fits.{name}", "is missing")
         _require(post["model"] == fits[name]["model"], f"posteriors.{name}", "has another model")
     for name, fit in fits.items():
-        formula = (fit["model"]["design"] or {}).get("formula")
-        _require(formula == saved["formula"], f"fits.{name}", "has another formula")
+        _require(fit["model"]["formula"] == saved["formula"], f"fits.{name}", "has another formula")

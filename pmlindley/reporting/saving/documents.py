@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,14 +17,13 @@ from pmlindley.estimation.result import Fit
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.fields import check
 from pmlindley.model.model import Model
+from pmlindley.model.regression import Regression
 from pmlindley.reporting.saving import consistency, layout
 from pmlindley.reporting.saving.families import family_from_dict
 from pmlindley.reporting.saving.layout import Document, Draws
+from pmlindley.reporting.saving.migrations import migrate
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.simulation.storage import study_from_dict
-
-if TYPE_CHECKING:
-    from pmlindley.data.design import Design
 
 
 class _Reader:
@@ -32,24 +31,34 @@ class _Reader:
 
     def __init__(self, data: Lifetimes, draws: Draws, supplied: Mapping[str, type]) -> None:
         self.data, self._draws, self._supplied = data, draws, supplied
-        self._checked_design: Document | None = None
+        self._regressions: dict[str, Regression] = {}
 
-    def _design(self, saved: Document, where: str) -> Design:
+    def _regression(self, saved: Document, where: str) -> Regression:
         from pmlindley.data.design import Design
+        from pmlindley.data.groups import Grouping
 
-        design = Design.from_dict(saved)
-        if saved != self._checked_design:  # the models of a comparison mostly share one
-            consistency.check_design(saved, self.data, design.matrix, where)
-            self._checked_design = saved
-        return design
+        if (key := repr(saved)) not in self._regressions:  # the models of a comparison share them
+            design = Design.from_dict(saved["design"])
+            groups = {name: Grouping.from_dict(each) for name, each in saved["groups"].items()}
+            mean = consistency.checked_mean(saved, self.data, design, where)
+            consistency.check_groups(groups, self.data, f"{where}.groups")
+            reference = np.array(saved["reference"], dtype=float)
+            self._regressions[key] = Regression(saved["target"], design, groups, mean, reference)
+        return self._regressions[key]
 
     def _model(self, saved: Document, where: str) -> Model:
-        design = saved["design"] and self._design(saved["design"], f"{where}.design")
+        listed = saved["regressions"]
+        regressions = [
+            self._regression(x, f"{where}.regressions[{i}]") for i, x in enumerate(listed)
+        ]
         family, baseline = (
             family_from_dict(saved[x], self._supplied) for x in ("family", "baseline")
         )
-        model = Model(family, design, () if baseline is family else ("time",))
-        consistency.check_model(saved, model, where)
+        consistency.check_targets(saved, family, where)
+        uncentred = [each["target"] for each in listed if not each["centred"]]
+        intercepts = [each["target"] for each in listed if each["intercept"]]
+        model = Model(family, regressions, saved["formula"], uncentred, intercepts)
+        consistency.check_model(saved, model, baseline, where)
         return model
 
     def fit(self, saved: Document, where: str = "") -> Fit:
@@ -58,7 +67,8 @@ class _Reader:
         factor, rivals = (
             np.reshape(estimate[x], (-1, len(model.names))) for x in ("factor", "rivals")
         )
-        values = np.array([estimate["params"][name] for name in model.names], dtype=float)
+        at_mean = estimate["params"] | estimate["at_mean"]
+        values = np.array([at_mean[name] for name in model.names], dtype=float)
         found = Estimate(
             values=values,
             objective=estimate["objective"],
@@ -102,6 +112,7 @@ class _Reader:
 def from_document(document: Document, draws: Draws, supplied: Mapping[str, type]) -> Any:
     """Build a result, refusing a field that is missing, mistyped or inconsistent."""
     check(document, layout.HEADER)
+    migrate(document)
     check(document, layout.RESULTS[document["kind"]])
     if document["kind"] == "study":
         return study_from_dict(document["study"], family_from_dict(document["family"], supplied))

@@ -9,12 +9,12 @@ from pmlindley import generators
 from pmlindley.distributions.catalogue.index import families as catalogue
 from pmlindley.distributions.composition import compose, series
 from pmlindley.distributions.family import Family
-from pmlindley.laws.generators import Intercept
+from pmlindley.laws.generators import HazardIntercept, Intercept, OddsIntercept
 
 _BUILT_IN: dict[str, Any] = {
     **catalogue,
     **{name: getattr(generators, name) for name in generators.__all__},
-    "Intercept": Intercept,
+    **{step.__name__: step for step in (Intercept, OddsIntercept, HazardIntercept)},
 }
 
 

@@ -29,7 +29,7 @@ from pmlindley.studies.simulation.storage import STUDY_FIELDS
 if TYPE_CHECKING:
     import xarray as xr
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 #: The document's name within a ZIP archive.
 DOCUMENT = "result.json"
 #: JSON has no NaN or infinity, so each is written as {"$float": "nan"} or the like.
@@ -65,12 +65,19 @@ def _constants(saved: Any) -> Kind:
     return ListOf(Chosen(_constants)) if isinstance(saved, list) else FINITE
 
 
+def _growing(first: Fields, since_2: Fields) -> Kind:
+    """Describe a part with a ``version`` of its own, the second of which has more fields."""
+    return Chosen(
+        lambda x: first if isinstance(x, dict) and x.get("version") == 1 else first | since_2
+    )
+
+
 _FAMILY = Chosen(_family)
 _CELL = Value("a plain value or a tagged one", lambda x: not isinstance(x, dict))
 _SIZE = Value("a number that is not negative", lambda x: NUMBER.accepts(x) and not x < 0)
 _END = Value("a number or null", lambda x: x is None or NUMBER.accepts(x))
 
-_DATA: Fields = {
+_DATA_1: Fields = {
     "version": whole(1),
     "lower": ListOf(FINITE),
     "upper": ListOf(_END),
@@ -81,6 +88,7 @@ _DATA: Fields = {
     "unit": OrNull(TEXT),
     "source": OrNull(TEXT),
 }
+_DATA = _growing(_DATA_1, {"cutoff": OrNull(ListOf(_END))})
 _FACTOR: Fields = {
     "label": TEXT,
     "expression": TEXT,
@@ -89,7 +97,7 @@ _FACTOR: Fields = {
     "reference": whole(0),
     "parts": OrNull(ListOf(whole(0))),
 }
-_DESIGN: Fields = {
+_DESIGN_1: Fields = {
     "version": whole(1),
     "formula": TEXT,
     "names": ListOf(TEXT),
@@ -97,14 +105,26 @@ _DESIGN: Fields = {
     "factors": ListOf(_FACTOR),
     "products": ListOf(ListOf(ListOf(whole(0), length=2))),
 }
+_REGRESSION: Fields = {
+    "target": TEXT,
+    "design": _growing(_DESIGN_1, {"offsets": ListOf(_FACTOR)}),
+    "groups": MapOf({"column": TEXT, "levels": ListOf(_CELL)}),
+    "mean": OrNull(ListOf(FINITE)),
+    "reference": ListOf(FINITE),
+    "centred": FLAG,
+    "intercept": FLAG,
+}
+_FORMULA = OrNull(Chosen(lambda saved: ListOf(TEXT) if isinstance(saved, list) else TEXT))
 _MODEL: Fields = {
     "family": _FAMILY,
     "baseline": _FAMILY,
-    "design": OrNull(_DESIGN),
+    "formula": _FORMULA,
+    "regressions": ListOf(_REGRESSION),
     "names": ListOf(TEXT),
 }
 _ESTIMATE: Fields = {
     "params": MapOf(NUMBER),
+    "at_mean": MapOf(NUMBER),
     "objective": NUMBER,
     "loglik": NUMBER,
     "status": STATUS,
@@ -149,7 +169,7 @@ LOO_TABLE: Fields = {
     **dict.fromkeys(("se_loo", "se_delta_loo", "divergences"), ListOf(_SIZE)),
 }
 _COMPARISON: Fields = {
-    "formula": OrNull(TEXT),
+    "formula": _FORMULA,
     "seed": whole(0),
     "table": _TABLE,
     "fits": MapOf(_FIT),

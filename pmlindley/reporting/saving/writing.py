@@ -18,6 +18,7 @@ from pmlindley.bayes.pointwise import is_on_demand
 from pmlindley.compatibility import groups_of
 from pmlindley.data.lifetimes import lifetimes_to_dict
 from pmlindley.model.model import Model
+from pmlindley.model.regression import Regression
 from pmlindley.reporting.saving.families import family_to_dict
 from pmlindley.reporting.saving.layout import DOCUMENT, FLOAT, FORMAT_VERSION, Document, Draws
 from pmlindley.storage import require_writable, write_atomically
@@ -32,24 +33,38 @@ if TYPE_CHECKING:
 Path = str | PathLike[str]
 
 
+def _regression(regression: Regression, model: Model) -> Document:
+    return {
+        "target": regression.target,
+        "design": regression.design.to_dict(),
+        "groups": {name: grouping.to_dict() for name, grouping in regression.groups.items()},
+        "mean": regression.mean,
+        "reference": regression.reference,
+        "centred": regression.target not in model.uncentred,
+        "intercept": regression.target in model.structure.intercepts,
+    }
+
+
 def _model(model: Model) -> Document:
     return {
         "family": family_to_dict(model.family),
         "baseline": family_to_dict(model.baseline),
-        "design": None if model.design is None else model.design.to_dict(),
+        "formula": model.formula,
+        "regressions": [_regression(each, model) for each in model.regressions],
         "names": model.names,
     }
 
 
 def _fit(fit: Fit) -> Document:
-    found = fit._estimate
+    found, at_mean = fit._estimate, fit._model.named(fit._values)
     return {
         "model": _model(fit._model),
         "method": fit.method,
         "fixed": fit._constraints.fixed,
         "bounds": fit._constraints.bounds,
         "estimate": {
-            "params": fit._model.named(found.values),
+            "params": fit._model.named(fit._reported),
+            "at_mean": {name: at_mean[name] for name in fit._model.drifting},
             "objective": found.objective,
             "loglik": found.loglik,
             "status": found.status,

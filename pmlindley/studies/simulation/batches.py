@@ -102,7 +102,7 @@ def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Out
     percentiles = design.law(which)._log_quantile(logit(_PERCENTILES))
     outcomes["status"] = [STATUSES.index(status) for status in verdicts.status]
     outcomes["estimate"] = estimates
-    outcomes["objective"] = verdicts.values * [each.unit for each in problem.objective.samples]
+    outcomes["objective"] = verdicts.values * problem.objective.units
     outcomes["median"] = fitted.median()[:, 0]
     outcomes["cdf_error"] = np.abs(np.exp(fitted._at(percentiles).cdf) - _PERCENTILES).max(axis=1)
     if method == "mle":
