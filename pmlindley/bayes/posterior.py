@@ -215,10 +215,11 @@ class Posterior:
 
         Parameters
         ----------
-        kind : {"survival", "hazard", "marginals", "pairs", "predictive"}
+        kind : {"survival", "hazard", "marginals", "pairs", "predictive", "cox-snell", "martingale"}
         ax : matplotlib.axes.Axes or array of them, optional
         **options
-            ``level`` for intervals, ``covariates`` in a regression, ``seed`` for the check.
+            ``level`` for intervals, ``covariates`` in a regression, ``seed`` for the check,
+            and ``by`` for residuals, as in `Fit.plot`.
         """
         from pmlindley.reporting.plots.posterior import plot_posterior
 

@@ -15,11 +15,15 @@ from pmlindley.reporting.formats import Table, records
 
 
 def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
+    from pmlindley.reporting import effects  # loads PyMC, which --help must not
+
     name = row["family"]
     fit, post = result.fits.get(name), result.posteriors.get(name)
     own = {
         "params": fit.params if fit else {},
         "se": fit.se if fit else {},
+        "ratios": effects.ratios(fit._model, fit.summary(), "estimate") if fit else {},
+        "group_effects": effects.fitted_group_rows(fit) if fit else [],
         "message": fit.message if fit else None,
         "error": result.errors.get(name),
     }
@@ -64,7 +68,7 @@ def compare(
     source: str,
     families: tuple[str, ...],
     bayes: bool,
-    formula: str | None,
+    formula: list[str] | None,
     report: str | None,
     save: str | None,
     output_format: str,
@@ -104,7 +108,7 @@ def compare(
     page, rows = page_of(result), records(result.table)
     document = {
         "data": describe_data(data),
-        "formula": formula,
+        "formula": result.formula,
         "seed": result.seed if bayes else seed,
         "models": [_model(result, row) for row in rows],
         "notes": result.notes,

@@ -134,7 +134,7 @@ def fit(
     family: str,
     method: tuple[str, ...],
     bayes: bool,
-    formula: str | None,
+    formula: list[str] | None,
     fixed: tuple[str, ...],
     bounds: tuple[str, ...],
     start: tuple[str, ...],
@@ -177,20 +177,31 @@ def fit(
     data = load_data(source, reading, formula)
 
     from pmlindley.cli.fit_output import print_fits, print_posterior
+    from pmlindley.distributions.lookup import resolve
+    from pmlindley.estimation.fitting import TooManyGroupings
     from pmlindley.workers import whole_seed
 
-    fits = _fits(data, family, names, formula=formula, **settings)
-    result: Any = next(iter(fits.values()))
+    try:
+        fits = _fits(data, family, names, formula=formula, **settings)
+    except TooManyGroupings:
+        if not bayes:
+            raise
+        idle_options = ["start", *["method"] * several]
+        options.refuse_given(idle_options, "with several group terms, which only NUTS can fit")
+        fits = {}
+    result: Any = next(iter(fits.values()), None)
     own_seed, width = whole_seed(seed), level or 0.95
     intervals = _intervals(
         fits, interval, wanted, own_seed, level=width, replicates=replicates, n_jobs=n_jobs
     )
     if bayes:
-        say(f"Sampling the posterior of {result.family.__name__}, with seed {own_seed}.")
+        say(f"Sampling the posterior of {resolve(family).__name__}, with seed {own_seed}.")
         priors = settings["fixed"]
         post = pml.sample(data, family, priors=priors, formula=formula, seed=own_seed, **effort)
-        post._mle, result = result, post
-        print_posterior(output_format, post, width, fits, intervals)
+        if fits:
+            post._mle = result
+        result = post
+        print_posterior(output_format, post, width, fits or {"mle": post._mle}, intervals)
     else:
-        print_fits(output_format, fits, intervals, own_seed, wanted)
+        print_fits(output_format, fits, intervals, own_seed, wanted, width)
     destinations.write_each((save, result.save, f"Saved the {'posterior' if bayes else 'fit'}"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +11,10 @@ import pandas as pd
 from pmlindley.cli.output import emit
 from pmlindley.cli.reading import describe_data
 from pmlindley.estimation.result import Fit
-from pmlindley.reporting import display
+from pmlindley.reporting import display, effects
 from pmlindley.reporting.formats import Table, records
 from pmlindley.reporting.pages import Page
-from pmlindley.studies.comparison_table import fit_columns, posterior_columns
+from pmlindley.studies.comparison_table import fit_columns, posterior_columns, what_is_scored
 
 if TYPE_CHECKING:
     from pmlindley.bayes.posterior import Posterior
@@ -29,7 +30,7 @@ def _first(fits: Fits) -> Fit:
     return next(fit for fit in fits.values() if isinstance(fit, Fit))
 
 
-def _models(fits: Fits, intervals: Intervals) -> list[dict[str, Any]]:
+def _models(fits: Fits, intervals: Intervals, level: float) -> list[dict[str, Any]]:
     """Describe each method's result with the same keys."""
     first = _first(fits)
     models: list[dict[str, Any]] = []
@@ -37,12 +38,16 @@ def _models(fits: Fits, intervals: Intervals) -> list[dict[str, Any]]:
         model: dict[str, Any] = {"family": first.family.__name__, "method": method}
         if isinstance(fit, str):
             blank = dict.fromkeys(models[0]) | {x: dict[str, float]() for x in _BY_PARAMETER}
+            blank |= {"ratios": {}, "group_effects": []}
             models.append(blank | model | {"k": first.k, "status": "failed", "message": fit})
             continue
         model |= {"params": fit.params, "se": fit.se, "lower": {}, "upper": {}}
         model |= {"interval": None, "level": None, "objective": fit.objective}
         if isinstance(ends := intervals.get(method), pd.DataFrame):
             model |= ends.to_dict() | {"interval": ends.attrs["kind"], "level": ends.attrs["level"]}
+        table = pd.DataFrame({x: pd.Series(model[x], dtype=float) for x in _BY_PARAMETER})
+        model["ratios"] = effects.ratios(fit._model, table, "params")
+        model["group_effects"] = effects.fitted_group_rows(fit, level)
         models.append(model | fit_columns(fit) | {"message": fit.message})
     return models
 
@@ -52,7 +57,23 @@ def _flat(model: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
     row = {x: model[x] for x in ("family", "method")}
     for name in names:
         row |= {f"{prefix}_{name}": model[x].get(name) for x, prefix in _BY_PARAMETER.items()}
-    return row | {x: value for x, value in model.items() if x not in (*_BY_PARAMETER, "message")}
+    nested = (*_BY_PARAMETER, "ratios", "group_effects", "message")
+    row |= {x: value for x, value in model.items() if x not in nested}
+    for name, ratio in model["ratios"].items():
+        own = ratio["ratio"], ratio["lower"], ratio["upper"]
+        row |= {f"{x}_{name}": y for x, y in zip(effects.RATIO_COLUMNS, own, strict=True)}
+    for effect in model["group_effects"]:
+        row |= {f"{x}_{_label(effect)}": effect[x] for x in ("estimate", "lower", "upper")}
+    return row
+
+
+def _label(effect: Mapping[str, Any]) -> str:
+    return f"{effect['term']}[{effect['group']}]"
+
+
+def _group_page(rows: list[dict[str, Any]], level: float, kind: str) -> Page:
+    intervals = f"{display.percent(level)} {kind} intervals"
+    return effects.group_page(rows, intervals, "--format csv or json gives all")
 
 
 def _notes(fits: Fits, intervals: Intervals) -> list[str]:
@@ -94,13 +115,14 @@ def _side_by_side(
         for method, ends in intervals.items()
         if isinstance(ends, pd.DataFrame)
     ]
-    formula = f" ~ {first.formula}" if first.formula else ""
     return [
-        f"{first.family.__name__}{formula} by {len(fits)} methods",
+        f"{display.model_name(first)} by {len(fits)} methods",
         display.data_line(first.data),
         Table(rows, styles={"log L": ".3f", "KS": ".4f"}, fold="objective"),
         Table(ranges if with_intervals else [], keys=2),
+        effects.ratio_table({first.method: models[0]["ratios"]}),  # only the MLE fits a regression
         *(kinds if with_intervals else []),
+        *effects.meanings(first._model),
         *display.constraint_lines(first),
         *_notes(fits, intervals if with_intervals else {}),
     ]
@@ -112,16 +134,22 @@ def _document(first: Fit, seed: int | None, models: list[dict[str, Any]]) -> dic
 
 
 def print_fits(
-    output_format: str, fits: Fits, intervals: Intervals, seed: int, with_intervals: bool
+    output_format: str,
+    fits: Fits,
+    intervals: Intervals,
+    seed: int,
+    with_intervals: bool,
+    level: float,
 ) -> None:
     """Print one fit in full, or several side by side, there with intervals only on request."""
-    first, models = _first(fits), _models(fits, intervals)
+    first, models = _first(fits), _models(fits, intervals, level)
     if len(fits) > 1:
         page = _side_by_side(fits, intervals, models, with_intervals)
     elif isinstance(ends := intervals.get(first.method), str):
         page = display.fit_page(first, None, [ends, *_goodness_lines(models[0])])
     else:
         page = display.fit_page(first, ends, _goodness_lines(models[0]))
+    page = [*page, *_group_page(models[0]["group_effects"], level, "Wald")]
     is_random = any(model["interval"] == "bootstrap" for model in models)
     emit(
         output_format,
@@ -132,26 +160,53 @@ def print_fits(
     )
 
 
+def _versus_table(
+    versus: pd.DataFrame, mle: Mapping[str, Any], sampled: Mapping[str, Any]
+) -> Table:
+    """Follow the parameters and lives by a row for each ratio and each group effect."""
+    rows: dict[str, dict[str, Any]] = {}
+    for centre, prefix, ratios, groups in [
+        ("mle", "mle_", mle["ratios"], mle["group_effects"]),
+        ("median", "", sampled["posterior_ratios"], sampled["posterior_group_effects"]),
+    ]:
+        found = {f"{x['of']} ratio of {name}": (x["ratio"], x) for name, x in ratios.items()}
+        found |= {_label(x): (x["estimate"], x) for x in groups}
+        for label, (value, ends) in found.items():
+            own = {centre: value} | {prefix + x: ends[x] for x in ("lower", "upper")}
+            rows.setdefault(label, {"parameter": label}).update(own)
+    return Table([*records(versus), *rows.values()])
+
+
 def print_posterior(
     output_format: str, post: Posterior, level: float, fits: Fits, intervals: Intervals
 ) -> None:
     """Print the MLE, which is the first of `fits`, beside the posterior."""
-    versus, models, mle = post.versus_mle(level), _models(fits, intervals), _first(fits)
+    versus, models, mle = post.versus_mle(level), _models(fits, intervals, level), _first(fits)
     loo = posterior_columns(post)
     sampled = {"versus_mle": versus.to_dict("index"), "priors": post.priors}
+    groups = effects.group_rows(post.group_effects(level)) if post._model.groups else []
+    sampled["posterior_ratios"] = effects.ratios(post._model, versus, "median")
+    sampled["posterior_group_effects"] = groups
     health = {"diagnostics": post.diagnostics | {"message": post.message}}
     blank = dict.fromkeys(loo | sampled | health)
-    criteria = {"log L": mle.loglik, "AIC": mle.aic, "BIC": mle.bic, "elpd LOO": loo["elpd_loo"]}
+    has_mle = math.isfinite(mle.objective)
+    criteria = {"log L": mle.loglik, "AIC": mle.aic, "BIC": mle.bic} if has_mle else {}
+    criteria["elpd LOO"] = loo["elpd_loo"]
     lines = [display.figures_line(criteria | {"Pareto k": loo["max_pareto_k"]}, ".2f")]
-    page = display.versus_page(post, versus, lines)
+    scored = what_is_scored(post._model, aic=has_mle, loo=True)
+    page = [
+        *display.versus_page(post, versus, lines + scored),
+        *_group_page(groups, level, "equal-tailed"),
+    ]
     if len(fits) > 1:
         page = [*_side_by_side(fits, intervals, models, False), "", *page]
     others = {x["method"]: pd.Series(x["params"], dtype=float) for x in models[1:]}
+    table = _versus_table(versus.assign(**others), models[0], sampled)
     models = [models[0] | loo | sampled | health, *(model | blank for model in models[1:])]
     emit(
         output_format,
         page=page,
-        table=Table(records(versus.assign(**others))),
+        table=table,
         document=_document(mle, post.seed, models),
-        notes=[*_notes(fits, {}), *display.posterior_lines(post)],
+        notes=[*_notes(fits, {}), *scored, *display.posterior_lines(post)],
     )

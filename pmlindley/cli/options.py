@@ -60,7 +60,12 @@ scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."
 )
 formula_option = click.option(
-    "--formula", metavar="TERMS", help='Covariates that scale the time, such as "age + sex".'
+    "--formula",
+    metavar="TERMS",
+    multiple=True,
+    callback=lambda _context, _option, formulas: list(formulas) or None,
+    help='Covariates that scale the time, as in "age + sex", or that act on the hazard, the odds '
+    'or a parameter, as in "hazard ~ age + (1 | clinic)". Repeat it for each left side.',
 )
 draws_option = click.option(
     "--draws",

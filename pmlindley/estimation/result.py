@@ -289,9 +289,11 @@ class Fit:
         Parameters
         ----------
         kind : {"survival", "density", "hazard", "pp", "qq", "weibull", "profile"}
+            Or the residuals, which show a wrong effect: ``"cox-snell"`` or ``"martingale"``.
         ax : matplotlib.axes.Axes, optional
         **options
-            ``level`` for a band, ``covariates`` in a regression, ``parameter`` for a profile.
+            ``level`` for a band, ``covariates`` in a regression, ``parameter`` for a profile,
+            and ``by``, the covariate that residuals are split by or drawn against.
         """
         from pmlindley.reporting.plots.fit import plot_fit
 

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from pmlindley.estimation.result import Fit
+from pmlindley.model.regression import with_formula
+from pmlindley.reporting import effects
 from pmlindley.reporting.formats import Table, cell, records
 from pmlindley.reporting.pages import Page, page_html, page_text
-from pmlindley.studies.comparison_result import _MEANINGS
+from pmlindley.studies.comparison_result import _MEANINGS, Comparison
+from pmlindley.studies.simulation.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from pmlindley.bayes.posterior import Posterior
     from pmlindley.data.lifetimes import Lifetimes
-    from pmlindley.estimation.result import Fit
-    from pmlindley.studies.comparison_result import Comparison
-    from pmlindley.studies.simulation.study import Study
 
 _STUDY_ROWS = 60
 _FLAGS = {
@@ -67,11 +69,13 @@ def data_line(data: Lifetimes) -> str:
     return f"{name}{data.describe()}{unit}"
 
 
-def _model(result: Fit | Posterior) -> str:
-    return result.family.__name__ + (f" ~ {result.formula}" if result.formula else "")
+def model_name(result: Fit | Posterior) -> str:
+    """Name a result's family and formulas."""
+    return with_formula(result.family.__name__, result.formula)
 
 
-def _percent(level: float) -> str:
+def percent(level: float) -> str:
+    """Write a share as a percentage."""
     return f"{100 * level:.10g}%"
 
 
@@ -81,7 +85,7 @@ def interval_line(intervals: pd.DataFrame) -> str:
     kind = {"wald": "Wald", "profile": "profile-likelihood"}.get(about["kind"], about["kind"])
     limit = about.get("boundary_share")
     caution = f"; {limit:.1%} of the refits ended at a limit of the family" if limit else ""
-    return f"{_percent(about['level'])} {kind} intervals{caution}."
+    return f"{percent(about['level'])} {kind} intervals{caution}."
 
 
 def verdict_line(fit: Fit) -> str:
@@ -109,17 +113,19 @@ def fit_page(fit: Fit, intervals: pd.DataFrame | None = None, extra: Sequence[st
     if intervals is not None:
         frame = frame.assign(**intervals)
     about = "95% Wald intervals." if intervals is None else interval_line(intervals)
-    frame = frame.dropna(axis=1, how="all")
+    ratios = effects.ratio_table({fit.method: effects.ratios(fit._model, frame, "estimate")})
+    frame = frame.drop(columns=effects.RATIO_COLUMNS, errors="ignore").dropna(axis=1, how="all")
     criteria = {"log L": fit.loglik, "AIC": fit.aic, "BIC": fit.bic, "k": fit.k}
     objective = "" if fit.method == "mle" else figures_line({"objective": fit.objective})
     lines = [
         about if "lower" in frame else "",
+        *effects.meanings(fit._model),
         *constraint_lines(fit),
         ", ".join(filter(None, [objective, figures_line(criteria, ".4f")])),
         *extra,
         verdict_line(fit),
     ]
-    return [fit._title(), data_line(fit.data), Table(records(frame)), *filter(None, lines)]
+    return [fit._title(), data_line(fit.data), Table(records(frame)), ratios, *filter(None, lines)]
 
 
 def posterior_lines(post: Posterior) -> list[str]:
@@ -140,12 +146,20 @@ def posterior_lines(post: Posterior) -> list[str]:
 
 
 def _posterior_page(post: Posterior) -> Page:
-    rows = records(post.summary().drop(columns="prior"))
+    frame = post.summary()
+    rows = records(frame.drop(columns=["prior", *effects.RATIO_COLUMNS], errors="ignore"))
     return [
-        f"{_model(post)}, posterior",
+        f"{model_name(post)}, posterior",
         data_line(post.data),
         Table(rows, optional=["mean", "sd"], styles={"r_hat": ".3f", "ess": ".0f"}),
+        effects.ratio_table({"posterior": effects.ratios(post._model, frame, "median")}),
         "95% equal-tailed intervals.",
+        *effects.meanings(post._model),
+        *(
+            f"{name} is out of range at a row of zeros, far from the data. Nothing else depends "
+            "on that; centred covariates show it."
+            for name in post._model.overflowing(post._draws.values)
+        ),
         *posterior_lines(post),
     ]
 
@@ -159,14 +173,25 @@ def versus_notes(versus: pd.DataFrame) -> list[str]:
 def versus_page(post: Posterior, versus: pd.DataFrame, extra: Sequence[str] = ()) -> Page:
     """Show the result of `Posterior.versus_mle`, with the priors and the diagnostics."""
     about, estimates = versus.attrs, ["mle", "se", "mean", "median", "sd", "disagree"]
+    columns, ratios = [*estimates, "mle_lower", "mle_upper", "lower", "upper"], {}
+    if has_mle := math.isfinite(post._mle.objective):
+        ends = versus.assign(lower=versus["mle_lower"], upper=versus["mle_upper"])
+        ratios["MLE"] = effects.ratios(post._model, ends, "mle")
+        subject, kinds = (
+            "the MLE beside the posterior",
+            "Wald for the MLE, equal-tailed for the posterior",
+        )
+    else:
+        columns = ["mean", "median", "sd", "lower", "upper"]
+        subject, kinds = "posterior", "equal-tailed"
+    ratios["posterior"] = effects.ratios(post._model, versus, "median")
     return [
-        f"{_model(post)}, the MLE beside the posterior",
+        f"{model_name(post)}, {subject}",
         data_line(post.data),
-        Table(
-            records(versus[[*estimates, "mle_lower", "mle_upper", "lower", "upper"]]),
-            fold="mle_lower",
-        ),
-        f"{_percent(about['level'])} intervals: Wald for the MLE, equal-tailed for the posterior.",
+        Table(records(versus[columns]), fold="mle_lower" if has_mle else None),
+        effects.ratio_table(ratios),
+        f"{percent(about['level'])} intervals: {kinds}.",
+        *effects.meanings(post._model),
         *versus_notes(versus),
         *extra,
         f"MLE status: {about['status']}. {about['message']}",
@@ -195,13 +220,14 @@ def _comparison_page(result: Comparison) -> Page:
     )
     bayes = "elpd_loo" in shown
     method = f"maximum likelihood and NUTS (seed {result.seed})" if bayes else "maximum likelihood"
-    formula = f" ~ {result.formula}" if result.formula else ""
+    families = f"{len(rows)} {'family' if len(rows) == 1 else 'families'}"
     differences = "dAIC and dLOO are distances behind the best; dSE is dLOO's standard error."
     return [
-        f"{len(rows)} {'family' if len(rows) == 1 else 'families'}{formula} by {method}",
+        f"{with_formula(families, result.formula)} by {method}",
         data_line(result.data),
         table,
         *result._ranking(),
+        *result._what_is_scored(),
         *(f"{_FLAGS[mark]} = {mark}: {(_MEANINGS | _FAILURES)[mark]}." for mark in marked),
         *(f"{name}: {why}" for name, why in result._failures().items()),
         *[differences] * bayes,
@@ -220,7 +246,7 @@ def study_page(study: Study, max_rows: int | None = None) -> Page:
         optional=["rmse", "mean", "abs_bias", "mre", "failed_share", "true", "boundary_share"],
         styles=dict.fromkeys(errors, ".3g") | dict.fromkeys(shares, ".1%"),
     )
-    censoring = f", {_percent(study.censoring)} censored" if study.censoring else ""
+    censoring = f", {percent(study.censoring)} censored" if study.censoring else ""
     hidden = len(frame) - len(table.rows)
     return [
         f"{study.family.__name__}, {study.replicates} replicates{censoring} "
@@ -233,27 +259,21 @@ def study_page(study: Study, max_rows: int | None = None) -> Page:
     ]
 
 
-# By name, so that showing one kind of result does not import the others.
-_PAGES: dict[str, tuple[Callable[[Any], Page], str]] = {
-    "Fit": (fit_page, ".summary()"),
-    "Posterior": (_posterior_page, ".summary()"),
-    "Comparison": (_comparison_page, ".table"),
-    "Study": (lambda study: study_page(study, _STUDY_ROWS), ".table"),
-}
-
-
-def _entry(result: Any) -> tuple[Callable[[Any], Page], str]:
-    return next(_PAGES[x.__name__] for x in type(result).__mro__ if x.__name__ in _PAGES)
-
-
 def page_of(result: Fit | Posterior | Comparison | Study) -> Page:
     """Return the paragraphs and tables that show a result."""
-    return _entry(result)[0](result)
+    if isinstance(result, Fit):
+        return fit_page(result)
+    if isinstance(result, Comparison):
+        return _comparison_page(result)
+    if isinstance(result, Study):
+        return study_page(result, _STUDY_ROWS)
+    return _posterior_page(result)  # not asked for by its class, which would load the samplers
 
 
 def as_text(result: Fit | Posterior | Comparison | Study) -> str:
     """Show a result as plain text, as wide as the terminal."""
-    return page_text(page_of(result), f"All are in {_entry(result)[1]}.")
+    where = ".table" if isinstance(result, Comparison | Study) else ".summary()"
+    return page_text(page_of(result), f"All are in {where}.")
 
 
 def as_html(result: Fit | Posterior | Comparison | Study) -> str:

@@ -2,21 +2,26 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 import zlib
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
-from pmlindley.estimation.fitting import fit
+from pmlindley.estimation.fitting import fit, require_one_grouping
 from pmlindley.model.records import Records, require_information
-from pmlindley.model.specification import specify
+from pmlindley.model.regression import Formulas, as_written
+from pmlindley.model.specification import categories_without_failures, specify, warn_of_many_levels
+from pmlindley.model.structure import EFFECTS
 from pmlindley.progress import show_progress
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.comparison_table import build_table, fit_columns, posterior_columns
 from pmlindley.studies.family_sets import resolve_families
+from pmlindley.wording import briefly, listed
 from pmlindley.workers import run_tasks, whole_seed
 
 
@@ -31,11 +36,69 @@ def _reason(error: Exception) -> str:
     return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
 
+def _regressed_parameters(formula: Formulas) -> list[str]:
+    from pmlindley.data.formulas import parse_formulas
+
+    return [each.target for each in parse_formulas(formula) if each.target not in EFFECTS]
+
+
+def _able_family(classes: Sequence[type[Family]], formula: Formulas) -> type[Family]:
+    """Find a family that has every parameter which the formulas act on."""
+    targets = _regressed_parameters(formula)
+    for family in classes:
+        if set(targets) <= set(family.parameters):
+            return family
+    known = dict.fromkeys(name for family in classes for name in family.parameters)
+    lacking = [name for name in targets if name not in known][:1] or targets
+    raise ValueError(
+        "the left side of a formula says what the covariates act on, and no compared family has "
+        f"{listed(map(repr, lacking))}. It can be {', '.join(EFFECTS)}, or one of their "
+        f"parameters: {briefly(known)}. The lifetimes always come from the data."
+    )
+
+
+def _require_parameters(family: type[Family], formula: Formulas) -> None:
+    if lacking := [x for x in _regressed_parameters(formula) if x not in family.parameters]:
+        raise ValueError(
+            f"a formula acts on {listed(lacking)}, which this family lacks; its parameters are "
+            f"{', '.join(family.parameters)}"
+        )
+
+
+def _check_formulas(
+    data: Lifetimes, classes: Sequence[type[Family]], formula: Formulas, bayes: bool
+) -> list[str]:
+    """Refuse or warn of what holds for every family; return how each warning begins."""
+    model = specify(_able_family(classes, formula), data, formula)
+    require_one_grouping(model)
+    model.matrix(data)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        warn_of_many_levels(model, data)
+    openings = [str(each.message) for each in caught]
+    for message in openings:
+        warnings.warn(message, stacklevel=3)
+    if bayes and (empty := categories_without_failures(model, data)):
+        warnings.warn(f"{empty}, so the data bound such an effect on one side only.", stacklevel=3)
+        openings.append(empty)
+    return openings
+
+
+def _quietly(warned: Sequence[str], work: Callable[[Any], _Outcome], family: Any) -> _Outcome:
+    """Work with no progress and no repeated warning, in whichever process this is."""
+    with warnings.catch_warnings(), show_progress("", None, enabled=False):
+        for opening in warned:
+            warnings.filterwarnings("ignore", re.escape(opening))
+        return work(family)
+
+
 def _one_family(
-    data: Lifetimes, formula: str | None, seed: int, options: Any, family: type[Family]
+    data: Lifetimes, formula: Formulas, seed: int, options: Any, family: type[Family]
 ) -> _Outcome:
     """Fit one family. Whatever goes wrong is reported with the table, and sinks no other."""
     try:
+        if formula is not None:
+            _require_parameters(family, formula)
         fitted = fit(data, family, formula=formula)
         row = fit_columns(fitted)
     except Exception as error:
@@ -62,7 +125,7 @@ def compare(
     families: Any = None,
     *,
     bayes: bool = True,
-    formula: str | None = None,
+    formula: Formulas = None,
     seed: Any = None,
     n_jobs: int = 1,
     client: Any = None,
@@ -81,8 +144,9 @@ def compare(
         LogLogistic and Gamma.
     bayes : bool, default True
         Whether to sample each posterior too.
-    formula : str, optional
-        Covariates, as for `fit`.
+    formula : str or list of str, optional
+        Covariates, as for `fit`. A family that lacks a parameter which they act on fails. With
+        group effects AIC is marginal, and LOO is conditional on them.
     seed : int, optional
     n_jobs : int, default 1
         The number of processes; -1 uses every core.
@@ -103,13 +167,13 @@ def compare(
     UserWarning
         If a run misses the sampling marks, or a LOO estimate is doubtful.
     """
+    formula = as_written(formula)
     data, classes, seed = as_lifetimes(data, formula), resolve_families(families), whole_seed(seed)
     if sample_kwargs and not bayes:
         raise ValueError(f"{', '.join(sample_kwargs)} would have no effect without a posterior")
     # What is wrong with the input is wrong for every family, so it is refused here.
     require_information(Records.of(data), "", 1)
-    if formula is not None:
-        specify("Weibull", data, formula).matrix(data)
+    warned = [] if formula is None else _check_formulas(data, classes, formula, bayes)
     if bayes:
         from pmlindley.bayes.effort import plan
 
@@ -117,7 +181,9 @@ def compare(
     work = partial(_one_family, data, formula, seed, sample_kwargs if bayes else None)
     finished = {}
     with show_progress("Fitting", len(classes), enabled=progress) as advance:
-        for index, outcome in run_tasks(work, classes, n_jobs=n_jobs, client=client):
+        for index, outcome in run_tasks(
+            partial(_quietly, warned, work), classes, n_jobs=n_jobs, client=client
+        ):
             finished[index] = outcome
             advance(1, f"({classes[index].__name__} done)")
     outcomes = {family.__name__: finished[index] for index, family in enumerate(classes)}

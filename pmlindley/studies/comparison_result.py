@@ -10,6 +10,8 @@ import pandas as pd
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.estimation.result import Fit
+from pmlindley.model.regression import Formulas, as_written
+from pmlindley.studies.comparison_table import what_is_scored
 from pmlindley.wording import listed
 
 if TYPE_CHECKING:
@@ -38,7 +40,7 @@ class Comparison:
     errors : dict of str to str
         Why a family has no fit or no posterior.
     data : Lifetimes
-    formula : str or None
+    formula : str, list of str or None
     seed : int
         The seed that reproduces the result.
     """
@@ -46,14 +48,14 @@ class Comparison:
     def __init__(
         self,
         data: Lifetimes,
-        formula: str | None,
+        formula: Formulas,
         seed: int,
         table: pd.DataFrame,
         fits: dict[str, Fit],
         posteriors: dict[str, Posterior],
         errors: dict[str, str],
     ) -> None:
-        self.data, self.formula, self.seed, self.table = data, formula, seed, table
+        self.data, self.formula, self.seed, self.table = data, as_written(formula), seed, table
         self.fits = {name: fits[name] for name in table.index if name in fits}
         self.posteriors = {name: posteriors[name] for name in table.index if name in posteriors}
         self.errors = errors
@@ -91,6 +93,11 @@ class Comparison:
             sentences.append(f"By {criterion}, {best} is best{rest}.")
         return sentences
 
+    def _what_is_scored(self) -> list[str]:
+        """With group effects, say which prediction each criterion scores."""
+        fit = next(iter(self.fits.values()), None)
+        return what_is_scored(fit._model, aic=True, loo=bool(self.posteriors)) if fit else []
+
     def _failures(self) -> dict[str, str]:
         failed = {name: fit.message for name, fit in self.fits.items() if fit.status == "failed"}
         return failed | self.errors
@@ -101,7 +108,8 @@ class Comparison:
         cautions = [
             f"{x} ({', '.join(names)}): {_MEANINGS[x]}." for x, names in self._marked().items()
         ]
-        return self._ranking() + cautions + [f"{x}: {why}" for x, why in self._failures().items()]
+        failures = [f"{x}: {why}" for x, why in self._failures().items()]
+        return self._ranking() + self._what_is_scored() + cautions + failures
 
     def _warn(self) -> None:
         marked = self._marked()
@@ -120,7 +128,7 @@ class Comparison:
         kind : {"survival", "density", "hazard", "criteria"}
         ax : matplotlib.axes.Axes, optional
         **options
-            ``top``, the number of families to draw.
+            ``top``, the number of families to draw, and ``covariates`` in a regression.
         """
         from pmlindley.reporting.plots.comparison import plot_comparison
 

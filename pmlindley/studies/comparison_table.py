@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.estimation.result import Fit
+from pmlindley.model.model import Model
 
 if TYPE_CHECKING:
     from pmlindley.bayes.loo import Loo
@@ -34,11 +35,21 @@ def posterior_columns(posterior: Posterior) -> dict[str, Any]:
     return dict(zip(_POSTERIOR, cells, strict=True))
 
 
+def what_is_scored(model: Model, *, aic: bool, loo: bool) -> list[str]:
+    """Say which prediction each criterion on show scores, if the model has group effects."""
+    sentences = {
+        "AIC is marginal: the group effects are integrated out, as for a new group.": aic,
+        "LOO is conditional on the group effects: it scores another unit from a known group.": loo,
+        "The two are not on one scale, and need not agree.": aic and loo,
+    }
+    return [" ".join(x for x, applies in sentences.items() if applies)] if model.groups else []
+
+
 def _against_the_best(loos: Mapping[str, Loo]) -> pd.DataFrame:
     """Return how far each LOO lies below the best, with its standard error, and the weights."""
     from pmlindley.bayes.loo import stacking_weights, standard_error
 
-    best = max(loos.values(), key=lambda loo: loo.result.elpd)
+    best = max(loos.values(), key=lambda loo: loo.counts @ loo.by_row)
     gaps, weights = (
         [best.by_row - x.by_row for x in loos.values()],
         stacking_weights([*loos.values()]),

@@ -1,10 +1,13 @@
 """The comparison table."""
 
+import pickle
+
 import arviz as az
 import numpy as np
 import pytest
 
 import pmlindley as pml
+from pmlindley.studies.comparison_table import build_table
 from pmlindley.studies.family_sets import resolve_families
 
 GLASS = pml.datasets.load("glass_fibres")
@@ -69,3 +72,31 @@ def test_sets_of_families():
 def test_input_that_is_wrong_for_every_family_is_refused(data, options, message):
     with pytest.raises(ValueError, match=message):
         pml.compare(data, **options)
+
+
+def test_a_formula_on_a_parameter_that_some_families_lack():
+    lung, formula = pml.datasets.load("lung_cancer"), ("age", "sigma ~ sex")
+    result = pml.compare(lung, "Weibull,LogNormal", formula=formula, bayes=False)
+    assert result.formula == list(formula)
+    assert list(result.table["status"]) == ["converged", "failed"]
+    assert "acts on sigma, which this family lacks" in result.errors["Weibull"]
+    assert pml.compare(lung, "Weibull", formula=["age"], bayes=False).formula == "age"
+    with pytest.raises(ValueError, match="no compared family has 'sigma'"):
+        pml.compare(lung, "Weibull,Gamma", formula=formula)
+    with pytest.raises(ValueError, match="no compared family has 'sigma' and 'alpha'"):
+        pml.compare(lung, "Weibull,LogNormal", formula=["sigma ~ sex", "alpha ~ sex"])
+
+
+def test_many_categories_are_warned_of_once():
+    rng = np.random.default_rng(1)
+    data = pml.Lifetimes(rng.weibull(2, 208), covariates={"lot": np.arange(208) % 52})
+    with pytest.warns(UserWarning, match="52 categories") as caught:
+        pml.compare(data, "Weibull,Exponential", formula="C(lot)", bayes=False)
+    assert len(caught) == 1
+
+
+def test_posteriors_from_another_process_are_ranked():
+    posteriors = pml.compare(GLASS, "Lindley", seed=1).posteriors
+    returned = pickle.loads(pickle.dumps(posteriors))
+    table = build_table({"Lindley": {"status": "converged", "aic": 1.0}}, returned, bayes=True)
+    assert table.loc["Lindley", "delta_loo"] == 0

@@ -118,6 +118,11 @@ def short(text: Any) -> str:
     return line if len(line) <= _LONGEST_LABEL else line[: _LONGEST_LABEL - 1] + "…"
 
 
+def spelled(value: Any, digits: int = 6) -> str:
+    """Write a covariate's value."""
+    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+
+
 def with_unit(label: str, data: Lifetimes, prefix: str = "") -> str:
     """Add the data's unit to an axis label."""
     return f"{label} ({prefix}{short(data.unit)})" if data.unit else label

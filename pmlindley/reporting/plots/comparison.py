@@ -83,6 +83,8 @@ def _criteria(result: Comparison, fits: dict[str, Fit], ax: Any) -> Axes:
     ax.set_ylim(len(fits) - 0.4, -0.6)
     ax.grid(axis="y", color=canvas.PALE, linewidth=0.5)
     count = f"best {len(fits)} of {len(result.table)}" if len(fits) < len(result.table) else None
+    if result.posteriors and result._what_is_scored():
+        x += "\nAIC is marginal, LOO conditional on the groups"
     canvas.label_axes(ax, x, "", result.data.name, count)
     canvas.add_legend(ax)
     return ax

@@ -59,9 +59,14 @@ def scale_of(ax: Any, log: bool | None) -> bool | None:
     return ax.get_xscale() == "log" if log is None and canvas.count_curves(ax) else log
 
 
-def given_entry(label: str, origin: float) -> str:
-    """Say that a curve is conditional, as it must be under late entry."""
-    return f"{label}\ngiven survival to {origin:.4g}" if origin else label
+def draw_boxes(
+    ax: Axes, start: Floats, end: Floats, low: Floats, high: Floats, shown: Any, **shade: Any
+) -> None:
+    """Shade the intervals within which an estimate does not locate the failures."""
+    sides = np.c_[start, end][shown].ravel(), low[shown].repeat(2), high[shown].repeat(2)
+    gaps = np.arange(2, len(sides[0]), 2)
+    times, low, high = (np.insert(each, gaps, np.nan) for each in sides)
+    ax.fill_between(times, low, high, label="Where it falls is unknown", **shade)
 
 
 def draw_estimate(
@@ -77,11 +82,9 @@ def draw_estimate(
     shade: dict[str, Any] = {"color": style["color"], "alpha": 0.15, "linewidth": 0}
     steps = canvas.visible_points(scale(estimate.end), estimate.after)
     if estimate.has_intervals:
-        boxes = np.c_[estimate.start, estimate.end][steps].ravel()
-        low, high = estimate.after[steps].repeat(2), estimate.before[steps].repeat(2)
-        gaps = np.arange(2, len(boxes), 2)
-        boxes, low, high = (np.insert(each, gaps, np.nan) for each in (boxes, low, high))
-        ax.fill_between(boxes, low, high, label="Where it falls is unknown", **shade)
+        draw_boxes(
+            ax, estimate.start, estimate.end, estimate.after, estimate.before, steps, **shade
+        )
         return
     if level and estimate.band is not None and steps.size:
         low, high = estimate.band[:, np.r_[steps, -1]]
@@ -93,7 +96,7 @@ def draw_estimate(
 
 
 def draw_histogram(ax: Axes, estimate: Empirical, *, log: bool) -> Floats:
-    """Draw the histogram, reweighted for censoring and late entry, and return its heights."""
+    """Draw the histogram, reweighted for censoring and truncation, and return its heights."""
     edges, heights = estimate.histogram(log=log)
     label = "Data" if estimate.is_complete else f"Data, from {estimate.name}"
     style = {"color": PALE, "edgecolor": "white", "linewidth": 0.6}
@@ -131,7 +134,7 @@ def plot_data(data: Lifetimes, kind: str = "survival", *, ax: Any = None, **opti
     draw_estimate(ax, estimate, axis, level=level, color=colour, label=label, linewidth=1.6)
     axis.apply(ax)
     fit_survival_range(ax, estimate.after.min(initial=1.0))
-    y = given_entry("Survival", estimate.origin)
+    y = estimate.window.given("Survival")
     canvas.label_axes(ax, canvas.with_unit("Time", data), y, data.name)
     if canvas.count_curves(ax) > 1:
         ax.set_title("")  # the legend names each sample
@@ -147,6 +150,6 @@ def _time_on_test(data: Lifetimes, estimate: Empirical, ax: Any) -> Axes:
     marker = "o" if len(failed) <= 100 else ""
     canvas.draw_curve(ax, failed[shown], tested[shown], label, marker=marker, markersize=3)
     x = "Share failed" if estimate.after[-1] == 0 else "Share failed, of that at the last failure"
-    canvas.label_axes(ax, x, "Scaled total time on test", data.name)
+    canvas.label_axes(ax, x, estimate.window.given("Scaled total time on test"), data.name)
     canvas.add_legend(ax)
     return ax

@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.data.nonparametric import kaplan_meier, turnbull
+from pmlindley.data.nonparametric import kaplan_meier, needs_turnbull, turnbull
 from pmlindley.native.kernel import Floats
+from pmlindley.reporting.plots.window import Window
 
 
 class Empirical:
-    """The Kaplan-Meier or Turnbull estimate, given survival to `origin`, the earliest entry.
+    """The Kaplan-Meier or Turnbull estimate, given failure within the sample's `window`.
 
     It falls from `before` to `after` somewhere between each `start` and `end`, which are equal
     for an exact time. `first`, `middle` and `last` locate all the recorded times.
@@ -20,7 +21,7 @@ class Empirical:
         used = data.weights > 0
         self.has_intervals = bool((data.is_left | data.is_interval)[used].any())
         self.is_complete, self.band = data.is_complete, None
-        if self.has_intervals:
+        if needs_turnbull(data):
             table = turnbull(data)
             table = table[np.isfinite(table["upper"])]
             self.name, self.start = "Turnbull", table["lower"].to_numpy()
@@ -30,7 +31,8 @@ class Empirical:
             self.band = table[["lower", "upper"]].to_numpy().T if level else None
         self.end, self.after = table["time"].to_numpy(), table["survival"].to_numpy()
         self.before = np.r_[1.0, self.after][:-1]
-        self.origin = float(data.entry[used].min())
+        self.window = Window(float(data.entry[used].min()), float(data.cutoff[used].max()))
+        self.origin = self.window.entry
         self.failures = int(data.weights[~data.is_right].sum())
         self.censored = np.unique(data.lower[used & data.is_right])
         times = np.where(data.is_right, data.lower, data.upper)[used]

@@ -10,8 +10,9 @@ from scipy.special import ndtri
 
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import require_level
-from pmlindley.reporting.plots import canvas, probability
-from pmlindley.reporting.plots.scene import Scene, fit_label, require_estimate
+from pmlindley.reporting.plots import canvas, probability, residuals
+from pmlindley.reporting.plots.point import Point, require_estimate
+from pmlindley.reporting.plots.scene import Scene, fit_label
 
 _KINDS = {
     "survival": "level covariates log seed",
@@ -21,7 +22,7 @@ _KINDS = {
     "qq": "covariates log",
     "weibull": "level covariates seed",
     "profile": "level parameter",
-}
+} | residuals.KINDS
 
 
 def plot_fit(fit: Fit, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
@@ -30,6 +31,9 @@ def plot_fit(fit: Fit, kind: str = "survival", *, ax: Any = None, **options: Any
     level = None if kind == "density" else options.get("level", 0.95)
     if kind == "profile":
         return _profiles(fit, ax, level, options.get("parameter"))
+    if kind in residuals.KINDS:
+        options["level"] = level
+        return residuals.plot_residuals(Point.of_fit(fit), fit_label(fit), kind, ax, **options)
     scene = Scene.of(fit, options.get("covariates"), kind == "weibull" or options.get("log"))
     if kind == "weibull":
         return probability.weibull_paper(fit, scene, ax, level, options.get("seed"))
@@ -48,7 +52,14 @@ def _profiles(fit: Fit, ax: Any, level: Any, parameter: Any) -> Any:
     require_estimate(fit)
     require_level(level)
     free = [name for name in fit.params if name not in fit._constraints.fixed]
-    names = canvas.chosen(parameter, free, ax)
+    lost = fit._model.overflowing(fit._values)
+    names = canvas.chosen(
+        parameter, [x for x in free if parameter is not None or x not in lost], ax
+    )
+    if wanted := [name for name in names if name in lost]:
+        raise ValueError(
+            f"{wanted[0]} overflows at a row of zeros, far from the data; centre the covariates"
+        )
     tables = [fit.profile(name) for name in names]
     axes = canvas.panels(ax, len(names))
     for panel, name, table in zip(axes, names, tables, strict=True):
@@ -60,7 +71,9 @@ def _profiles(fit: Fit, ax: Any, level: Any, parameter: Any) -> Any:
 
 def _profile(ax: Axes, fit: Fit, name: str, curve: Any, level: float) -> None:
     (values, deviance), limit = curve, ndtri((1 + level) / 2) ** 2
-    canvas.fit_range(ax, "x", values, log=canvas.is_wide(values))
+    # Zero is an ordinary value for the spread between groups.
+    is_spread = any(fit._model.names[term.sd] == name for term in fit._model.groups)
+    canvas.fit_range(ax, "x", values, log=canvas.is_wide(values) and not is_spread)
     canvas.set_range(ax, "y", -0.2, 1.3 * max(limit, 6.6))
     canvas.draw_curve(ax, canvas.drawable(values), deviance, fit_label(fit))
     label = f"{100 * level:g}% interval lies below"

@@ -9,12 +9,15 @@ from matplotlib.axes import Axes
 
 from pmlindley.bayes.checks import central_interval
 from pmlindley.bayes.posterior import Posterior
+from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import kernel_density
-from pmlindley.estimation.uncertainty.intervals import require_level, wald
+from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty.intervals import delta_method, require_level, wald
 from pmlindley.native.kernel import Floats
-from pmlindley.reporting.plots import canvas
-from pmlindley.reporting.plots.data import TimeAxis, draw_estimate, fit_survival_range, given_entry
+from pmlindley.reporting.plots import canvas, residuals
+from pmlindley.reporting.plots.data import TimeAxis, draw_estimate, fit_survival_range
 from pmlindley.reporting.plots.empirical import Empirical
+from pmlindley.reporting.plots.point import Point
 from pmlindley.reporting.plots.scene import Scene
 
 _KINDS = {
@@ -23,9 +26,11 @@ _KINDS = {
     "marginals": "level parameter",
     "pairs": "level parameter",
     "predictive": "level seed log",
-}
+} | residuals.KINDS
 _BAYES, _MLE = canvas.COLOURS[:2]
 _MOST_PAIRED = 6
+# A parameter that a distant row of zeros takes beyond this, or its inverse, has no readable axis.
+_FARTHEST = 1e100
 
 
 def plot_posterior(
@@ -36,6 +41,11 @@ def plot_posterior(
     require_level(level := options.pop("level", 0.95))
     if kind in ("survival", "hazard"):
         return _bands(post, kind, ax, level, **options)
+    if kind in residuals.KINDS:
+        point = Point.of_posterior(post)
+        return residuals.plot_residuals(
+            point, f"{_name(post)} posterior", kind, ax, level, **options
+        )
     draw: Any = {"marginals": _marginals, "pairs": _pairs, "predictive": _predictive}[kind]
     return draw(post, ax, level, **options)
 
@@ -53,8 +63,7 @@ def _mle_label(post: Posterior) -> str:
 def _bands(
     post: Posterior, kind: str, ax: Any, level: float, covariates: Any = None, log: Any = None
 ) -> Axes:
-    fit, centre = post._mle, np.median(post._draws.values, axis=0)
-    scene = Scene(post.data, post._model, post._draws.records, centre, covariates, log)
+    fit, scene = post._mle, Scene(Point.of_posterior(post), covariates, log)
     sampled, percent = scene.sampled(post, kind, level), f"{100 * level:g}%"
     fitted = scene.fitted(fit, kind, level) if np.isfinite(fit.objective) else None
     ax, several = canvas.one_axes(ax), len(sampled) > 1
@@ -71,6 +80,16 @@ def _bands(
     return scene.finish(ax, kind)
 
 
+def _mle_at_mean(fit: Fit, index: int, level: float) -> Floats:
+    """Return a parameter's estimate at the mean of the design, and the ends of its interval."""
+    model = fit._model
+    raw = delta_method(model, fit._estimate, fit.k, lambda x: model.unconstrained(x)[0], level)
+    ends = model.constrained(np.array(raw[1:]))[:, index]
+    # A converged fit lists a parameter as undetermined only because it overflows.
+    is_undetermined = fit.status != "converged" and model.names[index] in fit._estimate.undetermined
+    return np.r_[fit._values[index], np.where(is_undetermined, np.nan, ends)]
+
+
 class _Marginal(NamedTuple):
     """One parameter's draws, its MLE with the ends of its interval, and how to show them."""
 
@@ -82,19 +101,22 @@ class _Marginal(NamedTuple):
 
     @classmethod
     def of(cls, post: Posterior, name: str, level: float) -> _Marginal:
-        index, fit = post._model.names.index(name), post._mle
-        draws, mle = post._draws.values[:, index], np.full(3, np.nan)
+        model, fit, index = post._model, post._mle, post._model.names.index(name)
+        values, mle = post._draws.values, np.full(3, np.nan)
+        draws, is_positive = model.reported(values)[:, index], model.domains[name].lower >= 0
+        is_readable = ((draws < _FARTHEST) & (draws > 1 / _FARTHEST)).all()
+        if at_mean := name in model.drifting and is_positive and not is_readable:
+            draws = values[:, index]
         if np.isfinite(fit.objective):
-            mle = canvas.drawable(
-                np.r_[fit.params[name], wald(fit._model, fit._estimate, level)[:, index]]
-            )
+            reported = np.r_[fit.params[name], wald(fit._model, fit._estimate, level)[:, index]]
+            mle = canvas.drawable(_mle_at_mean(fit, index, level) if at_mean else reported)
         bulk = np.quantile(draws, [0.002, 0.998])
-        log = post._model.domains[name].lower >= 0 and canvas.is_wide(bulk, 15.0)
+        log = is_positive and canvas.is_wide(bulk, 15.0)
         with np.errstate(divide="ignore"):
             (low, high), marks = (np.log(x) if log else x for x in (bulk, mle))
         # An MLE at a limit would squeeze the posterior to a line.
         near = mle[(marks > low - (high - low)) & (marks < high + (high - low))]
-        return cls(name, draws, mle, log, np.r_[bulk, near])
+        return cls(name + " at the mean covariates" * at_mean, draws, mle, log, np.r_[bulk, near])
 
     @property
     def is_mle_shown(self) -> bool:
@@ -108,8 +130,9 @@ class _Marginal(NamedTuple):
 
 def free_parameters(post: Posterior) -> list[str]:
     """Name the parameters whose draws vary."""
-    varies = np.ptp(post._draws.values, axis=0) > 0
-    return [name for name, free in zip(post._model.names, varies, strict=True) if free]
+    # A parameter that is fixed at a row of zeros still varies at the mean of the design.
+    spreads, fixed = np.ptp(post._draws.values, axis=0), fixed_values(post._given)
+    return [x for i, x in enumerate(post._model.names) if spreads[i] > 0 and x not in fixed]
 
 
 def _marginals(post: Posterior, ax: Any, level: float, parameter: Any = None) -> Any:
@@ -187,7 +210,7 @@ def _predictive(post: Posterior, ax: Any, level: float, seed: Any = None, log: A
     ax.fill_between(times, lower, upper, color=colour, alpha=0.2, linewidth=0, label=label)
     draw_estimate(ax, estimate, axis)
     fit_survival_range(ax, min(lower.min(), estimate.after.min()))
-    y = given_entry("Survival", estimate.origin)
+    y = estimate.window.given("Survival")
     canvas.label_axes(ax, canvas.with_unit("Time", post.data), y, post.data.name)
     canvas.add_legend(ax)
     return ax

@@ -11,11 +11,11 @@ from matplotlib.axes import Axes
 from pmlindley.estimation.result import Fit
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas
-from pmlindley.reporting.plots.data import given_entry
 from pmlindley.reporting.plots.scene import Scene, fit_label
+from pmlindley.reporting.plots.window import Window
 
 _POINTS: dict[str, Any] = {"marker": "o", "markersize": 3.5, "linestyle": "", "alpha": 0.8}
-_DECADES = 10.0 ** np.arange(-1, -10, -1)
+_DECADES = 10.0 ** np.arange(-1, -21, -1)
 # In order of preference.
 _PAPER_TICKS = (0.632, *_DECADES, 0.99, 0.9, *3 * _DECADES, *2 * _DECADES, *5 * _DECADES, 0.9999)
 
@@ -34,16 +34,15 @@ def _points(scene: Scene) -> tuple[Floats, Floats, str]:
 def against_the_diagonal(fit: Fit, scene: Scene, kind: str, ax: Any) -> Axes:
     """Draw a P-P or a Q-Q plot."""
     times, survival, _ = _points(scene)
-    law = scene.law
-    entered, log = law.logsf(scene.origin), scene.axis.log and kind == "qq"
+    law, window, log = scene.law, scene.window, scene.axis.log and kind == "qq"
     if kind == "pp":
-        x, y = -np.expm1(law.logsf(times) - entered), 1 - survival
-        labels = [given_entry("Fitted share failed", scene.origin), "Observed share failed"]
+        x, y = window.share_failed(law, times), 1 - survival
+        labels = [window.given("Fitted share failed"), "Observed share failed"]
         span = np.r_[0.0, x, y]
     else:
-        x, y = law.ilogsf(np.log(survival) + entered), times
+        x, y = law.ilogsf(window.log_survival(law, survival)), times
         labels = [canvas.with_unit(text, fit.data) for text in ("Fitted quantile", "Observed time")]
-        span = np.r_[x, y]
+        labels[0], span = window.given(labels[0]), np.r_[x, y]
     ax = canvas.one_axes(ax)
     for which in "xy":
         canvas.fit_range(ax, which, span, log=log)
@@ -75,11 +74,12 @@ def _paper_ticks(low: float, high: float) -> list[float]:
 def weibull_paper(fit: Fit, scene: Scene, ax: Any, level: float | None, seed: Any) -> Axes:
     """Draw the share failed on the scales that make a Weibull law straight."""
     times, survival, label = _points(scene)
-    if scene.origin:
-        # Conditional curves would bend, so the fit supplies the share lost before entry
+    if scene.window != Window():
+        # Conditional curves would bend, so the fit supplies the shares outside the window
         # (Meeker and Escobar 1998).
-        survival = survival * scene.law.sf(scene.origin)
-        scene.origin, label = 0.0, "Data, adjusted for late entry by the fit"
+        survival = np.exp(scene.window.log_survival(scene.law, survival))
+        cause = "truncation" if scene.window.has_cutoff else "late entry"
+        scene.window, label = Window(), f"Data, adjusted for {cause} by the fit"
     rows, ax = 1 - scene.fitted(fit, "survival", level, seed)[0], canvas.one_axes(ax)
     scene.axis.apply(ax)
     heights = _to_paper(1 - survival if survival.size else rows[0])

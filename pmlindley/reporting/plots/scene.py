@@ -1,4 +1,4 @@
-"""Puts a model's curves and the data on one footing, in a regression and under late entry."""
+"""Puts a model's curves and the data on one footing, in a regression and under truncation."""
 
 from __future__ import annotations
 
@@ -13,18 +13,22 @@ from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.estimation.objectives.summands import LIKELIHOODS
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import intervals
+from pmlindley.estimation.uncertainty.bands import with_effects
 from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
-from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas, data as drawn
 from pmlindley.reporting.plots.empirical import Empirical
+from pmlindley.reporting.plots.point import Point
+from pmlindley.reporting.plots.window import Window, hazard_within
 
 if TYPE_CHECKING:
     from pmlindley.bayes.posterior import Posterior
 
 _REFITS = 200
+# A new group's curve averages dozens of laws, or hundreds if two predictors have group effects.
+_DRAWS, _DRAWS_FOR_A_NEW_GROUP, _THINNING_OF_TIMES = 2000, 500, 5
 # A category with no failures has a coefficient without limit.
 _LARGEST_SHIFT = 100.0
 # A report draws one sample many times, and a large sample's estimate takes a second.
@@ -37,20 +41,13 @@ def fit_label(fit: Fit) -> str:
     return fit.family.__name__ + (f" ({', '.join(notes)})" if notes else "")
 
 
-def require_estimate(fit: Fit) -> None:
-    """Refuse a fit that has nothing to draw."""
-    if not np.isfinite(fit.objective):
-        raise ValueError(f"the fit has no estimate to draw. {fit.message}")
-
-
-def _rescaled_estimate(
-    data: Lifetimes, model: Model, records: Records, values: Floats, unit: Floats
-) -> Empirical:
+def _rescaled_estimate(point: Point, unit: Floats) -> Empirical:
     """Estimate the survival of one unit from every unit's time."""
-    moved, known = rescaled(model, values, records, unit), _LATEST.get(data)
+    moved = rescaled(point.model, point.drawn_around(unit), point.records, unit)
+    known = _LATEST.get(point.data)
     if known is None or not np.array_equal(known[0], moved.log_times):
-        estimate = Empirical(moved.lifetimes() if model.formula else data, None)
-        _LATEST[data] = known = moved.log_times, estimate
+        estimate = Empirical(moved.lifetimes() if point.model.regressions else point.data, None)
+        _LATEST[point.data] = known = moved.log_times, estimate
     return known[1]
 
 
@@ -58,57 +55,70 @@ class Scene:
     """The units that curves are drawn for, and the data as those units would have given them.
 
     In a regression each time is rescaled by the model to the one unit on show: the stated one, or
-    that at the mean of the design. Several units have no such data, so `estimate` is None.
+    that at the mean of the design. Curves are given failure within those data's `window`. Several
+    units have no such data, so `estimate` is None and the curves are unconditional.
     """
 
-    def __init__(
-        self,
-        data: Lifetimes,
-        model: Model,
-        records: Records,
-        values: Floats,
-        covariates: Any = None,
-        log: bool | None = None,
-    ) -> None:
-        self.data, self._records, self._covariates = data, records, covariates
+    def __init__(self, point: Point, covariates: Any = None, log: bool | None = None) -> None:
+        model, records, values = point.model, point.records, point.expected
+        self.data, self._records, self._covariates = point.data, records, covariates
         units = Request(model, records, "survival", [1.0], covariates)
         #: The law of the first unit.
         self.law = model.frozen(values, units.matrix[:1])
         self.labels = [
-            ", ".join(f"{name} = {_spelled(x)}" for name, x in row.items())
+            ", ".join(f"{name} = {canvas.spelled(x)}" for name, x in row.items())
             for _, row in units.units.astype(object).iterrows()
         ]
         if not self.labels:
             raise ValueError("covariates has no rows")
-        estimate = _rescaled_estimate(data, model, records, values, units.matrix[0])
+        estimate = _rescaled_estimate(point, units.matrix[0])
         medians = model.frozen(values, units.matrix)._log_quantile(np.zeros(len(self.labels)))
         factors = np.exp(np.nan_to_num(medians - medians[0]).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT))
         self.axis = drawn.TimeAxis.around(estimate, log, factors)
         self.estimate = estimate if len(self.labels) == 1 else None
-        self.origin, self.note = estimate.origin if self.estimate else 0.0, None
-        if self.estimate and model.formula:
-            self.note = f"times rescaled to {self.labels[0] or 'the mean covariates'}"
-        self.times = self.axis.grid()
+        #: The predictors whose group effects some curve is averaged over.
+        self._averaged = {x.predictor for x in model.groups if (x.codes(units.matrix) < 0).any()}
+        self.window, self.note = estimate.window if self.estimate else Window(), None
+        if self.estimate and model.regressions:
+            unit = self.labels[0] or "the mean covariates" * bool(model.coefficients)
+            parts = filter(None, [unit, "new group" * bool(self._averaged)])
+            self.note = f"times rescaled to {', '.join(parts) or 'the mean covariates'}"
         self._curves: list[Floats] = []
 
     @classmethod
     def of(cls, fit: Fit, covariates: Any = None, log: bool | None = None) -> Scene:
         """Set the scene for a point estimate."""
-        require_estimate(fit)
-        return cls(fit.data, fit._model, fit._records, fit._values, covariates, log)
+        return cls(Point.of_fit(fit), covariates, log)
+
+    @property
+    def times(self) -> Floats:
+        """The times at which curves are drawn, which stop just short of a cutoff."""
+        end = 0.9999 * self.window.cutoff + 0.0001 * self.axis.low
+        times = self.axis._replace(high=min(self.axis.high, end)).grid()
+        return times[::_THINNING_OF_TIMES] if len(self._averaged) > 1 else times
 
     def _transformed(self, model: Model, kind: str) -> tuple[Callable[[Floats], Floats], Request]:
         """Return the curves as a function of rows of parameters, on a scale that has no ends."""
-        conditional = kind == "survival" and self.origin > 0
-        at = np.r_[self.origin, self.times] if conditional else self.times
-        request = Request(model, self._records, kind, at, self._covariates)
+        window, request = (
+            self.window,
+            Request(model, self._records, kind, self.times, self._covariates),
+        )
+        if not (window.has_cutoff or (window.entry and kind == "survival")):
+            return request.transformed, request
+        at = np.r_[window.entry, self.times, [window.cutoff] * window.has_cutoff]
+        survival = Request(model, self._records, "survival", at, self._covariates)
 
-        def since_entry(values: Floats) -> Floats:
+        def within_the_window(values: Floats) -> Floats:
             with np.errstate(all="ignore"):
-                hazards = np.exp(-request.transformed(values))
-                return -np.log(hazards[:, 1:] - hazards[:, :1])
+                hazards = np.exp(-survival.transformed(values))
+                passed, whole = hazards[:, 1:] - hazards[:, :1], np.full(1, np.inf)
+                if window.has_cutoff:
+                    passed, whole = passed[:, :-1], passed[:, -1:]
+                if kind == "survival":
+                    return -np.log(hazard_within(passed, whole))
+                return request.transformed(values) - np.log(-np.expm1(passed - whole))
 
-        return since_entry if conditional else request.transformed, request
+        return within_the_window, request
 
     def _by_unit(self, request: Request, transformed: Any) -> Floats:
         """Arrange rows of transformed curves as (unit, row, time) on their natural scale."""
@@ -123,7 +133,7 @@ class Scene:
             return np.nan_to_num(density) * (self.times if self.axis.log else 1.0)
         function, request = self._transformed(fit._model, kind)
         if level is None:
-            return self._by_unit(request, function(fit._values[None]))
+            return self._by_unit(request, function(with_effects(fit._problem, fit._values[None])))
         intervals.require_level(level)
         method = "wald" if fit.method in LIKELIHOODS else "bootstrap"
         return self._by_unit(request, fit._band(function, method, level, _REFITS, seed))
@@ -134,7 +144,8 @@ class Scene:
         from pmlindley.bayes.draws import thinned
 
         function, request = self._transformed(post._model, kind)
-        lower, median, upper = central_interval(function(thinned(post._draws.values, 2000)), level)
+        draws = thinned(post._draws.values, _DRAWS_FOR_A_NEW_GROUP if self._averaged else _DRAWS)
+        lower, median, upper = central_interval(function(draws), level)
         return self._by_unit(request, [median, lower, upper])
 
     def draw(self, ax: Axes, rows: Floats, label: str, band: str = "", **style: Any) -> Any:
@@ -157,20 +168,17 @@ class Scene:
                 drawn.draw_estimate(ax, estimate, self.axis)
                 lowest.append(estimate.after.min(initial=1.0))
             drawn.fit_survival_range(ax, min(lowest))
-            y = drawn.given_entry("Survival", self.origin)
+            y = self.window.given("Survival")
         elif kind == "density":
             heights = drawn.draw_histogram(ax, estimate, log=log) if estimate else heights
             canvas.fit_heights(ax, self._curves, heights)
             y = "Density of log time" if log else canvas.with_unit("Density", self.data, "1/")
-            y = drawn.given_entry(y, self.origin)
+            y = self.window.given(y)
         else:
             heights = drawn.draw_hazard_steps(ax, estimate) if estimate else heights
             canvas.fit_heights(ax, self._curves, heights, log=log)
             y = canvas.with_unit("Hazard", self.data, "1/")
+            y = self.window.given(y) if self.window.has_cutoff else y
         canvas.label_axes(ax, canvas.with_unit("Time", self.data), y, self.data.name, self.note)
         canvas.add_legend(ax)
         return ax
-
-
-def _spelled(value: Any) -> str:
-    return f"{value:.6g}" if isinstance(value, float) else str(value)

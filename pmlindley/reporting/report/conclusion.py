@@ -12,6 +12,7 @@ from pmlindley.wording import listed
 
 _FAILURES_FOR_A_PARAMETER = 10
 _MANY_FAMILIES = 15
+_FEW_GROUPS = 10
 
 
 def _some(names: Iterable[str]) -> str:
@@ -42,7 +43,7 @@ def answers(evidence: Evidence) -> dict[str, str]:
     """Answer the questions that a reader brings."""
     if evidence.best is None:
         return {}
-    ranking = " ".join(evidence.result._ranking())
+    ranking = " ".join([*evidence.result._ranking(), *evidence.result._what_is_scored()])
     return {
         "Which models fit?": " ".join(_adequacy(evidence)),
         "Can they be told apart?": ranking if len(evidence.fitted) > 1 else "There is only one.",
@@ -69,6 +70,8 @@ def _adequacy(evidence: Evidence) -> Iterator[str]:
             why = "none is defined for left- or interval-censored times"
         elif evidence.result.data.n > MOST_TESTED_UNITS:
             why = "refitting so large a sample is slow"
+        elif evidence.model.groups:
+            why = "refitting a model with group effects is slow"
         else:
             why = "the refits were too slow, or failed"
         yield (
@@ -111,7 +114,7 @@ def _lives(evidence: Evidence) -> str:
         interval = f"95% interval {cell(low, digits=4)} to {cell(high, digits=4)}"
         notes = (interval if np.isfinite(low) else "no interval") + "; extrapolated" * bool(outside)
         parts.append(f"{share} by {cell(value, digits=4)}{f' {unit}' if unit else ''} ({notes})")
-    where = " at the mean covariates" * bool(evidence.result.formula)
+    where = f" {evidence.unit}" if evidence.unit else ""
     return f"By {evidence.best}{where}, {parts[0]}, and {parts[1]}."
 
 
@@ -173,6 +176,17 @@ def _data_doubts(evidence: Evidence) -> Iterator[str]:
             f"No unit was watched before {estimate.origin:.4g}, so the share that failed earlier, "
             "and with it every B-life, comes from the model alone."
         )
+    if estimate.window.has_cutoff:
+        yield (
+            f"Only failures by {data.cutoff[data.weights > 0].max():.4g} could be seen, so the "
+            "share that lasts longer, and with it every B-life, comes from the model alone."
+        )
+    for term in evidence.model.groups:
+        if (count := len(term.grouping.levels)) < _FEW_GROUPS:
+            yield (
+                f"The spread between groups rests on the {count} in {term.grouping.column}, so it "
+                "and the lives in a new group are rough."
+            )
     if (estimate.after[:-1] == 0).any() and data.entry.any():
         yield (
             f"The {estimate.name} estimate reaches 0 before some units enter, so the figures and "

@@ -14,6 +14,7 @@ import pandas as pd
 
 import pmlindley
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.reporting import effects
 from pmlindley.reporting.formats import Table, cell, records
 from pmlindley.reporting.report import conclusion, figures
 from pmlindley.reporting.report.evidence import Evidence
@@ -69,7 +70,7 @@ def _interval(low: float, high: float) -> str:
     return "none" if np.isnan([low, high]).any() else f"{_number(low)} to {_number(high)}"
 
 
-def _what_was_read(data: Lifetimes, formula: str | None) -> dict[str, str]:
+def _what_was_read(data: Lifetimes, formula: str | list[str] | None) -> dict[str, str]:
     times = np.r_[data.lower[data.weights > 0], data.upper[data.weights > 0]]
     times, covariates = times[(times > 0) & (times < np.inf)], data.covariates
     facts = {
@@ -78,16 +79,36 @@ def _what_was_read(data: Lifetimes, formula: str | None) -> dict[str, str]:
         "Sample": data.describe() + f", in {len(data):,} rows" * (len(data) != data.n),
         "Times": f"{times.min():.6g} to {times.max():.6g} {data.unit or ''}",
         "Covariates": None if covariates is None else ", ".join(map(str, covariates.columns)),
-        "Formula": formula,
+        "Formula": "; ".join(formula) if isinstance(formula, list) else formula,
     }
     return {name: text for name, text in facts.items() if text}
 
 
+def _without_ks_p(result: Comparison) -> str:
+    """Say what rules out the Kolmogorov-Smirnov p-value."""
+    if any(fit._model.groups for fit in result.fits.values()):
+        return "with group effects"
+    has_cutoff = result.data.cutoff.min() < np.inf
+    return "under truncation" if has_cutoff else "under censoring or late entry"
+
+
 def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
     fit = evidence.fitted[name]
+    summary = fit.summary()
     parameters = [
         {"Parameter": x, "Estimate": value, "s.e.": se, "95% interval": _interval(low, high)}
-        for x, value, se, low, high in fit.summary().itertuples()
+        for x, value, se, low, high in summary[["estimate", "se", "lower", "upper"]].itertuples()
+    ]
+    ratios = [
+        {"Coefficient": x, "Ratio of": row["of"], "Ratio": row["ratio"]}
+        | {"95% interval": _interval(row["lower"], row["upper"])}
+        for x, row in effects.ratios(fit._model, summary, "estimate").items()
+    ]
+    every_group = effects.fitted_group_rows(fit) if name == evidence.best else []
+    groups = [
+        {"Group": row["group"], "Effect": row["estimate"]}
+        | {"95% interval": _interval(row["lower"], row["upper"])}
+        for row in effects.extreme_groups(every_group)
     ]
     lives = [
         {"Life": x + " †" * bool(outside), "Estimate": value, "95% interval": _interval(low, high)}
@@ -100,6 +121,10 @@ def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
         "test": evidence.tests.get(name),
         "parameters": Table(parameters),
         "lives": Table(lives),
+        "ratios": Table(ratios),
+        "groups": Table(groups),
+        "group_count": len(every_group),
+        "overflowing": fit._model.overflowing(fit._values),
     }
 
 
@@ -160,6 +185,10 @@ def write_report(result: Comparison, path: AnyPath, command: str | None = None) 
         headline=conclusion.headline(evidence),
         answers=conclusion.answers(evidence),
         doubts=conclusion.doubts(evidence),
+        unit=evidence.unit if evidence.best else "",
+        meanings=effects.meanings(evidence.model) if evidence.best else [],
+        scored=result._what_is_scored(),
+        without_ks_p=_without_ks_p(result),
         facts=_what_was_read(result.data, result.formula),
         ranking=_by_family(result.table, _RANKING),
         loo=_by_family(result.table.loc[list(result.posteriors)], _LOO),

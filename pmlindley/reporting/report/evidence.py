@@ -13,6 +13,7 @@ import pandas as pd
 
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import bootstrap, goodness
+from pmlindley.model.model import Model
 from pmlindley.reporting.plots.comparison import leading_fits
 from pmlindley.reporting.plots.empirical import Empirical
 from pmlindley.reporting.plots.scene import Scene
@@ -79,6 +80,18 @@ class Evidence:
         self.simple = next((name for name in names if is_simple(self.fitted[name])), None)
         self.leading = {x: self.fitted[x] for x in names if x in (*names[:LEADERS], self.simple)}
 
+    @property
+    def model(self) -> Model:
+        """The best fit's model."""
+        return next(iter(self.leading.values()))._model
+
+    @property
+    def unit(self) -> str:
+        """Say which unit the curves and the lives are for; empty without a regression."""
+        has_covariates = self.model.mean_row.shape[1] > len(self.model.groups)
+        parts = ["at the mean covariates"] * has_covariates
+        return " ".join(parts + ["in a new group"] * bool(self.model.groups))
+
     @cached_property
     def estimate(self) -> Empirical:
         """The data's own estimate; in a regression, of times rescaled by the best fit."""
@@ -89,7 +102,8 @@ class Evidence:
     @cached_property
     def tests(self) -> dict[str, FitTest]:
         """The tests of fit that the data and their size allow."""
-        if self.estimate.has_intervals or self.result.data.n > MOST_TESTED_UNITS:
+        is_slow = self.model.groups or self.result.data.n > MOST_TESTED_UNITS
+        if self.estimate.has_intervals or is_slow:
             return {}
         tests = {name: _test(fit, self.result.seed) for name, fit in self.leading.items()}
         return {name: test for name, test in tests.items() if test}

@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
+from pmlindley.data.nonparametric import needs_turnbull
+from pmlindley.estimation.result import Fit
 from pmlindley.reporting.report.evidence import LEADERS, MOST_TESTED_UNITS, Evidence
 from pmlindley.wording import listed
 
@@ -54,24 +56,29 @@ def fit_pictures(evidence: Evidence) -> list[Picture]:
     names, fit = listed(list(evidence.fitted)[:LEADERS]), evidence.fitted[best]
     ranked, overlay = min(len(evidence.fitted), _MOST_RANKED), partial(result.plot, top=LEADERS)
     loo = " and in LOO, with its standard error," * bool(result.posteriors)
+    window = evidence.estimate.window
+    given = " Both are given failure at an age at which it could be seen." * window.has_cutoff
+    cause = "truncation" if result.data.cutoff.min() < math.inf else "late entry"
     return [
         _picture(
             partial(overlay, "survival"),
             f"Survival curves of {names} over the {source} estimate",
-            f"Survival. A good fit follows the {source} estimate, which assumes no family.",
+            f"Survival. A good fit follows the {source} estimate, which assumes no family.{given}",
         ),
         _picture(
             partial(overlay, "density"),
             f"Densities of {names} over a histogram of the data",
             "Density, over a histogram"
-            + " that is reweighted for censoring and late entry" * (not result.data.is_complete)
+            + f" that is reweighted for censoring and {cause}" * (not result.data.is_complete)
             + ".",
         ),
         _picture(
             partial(overlay, "hazard"),
             f"Hazards of {names} beside the data's mean hazard in bins",
             "Hazard: the rate of failure among survivors. Where the curves part, the choice of "
-            "family matters.",
+            "family matters."
+            + " Given failure by the last cutoff, any hazard soars toward it."
+            * window.has_cutoff,
         ),
         _picture(
             partial(result.plot, "criteria", top=ranked),
@@ -90,6 +97,23 @@ def fit_pictures(evidence: Evidence) -> list[Picture]:
             partial(fit.plot, "qq"),
             f"Observed times against the quantiles of the {best} fit",
             f"Q-Q plot of {best}. A good fit keeps to the diagonal.",
+        ),
+        *(_residual_pictures(fit, best) if fit._model.regressions else ()),
+    ]
+
+
+def _residual_pictures(fit: Fit, name: str) -> list[Picture]:
+    return [
+        _picture(
+            partial(fit.plot, "cox-snell"),
+            f"The cumulative hazard of the Cox-Snell residuals of {name}",
+            f"Cox-Snell residuals of {name}. A good fit keeps to the diagonal.",
+        ),
+        _picture(
+            partial(fit.plot, "martingale"),
+            f"Martingale residuals of {name} against each row's fitted median",
+            f"Martingale residuals of {name}. Where their mean lies above zero, units fail sooner "
+            "than the formula says.",
         ),
     ]
 
@@ -116,8 +140,8 @@ def posterior_pictures(evidence: Evidence, name: str) -> list[Picture]:
             height=max(_HEIGHT, 1.8 * math.ceil(len(shown) / 2)),
         ),
     ]
-    # Each replicate of interval-censored data needs its own Turnbull estimate.
-    if post.data.n <= MOST_TESTED_UNITS // (5 if evidence.estimate.has_intervals else 1):
+    # Each replicate of interval-censored or right-truncated data needs its own Turnbull estimate.
+    if post.data.n <= MOST_TESTED_UNITS // (5 if needs_turnbull(post.data) else 1):
         check = _picture(
             partial(post.plot, "predictive", seed=evidence.result.seed),
             f"The data's survival estimate within those of samples simulated from {name}",
