@@ -63,10 +63,17 @@ def test_many_levels_suggest_group_effects_and_are_fitted():
 
 
 @pytest.mark.parametrize("levels", [20, 45])
-def test_small_categories_without_failures_are_named(levels):
+@pytest.mark.parametrize("family", ["Weibull", "LogLogistic", "Gamma"])
+def test_small_categories_without_failures_are_named(family, levels):
     batch = np.arange(2 * levels) % levels
     time = np.random.default_rng(1).weibull(1.5, len(batch))
     data = pml.Lifetimes(time, ~np.isin(batch, [3, 7]), covariates={"batch": batch})
-    fit = pml.fit(data, "Weibull", formula="C(batch)")
+    fit = pml.fit(data, family, formula="C(batch)")
     assert fit.status == "boundary"
     assert "No unit failed with C(batch) = 3" in fit.message
+    # In the limit, those categories add nothing to the likelihood.
+    rest = pml.Lifetimes(time[data.event], covariates={"batch": batch[data.event]})
+    others = pml.fit(rest, family, formula="C(batch)")
+    assert others.status == "converged"
+    assert fit.loglik == pytest.approx(others.loglik, abs=1e-3)
+    assert fit.se["alpha"] == pytest.approx(others.se["alpha"], rel=0.01)

@@ -98,6 +98,8 @@ class _Local:
         along = box.is_coefficient[self.lead] & (np.abs(onward[rows, furthest]) > _SOME_WAY)
         self.lead[along] = furthest[along]
         self.way[along] = onward[along] / onward[rows, furthest][along, None]
+        # A design has full rank, so its coefficients make no ridge without a shape.
+        self.may_be_ridge = ~along | ((share * box.is_shape).sum(axis=1) > _ENOUGH_SHARE**2)
 
     def inverse(self, used: Any) -> Floats:
         weights = np.where(used, 1 / self.curvatures, 0.0)
@@ -145,7 +147,7 @@ def _judge(problem: Problem, points: Floats, samples: Any, retries: int) -> Verd
         down, up = [down, up] | (np.isinf(reached) & is_flat)
         held = local.stationary[doubt] & (local.curvatures[doubt, 0] > 0)
         ridge = down & up & (np.abs(position[doubt]) < _UNUSUAL) & local.stationary[doubt]
-        choices = [ridge, down | up, held]
+        choices = [ridge & local.may_be_ridge[doubt], down | up, held]
         status[doubt] = np.select(choices, ["unidentified", "boundary", "converged"], "failed")
         one_way = down != up
         heading[doubt[one_way]] = (way * np.where(up, 1, -1)[:, None])[one_way]

@@ -39,16 +39,28 @@ def _kernel(family: type[Family], names: tuple[str, ...]) -> Kernel:
     )
 
 
+def _distinct(ordered: Floats) -> Floats:
+    return ordered[np.diff(ordered, prepend=-np.inf) > _SAME_VALUE]
+
+
+def _gaps(values: Floats, others: Floats, skip: int) -> Floats:
+    """Return the way from each value to the `skip`-th of the `others`, on the nearer side."""
+    padded = np.r_[np.full(skip, -np.inf), others, np.full(skip, np.inf)]
+    place = np.searchsorted(others, values, side="right") - 1
+    return np.minimum(values - padded[place], padded[place + 2 * skip] - values)
+
+
 def _cells(records: Records, log_times: Floats, coefficients: int = 0) -> tuple[Floats, Floats]:
     """Return each distinct exact log time, and half of the way to its nearest neighbour."""
-    everything = np.sort(log_times)
-    everything = everything[np.r_[True, np.diff(everything) > _SAME_VALUE]]
-    exact = np.sort(log_times[records.is_exact])
-    # A regression can bring one residual for each coefficient as close to another as it likes.
-    skip = 1 + coefficients
-    padded = np.r_[np.full(skip, -np.inf), everything, np.full(skip, np.inf)]
-    place = np.searchsorted(everything, exact, side="right") - 1
-    gap = np.minimum(exact - padded[place], padded[place + 2 * skip] - exact)
+    everything, exact = _distinct(np.sort(log_times)), np.sort(log_times[records.is_exact])
+    gap = nearest = _gaps(exact, everything, 1)
+    if coefficients:
+        # A regression can bring one residual for each coefficient as close to another as it likes.
+        gap = _gaps(exact, everything, skip := 1 + coefficients)
+        # So many neighbours on, there may be an outlier, beside which any density is a spike.
+        bulk = failures if len(failures := _distinct(exact)) > skip else everything
+        if len(bulk) > (count := max(skip, len(bulk) // 2)):
+            gap = np.minimum(gap, np.maximum(nearest, (bulk[count:] - bulk[:-count]).min()))
     return exact, np.where(np.isfinite(gap), gap, 1.0) / 2
 
 
