@@ -80,16 +80,20 @@ def loo_fields(loo: Any, *, with_weights: bool) -> xr.Dataset:
 
 
 def loo_like(template: Any, fields: Mapping[str, Any]) -> Any:
-    """Return a LOO result with other fields, which answer to their names in either generation."""
+    """Return a LOO result with other fields, named as ArviZ 1 names them."""
     fields = {"elpd_i": None, "log_weights": None, **fields}
     old = {_OLD_LOO_NAMES.get(name, name): value for name, value in fields.items()}
     if PYMC_6:
-        loo = dataclasses.replace(template, **fields)
-    else:
-        entries = {name: old.get(name, value) for name, value in template.items()}
-        loo = type(template)({name: x for name, x in entries.items() if x is not None})
+        return dataclasses.replace(template, **fields)
+    entries = {name: old.get(name, value) for name, value in template.items()}
+    return type(template)({name: x for name, x in entries.items() if x is not None})
+
+
+def under_both_names(loo: Any) -> Any:
+    """Let a LOO result answer to the other generation's names too, until it is pickled."""
     for new_name, old_name in _OLD_LOO_NAMES.items():
-        object.__setattr__(loo, old_name if PYMC_6 else new_name, fields[new_name])
+        own, alias = (new_name, old_name) if PYMC_6 else (old_name, new_name)
+        object.__setattr__(loo, alias, getattr(loo, own, None))
     return loo
 
 

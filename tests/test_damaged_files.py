@@ -17,6 +17,7 @@ from tests.damage import MISSING, changed, spoilt
 SAVED = Path(__file__).parent / "saved"
 FIT, STUDY = "1-fit.json", "1-study.json"
 POSTERIOR, COMPARISON = "1-posterior-pymc5.zip", "1-comparison-pymc6.zip"
+GROUPED_FIT, GROUPED_POSTERIOR = "2-fit.json", "2-posterior-pymc6.zip"
 
 
 def unpacked(path):
@@ -76,7 +77,7 @@ def assert_refused_or_usable(load, document, members):
             raise AssertionError(f"{damage} was opened, and then failed") from error
 
 
-@pytest.mark.parametrize("name", [FIT, STUDY, POSTERIOR, COMPARISON])
+@pytest.mark.parametrize("name", [FIT, STUDY, POSTERIOR, COMPARISON, GROUPED_FIT])
 def test_any_damaged_field_is_refused_or_harmless(name, load):
     assert_refused_or_usable(load, *unpacked(SAVED / name))
 
@@ -107,6 +108,8 @@ def test_so_is_one_that_the_samples_leave_empty(load, tmp_path):
         (FIT, "model.family", {"name": "Weibull"}, "baseline does not follow from the family"),
         (FIT, "model.family", {"name": "MarshallOlkin"}, "MarshallOlkin is not one"),
         (FIT, "model.design.products", [[[0, 0]], [[1, 5]]], "a column that is constant"),
+        (GROUPED_FIT, "estimate.at_mean.beta", 1.0, "at_mean does not give the params"),
+        (GROUPED_POSTERIOR, "model.formula", None, "model.formula is not what was fitted"),
         (POSTERIOR, "diagnostics.min_ess", MISSING, "diagnostics.min_ess is missing"),
         (POSTERIOR, "draws", "other.nc", "'other.nc', which is not in the file"),
         (POSTERIOR, "given", {"alpha": -1}, "given cannot be used"),

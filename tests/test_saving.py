@@ -104,6 +104,61 @@ def test_version_1_study():
     assert list(study.table.columns) == list(fresh.table.columns)
 
 
+def median_life(result, covariates):
+    return result.predict("quantile", 0.5, covariates=covariates).iloc[0, -3:].tolist()
+
+
+@pytest.mark.parametrize(
+    ("family", "by_the_fit", "by_the_posterior", "elpd"),
+    [
+        ("Weibull", [334.9377, 201.6708, 556.2692], [325.8817, 199.0276, 529.0060], -265.2524),
+        ("Lindley", [338.2336, 200.6724, 570.0933], [332.8033, 193.9939, 629.2446], -264.5966),
+    ],
+)
+def test_version_1_regressions_give_what_their_release_gave(
+    family, by_the_fit, by_the_posterior, elpd, tmp_path
+):
+    first = pml.load(SAVED / "1-regressions-pymc5.zip")
+    for result in (first, reopened(first, tmp_path)):
+        fit, post = result.fits[family], result.posteriors[family]
+        assert median_life(fit, PATIENT) == pytest.approx(by_the_fit, abs=1e-4)
+        assert median_life(post, PATIENT) == pytest.approx(by_the_posterior, abs=1e-4)
+        assert post.loo().elpd_loo == pytest.approx(elpd, abs=0.1)
+
+
+UNIT = {"x": 2021.5, "dose": 0.2, "site": "west", "arm": 1, "clinic": 2}
+
+
+def test_version_2():
+    fit, post, result, study = (
+        pml.load(SAVED / f"2-{name}")
+        for name in ("fit.json", "posterior-pymc6.zip", "comparison-pymc5.zip", "study.json")
+    )
+    assert (fit.data.cutoff < np.inf).any()
+    assert pml.fit(fit.data, "Weibull", formula=fit.formula).params == pytest.approx(
+        fit.params, 1e-4
+    )
+    for each, written in [
+        (fit, [1.287841, 0.717564, 2.311339]),
+        (post, [1.42859, 0.794159, 2.378686]),
+        (result.fits["Lindley"], [1.79727, 1.177986, 2.742122]),
+        (result.posteriors["Lindley"], [1.654572, 1.029281, 2.652155]),
+    ]:
+        assert median_life(each, UNIT) == pytest.approx(written, rel=1e-4)
+    assert len(post.group_effects()) == 4 + 3
+    assert study.table["crb"][0] == pytest.approx(0.4)
+
+
+@pytest.mark.parametrize("name", ["2-fit.json", "2-posterior-pymc6.zip"])
+def test_a_regression_comes_back_whole(name, tmp_path):
+    result = pml.load(SAVED / name)
+    back = reopened(result, tmp_path)
+    assert back.formula == result.formula
+    assert back.summary().equals(result.summary())
+    assert back.group_effects().equals(result.group_effects())
+    assert back.data.to_frame().equals(result.data.to_frame())
+
+
 @pytest.mark.parametrize(
     ("source", "spoil", "message"),
     [

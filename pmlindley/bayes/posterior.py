@@ -16,7 +16,7 @@ from pmlindley.bayes import checks, health, influence
 from pmlindley.bayes.draws import Draws, representable, thinned
 from pmlindley.bayes.loo import Loo, leave_one_out
 from pmlindley.bayes.priors import fixed_values
-from pmlindley.compatibility import groups_of
+from pmlindley.compatibility import groups_of, under_both_names
 from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
@@ -140,7 +140,7 @@ class Posterior:
         and there is no pointwise elpd. With group effects it is conditional on them: it scores
         the prediction of another unit from a known group.
         """
-        return self._loo.result
+        return under_both_names(self._loo.result)
 
     def versus_mle(self, level: float = 0.95) -> pd.DataFrame:
         """Put the MLE beside the posterior, for each parameter and for three lives.

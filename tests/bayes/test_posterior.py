@@ -151,7 +151,9 @@ def test_versus_mle_and_predictions(weibull):
     assert table.loc["mean life", "mean"] == pytest.approx(law.mean().mean())
     band = weibull.predict("survival", 1.2, level=0.8).loc[0, ["lower", "estimate", "upper"]]
     assert band.values == pytest.approx(np.quantile(law.sf(1.2), [0.1, 0.5, 0.9]), rel=1e-5)
-    assert pickle.loads(pickle.dumps(weibull)).summary().equals(weibull.summary())
+    loo, copy = weibull.loo(), pickle.loads(pickle.dumps(weibull))
+    assert copy.summary().equals(weibull.summary())
+    assert copy.loo().elpd == copy.loo().elpd_loo == loo.elpd
 
 
 @brief

@@ -118,6 +118,13 @@ def test_a_date_has_the_posterior_of_a_centred_one(unit):
     assert here.estimate.to_numpy() == pytest.approx(there.estimate.to_numpy(), rel=0.04)
 
 
+def test_a_shape_has_a_profile_wherever_its_covariate_lies():
+    fit = pml.fit(restated(DATA, x=DATA.covariates.x + 200), "Weibull", formula="alpha ~ x")
+    profile, wald = (np.log(fit.confint(kind).loc["alpha"]) for kind in ("profile", "wald"))
+    assert wald.lower < -40
+    assert profile.to_numpy() == pytest.approx(wald.to_numpy(), rel=0.01)
+
+
 def test_a_bound_that_does_not_bind_leaves_a_date_alone():
     fit = pml.fit(by_date(1), "Weibull", formula="date", bounds={"beta": (None, 100)})
     assert fit.loglik == pytest.approx(-73.834258, abs=1e-5) or "centre" in fit.message

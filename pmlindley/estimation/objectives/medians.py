@@ -10,7 +10,7 @@ import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.estimation.search.constraints import Constraints
-from pmlindley.estimation.search.coordinates import LOG_SCALE_RANGE, ON_EDGE, Coordinates
+from pmlindley.estimation.search.coordinates import LOG_SCALE_RANGE, ON_EDGE, RANGE, Coordinates
 from pmlindley.laws.law import conditions
 from pmlindley.model.model import Model
 from pmlindley.model.rough_fit import RoughFit
@@ -94,6 +94,11 @@ class MedianCoordinates(Coordinates):
         is_shape = ~is_coefficient & ~np.isin(names, law.scale_parameters)
         super().__init__(model, constraints, is_shape, offset, self.basis.diagonal())
         self.is_coefficient = is_coefficient
+        for index in map(names.index, self._direct.intersection(model.drifting)):
+            # At a row of zeros, far from the data, an ordinary shape may be of any size.
+            for ends, side in ((self.lower, -1), (self.upper, 1)):
+                if ends[index] == side * RANGE:
+                    ends[index] = side * LOG_SCALE_RANGE
         self.spread[self.scale_parameters] = 0.0 if law.has_own_median and self.medians else 2.0
         self.hops[self.scale_parameters] = not law.has_own_median
 
