@@ -11,6 +11,7 @@ from scipy import stats
 
 import pmlindley as pml
 from pmlindley.bayes import effort, samplers, sampling
+from pmlindley.bayes.density import Density
 from pmlindley.bayes.health import misses
 from pmlindley.bayes.nuts import Nuts
 from pmlindley.compatibility import az
@@ -36,7 +37,9 @@ def test_a_target_with_two_scales(faults):
     x = pt.dscalar()
     logp = log_add(-((x / 0.2) ** 2) / 2 - np.log(0.2), -(((x - 1.5) / 2) ** 2) / 2 - np.log(2))
     rng, settings = np.random.default_rng(1), after(*faults)._replace(draws=12_000)
-    nuts = Nuts(Kernel([x], [], [logp], [logp]), NO_COLUMNS, np.zeros((1, 1)), np.ones(1), rng)
+    nuts = Nuts(
+        Density(Kernel([x], [], [logp], [logp]), NO_COLUMNS), np.zeros((1, 1)), np.ones(1), rng
+    )
     if faults:  # a retry starts from the draws before it
         nuts.run(effort.FIRST)
     beyond = (nuts.run(settings)[0] > 1).reshape(settings.chains, -1).astype(float)
@@ -51,7 +54,7 @@ def test_every_mode_gets_a_chain(seed):
     x, rng = pt.dscalar(), np.random.default_rng(seed)
     logp = log_add(-((x - 30) ** 2) / 2, -((x + 30) ** 2) / 2 - 1)
     candidates = rng.normal(0, 25, (400, 1))
-    nuts = Nuts(Kernel([x], [], [logp], [logp]), NO_COLUMNS, candidates, np.ones(1), rng)
+    nuts = Nuts(Density(Kernel([x], [], [logp], [logp]), NO_COLUMNS), candidates, np.ones(1), rng)
     assert nuts.starts.ravel() == pytest.approx([30, -30], abs=0.01)
     sides = np.sign(nuts.run(effort.Settings(20, 50, 4, 0.8))[0].reshape(4, -1))
     assert sides[:, -1].tolist() == np.sign(nuts.starts).ravel().tolist() == [1, -1, 1, -1]
