@@ -97,7 +97,7 @@ MIXED = pml.Lifetimes.from_intervals(
 @brief
 def test_every_kind_of_record_matches_scipy_and_pymc():
     post = pml.sample(MIXED, "Weibull", formula="I(1 / load)", **BRIEF)
-    alpha, beta, slope = post._draws.values[0]
+    alpha, beta, slope = post._model.reported(post._draws.values[0])
     lower, upper, entry, loads = (
         np.repeat(x, MIXED.weights)
         for x in (MIXED.lower, MIXED.upper, MIXED.entry, MIXED.covariates["load"].values)

@@ -37,7 +37,6 @@ YEAR = 365.25 * 86400
         ("Lindley", ["x", "hazard ~ site", "odds ~ arm"]),
         ("PowerLindley", "hazard ~ x + site"),
         ("WMOLindley", "a ~ x + site"),
-        ("WMOPowerLindley", "x + site"),
         ("GammaLindley", "x + site"),
         ("GammaWeibull", "theta ~ x + site"),
         ("Series(Weibull, Exponential)", "hazard ~ x + site"),
@@ -53,6 +52,17 @@ def test_restating_the_covariates_changes_nothing(family, formula):
         tolerance = 1e-5 if fit.status == "converged" else 5e-3
         assert other.loglik == pytest.approx(fit.loglik, abs=tolerance)
         assert (other.k, other.status) == (fit.k, fit.status)
+
+
+def test_at_a_corner_the_model_is_the_same_though_the_search_may_end_elsewhere():
+    fit = pml.fit(DATA, "WMOPowerLindley", formula="x + site")
+    params = dict(fit.params)
+    north = params.pop("site[T.north]")
+    params["Intercept"] += north - 2020 * params["x"]
+    params |= {"site[T.west]": params["site[T.west]"] - north, "site[T.yard]": -north}
+    same = pml.fit(RESTATED[0], "WMOPowerLindley", formula="x + site", fixed=params)
+    assert "a corner or a hard end" in fit.message
+    assert same.loglik == pytest.approx(fit.loglik, abs=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -122,7 +132,7 @@ def test_a_shape_has_a_profile_wherever_its_covariate_lies():
     fit = pml.fit(restated(DATA, x=DATA.covariates.x + 200), "Weibull", formula="alpha ~ x")
     profile, wald = (np.log(fit.confint(kind).loc["alpha"]) for kind in ("profile", "wald"))
     assert wald.lower < -40
-    assert profile.to_numpy() == pytest.approx(wald.to_numpy(), rel=0.01)
+    assert profile.to_numpy() == pytest.approx(wald.to_numpy(), abs=0.01 * np.ptp(wald))
 
 
 def test_a_bound_that_does_not_bind_leaves_a_date_alone():

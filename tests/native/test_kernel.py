@@ -106,7 +106,7 @@ def test_elementwise_broadcasts():
 )
 def test_unsupported_graphs_are_refused(output):
     with pytest.raises(UnsupportedGraph):
-        CompiledRunner([], [x], [output], [])
+        CompiledRunner([], [x], [output], [], [])
 
 
 def test_derivatives_of_sums_match_pytensor():
