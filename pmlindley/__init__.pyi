@@ -101,8 +101,10 @@ from .bayes.observed import observe as observe
 from .bayes.posterior import Posterior as Posterior
 from .bayes.sampling import sample as sample
 from .estimation.fitting import fit as fit
-from .estimation.nesting import likelihood_ratio_test as likelihood_ratio_test
+from .estimation.likelihood_ratio import likelihood_ratio_test as likelihood_ratio_test
 from .estimation.result import Fit as Fit
+from .estimation.uncertainty.cautions import InferenceWarning as InferenceWarning
+from .experiments.scheme import Scheme as Scheme
 from .reporting.saving.files import load as load
 from .studies.comparison import compare as compare
 from .studies.comparison_result import Comparison as Comparison

@@ -13,11 +13,12 @@ from pmlindley.bayes.draws import Draws, thinned
 from pmlindley.bayes.influence import why_they_disagree
 from pmlindley.bayes.observed import unit_rows
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.data.nonparametric import product_limit, turnbull
+from pmlindley.data.nonparametric import needs_turnbull, product_limit, turnbull
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.uncertainty.intervals import require_level, wald
+from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.estimation.uncertainty.prediction import Request
-from pmlindley.estimation.uncertainty.resampling import Resampler, draw_failures
+from pmlindley.experiments.experiment import Experiment
+from pmlindley.experiments.lives import times_within
 from pmlindley.native.kernel import Floats
 from pmlindley.workers import whole_seed
 
@@ -55,16 +56,17 @@ def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
     """Put each parameter's and each life's MLE beside its posterior."""
     require_level(level)
     rows, root, exists = {}, ndtri((1 + level) / 2), np.isfinite(fit.objective)
-    ends = dict(zip(post.model.names, wald(fit._model, fit._estimate, level).T, strict=True))
+    ends, kind = fit._inference.of_parameters("wald", level), None
     quantities = dict(zip(post.model.names, post.model.reported(post.values).T, strict=True))
     for name, draws in quantities.items():
-        mle = (fit.params[name], fit.se[name], *ends[name])
+        mle = (fit.params[name], fit.se[name], *ends.loc[name])
         note = _NOTES.get(fit.status, "") if np.isnan(fit.se[name]) else ""
         rows[name] = _row(mle, draws, level, "Fixed." if name in fit._constraints.fixed else note)
     for label, (quantity, at) in _LIVES.items():
         value, lower, upper = np.full(3, np.nan)
         if exists:
-            value, lower, upper = fit.predict(quantity, at, level=level).to_numpy(float)[0, -3:]
+            table = fit._predicted(quantity, at, level)
+            (value, lower, upper), kind = table.to_numpy(float)[0, -3:], table.attrs["kind"]
         request = Request(post.model, post.records, quantity, at, None)
         draws = request.natural(request.transformed(thinned(post.values)))[:, 0]
         share = np.isinf(draws).mean()
@@ -80,7 +82,7 @@ def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
         for name in unexplained:
             rows[name]["note"] = f"{rows[name]['note']} {_OUTSIDE} {reason}".strip()
     frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
-    frame.attrs = {"level": level, "status": fit.status, "message": fit.message}
+    frame.attrs = {"level": level, "status": fit.status, "message": fit.message, "lives": kind}
     return frame
 
 
@@ -100,55 +102,36 @@ def posterior_predictive(post: Draws, count: int, seed: Any) -> Floats:
     """Draw a new lifetime for every unit."""
     rng, rows, values = np.random.default_rng(whole_seed(seed)), unit_rows(post.data), post.values
     values = values[rng.choice(len(values), count, replace=count > len(values))]
-    matrix = post.model.matrix(post.data)[rows]
-    return draw_failures(
-        post.model, values, (post.data.entry[rows], post.data.cutoff[rows]), matrix, rng
-    )
+    law = post.model.frozen(values, post.model.matrix(post.data)[rows])
+    window = post.data.entry[rows], post.data.cutoff[rows]
+    return times_within(law, *window, (count, len(rows)), rng)
 
 
-def predictive_check(post: Draws, level: float, draws: int, rng: Any) -> pd.DataFrame:
+def _estimate(data: Lifetimes) -> tuple[Floats, Floats]:
+    """Return the times at which a sample's own estimate of survival drops, and its values."""
+    if not needs_turnbull(data):
+        return product_limit(data)[::3]
+    estimate = turnbull(data)
+    times, survival = estimate.loc[np.isfinite(estimate["time"]), ["time", "survival"]].values.T
+    return times, survival
+
+
+def predictive_check(post: Draws, level: float, draws: int, rng: Any, scheme: Any) -> pd.DataFrame:
     """Compare the sample's survival estimate with those of samples drawn from the posterior."""
-    records = post.records
-    if records.is_right.all():
+    if post.records.is_right.all():
         raise ValueError("a predictive check compares failure times, and no unit failed")
-    if records.has_intervals or records.has_cutoff:
-        estimate = turnbull(post.data)
-        times, observed = estimate.loc[np.isfinite(estimate["time"]), ["time", "survival"]].values.T
-        replicates = [
-            _reinspected(post.data, each) for each in posterior_predictive(post, draws, rng)
-        ]
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # gaps in a replicate are not the user's
-            estimates = [turnbull(each)[["time", "survival"]].values.T for each in replicates]
-        curves = [_step(times, *each) for each in estimates]
-    else:
-        times, _, _, observed = product_limit(post.data)
-        resampler = Resampler(post.model, records)
-        samples = (
-            resampler.draw(values, rng).lifetimes() for values in thinned(post.values, draws)
-        )
-        curves = [_step(times, *product_limit(each)[::3]) for each in samples]
+    experiment = Experiment.of([post.model], post.data, scheme).require_a_null()
+    times, observed = _estimate(post.data)
+    samples = (experiment.draw(values, rng).lifetimes() for values in thinned(post.values, draws))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # gaps in a replicate are not the user's
+        # A replicate's rounded time may differ from the data's in its last digits.
+        curves = [_step(times * (1 + 1e-8), *_estimate(each)) for each in samples]
     lower, median, upper = central_interval(np.array(curves), level)
-    columns = {
-        "time": times,
-        "observed": observed,
-        "lower": lower,
-        "median": median,
-        "upper": upper,
-    }
-    # The estimate drops at each of its own times, so any part of the drop may meet the band.
-    before = np.r_[1.0, observed[:-1]]
-    return pd.DataFrame(
-        columns | {"inside": (before >= lower - 1e-12) & (observed <= upper + 1e-12)}
-    )
-
-
-def _reinspected(data: Lifetimes, failures: Floats) -> Lifetimes:
-    """Record new failure times at the inspections that each unit is known to have had."""
-    times = data.lower, data.upper, data.entry, data.cutoff
-    lower, upper, entry, cutoff = (x.repeat(data.weights) for x in times)
-    exact, looks = lower == upper, np.array([entry, lower, upper])
-    start = np.where(looks <= failures, looks, 0.0).max(axis=0)
-    end = np.where(looks > failures, looks, np.inf).min(axis=0)
-    start, end = np.where(exact, failures, start), np.where(exact, failures, end)
-    return Lifetimes.from_intervals(start, end, entry=entry, cutoff=cutoff)
+    # Off a common grid, the estimate drops at its own times, and any part of a drop may be inside.
+    before = observed if experiment.is_on_a_grid else np.r_[1.0, observed[:-1]]
+    inside = (before >= lower - 1e-12) & (observed <= upper + 1e-12)
+    columns = {"time": times, "observed": observed, "lower": lower, "median": median}
+    frame = pd.DataFrame(columns | {"upper": upper, "inside": inside})
+    frame.attrs = {"level": level, "scheme": experiment.words}
+    return frame

@@ -33,7 +33,7 @@ OBSERVED = "lifetime"
 
 def group_dimensions(model: Model) -> tuple[dict[str, tuple[str]], dict[str, Any]]:
     """Return the dimension of each variable that runs over groups, and each dimension's labels."""
-    taken = {*map(variable_name, model.names), *RESERVED}
+    taken = {*map(variable_name, model.names), *map(model.source, model.names), *RESERVED}
     dimensions, labels = dict[str, tuple[str]](), dict[str, Any]()
     for term in model.groups:
         name, levels = variable_name(term.grouping.column), term.grouping.levels

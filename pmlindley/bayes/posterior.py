@@ -183,11 +183,12 @@ class Posterior:
         return checks.posterior_predictive(self._draws, require_count(draws, "draws"), seed)
 
     def predictive_check(
-        self, *, level: float = 0.95, draws: int = 200, seed: Any = None
+        self, *, level: float = 0.95, draws: int = 200, seed: Any = None, scheme: Any = None
     ) -> pd.DataFrame:
         """Compare the Kaplan-Meier or Turnbull estimate with those of replicated samples.
 
-        The replicates are truncated and censored as the data were.
+        The replicates are truncated, censored and recorded as the data were, or by a `Scheme`.
+        ``attrs["scheme"]`` says how.
 
         Returns
         -------
@@ -197,7 +198,9 @@ class Posterior:
         """
         require_level(level)
         rng = np.random.default_rng(whole_seed(seed))
-        return checks.predictive_check(self._draws, level, require_count(draws, "draws"), rng)
+        return checks.predictive_check(
+            self._draws, level, require_count(draws, "draws"), rng, scheme
+        )
 
     def sensitivity(self) -> pd.DataFrame:
         """Find the parameters that the prior decides, by power-scaling (Kallioinen et al. 2023).

@@ -22,7 +22,7 @@ def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
     own = {
         "params": fit.params if fit else {},
         "se": fit.se if fit else {},
-        "ratios": effects.ratios(fit._model, fit.summary(), "estimate") if fit else {},
+        "ratios": effects.ratios(fit._model, fit._summary(), "estimate") if fit else {},
         "group_effects": effects.fitted_group_rows(fit) if fit else [],
         "message": fit.message if fit else None,
         "error": result.errors.get(name),

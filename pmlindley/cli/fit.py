@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -66,7 +67,9 @@ def _intervals(
         if kind == "bootstrap" or (kind is None and method not in LIKELIHOODS):
             say(f"Bootstrapping the {method} intervals, with seed {seed}.")
         try:
-            found[method] = fitted.confint(kind, seed=seed, **settings)
+            with warnings.catch_warnings():  # what is printed has the caution
+                warnings.simplefilter("ignore", pml.InferenceWarning)
+                found[method] = fitted.confint(kind, seed=seed, **settings)
         except LimitError:
             raise  # the options are at fault, not this fit
         except ValueError as error:
@@ -77,10 +80,8 @@ def _intervals(
 
 def _refuse_interval(kind: str | None, names: list[str], wanted: bool) -> None:
     """Refuse a kind of interval that none of the methods has, and a bootstrap's idle options."""
-    able = {"wald": {"mle", "mps", "all"}, "profile": {"mle", "all"}}.get(kind or "")
-    if able and able.isdisjoint(names):
-        needs = " or ".join(sorted(able - {"all"}))
-        raise ValueError(f"--interval {kind} needs --method {needs}; use --interval bootstrap")
+    if kind in ("wald", "profile") and {"mle", "mps", "all"}.isdisjoint(names):
+        raise ValueError(f"--interval {kind} needs --method mle or mps; use --interval bootstrap")
     by_default = kind is None and wanted and not {"mle", "mps"}.issuperset(names)
     if kind != "bootstrap" and not by_default:
         options.refuse_given(["replicates", "n_jobs"], "without --interval bootstrap")

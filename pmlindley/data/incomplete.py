@@ -19,6 +19,7 @@ _NAME = re.compile(
     r"""`([^`]*)`|\bQ\(\s*"([^"]*)"|\bQ\(\s*'([^']*)'|"[^"]*"|'[^']*'"""
     r"|(?<![\w.])([^\W\d][\w.]*+|\.(?!\w))(?!\s*(?:\(|=[^=]))"
 )
+_LABEL = re.compile(r"""(?:\(\s*1\s*\||\bC\()\s*(`[^`]*`|Q\([^)]*\)|[\w.]+)""")
 
 
 def names_in(formula: str | Sequence[str] | None) -> set[str]:
@@ -33,6 +34,13 @@ def names_in(formula: str | Sequence[str] | None) -> set[str]:
         if isinstance(text, str)
     ]
     return {name for side in sides for found in _NAME.findall(side) for name in found if name}
+
+
+def labels_in(formula: str | Sequence[str] | None) -> set[str]:
+    """Return the columns that formulas use as groups, or as categories through ``C()``."""
+    formulas: Any = formula if isinstance(formula, list | tuple) else [formula]
+    texts = [text for text in formulas if isinstance(text, str)]
+    return names_in([found for text in texts for found in _LABEL.findall(text)])
 
 
 def missing_covariates(

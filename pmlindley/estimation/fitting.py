@@ -111,7 +111,7 @@ def require_one_grouping(model: Model) -> None:
         terms = listed(f"(1 | {term.grouping.column})" for term in model.groups)
         raise TooManyGroupings(
             f"maximum likelihood integrates out one group term, and there are {terms}",
-            "NUTS takes any number: use pml.sample, or --bayes on the command line",
+            "NUTS takes any number: use pml.sample, or pmlindley fit --bayes",
         )
 
 

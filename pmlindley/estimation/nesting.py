@@ -1,13 +1,11 @@
-"""The likelihood-ratio test, and the check that one model lies inside another."""
+"""The check that one model lies inside another."""
 
 from __future__ import annotations
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import orth
-from scipy.special import chdtrc
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.frozen_family import FrozenFamily
@@ -21,19 +19,6 @@ from pmlindley.model.structure import EFFECTS
 from pmlindley.native.kernel import Floats
 
 _QUANTILES = 100
-
-
-class LikelihoodRatioTest(NamedTuple):
-    """Twice the gain in log-likelihood, its degrees of freedom, and the chi-squared p-value.
-
-    `on_edge` says that the null lies on an edge or a ridge of the alternative, where the
-    chi-squared law is only a rough guide.
-    """
-
-    statistic: float
-    df: int
-    p_value: float
-    on_edge: bool
 
 
 def _same_data(first: Fit, second: Fit) -> bool:
@@ -75,12 +60,21 @@ def _action(model: Model, target: str) -> str:
     return "time" if is_time and not any(x in model.drifting for x, _ in time[0].powers) else moved
 
 
-def _predictors(fitted: Fit, data: Lifetimes, by_action: bool) -> dict[str, _Predictor]:
-    """Return a fit's linear predictors on some data, by their left sides or by what they act on."""
+def _is_held(fitted: Fit) -> bool:
+    """Tell whether a row of zeros is special, since something is fixed or bounded there."""
+    return bool(
+        {*fitted._constraints.fixed, *fitted._constraints.bounds} & {*fitted._model.drifting}
+    )
+
+
+def _predictors(
+    fitted: Fit, data: Lifetimes, acting_in: Model | None, *, from_zero: bool = False
+) -> dict[str, _Predictor]:
+    """Return a fit's linear predictors, by their left sides or by what they act on in a model."""
     model, fixed, found = fitted._model, fitted._constraints.fixed, dict[str, _Predictor]()
     matrix = model.matrix(data)[data.weights > 0]
     centred, values = (
-        matrix - matrix.mean(axis=0),
+        matrix - (model.mean_row - model.gap_row if from_zero else matrix.mean(axis=0)),
         np.array([fixed.get(x, 0.0) for x in model.names]),
     )
     for index, target in enumerate(model.structure.targets):
@@ -91,14 +85,18 @@ def _predictors(fitted: Fit, data: Lifetimes, by_action: bool) -> dict[str, _Pre
             centred[:, block.columns][:, is_free], block.times(values, centred), groups
         )
         # A fixed part is in the unit of its own effect, so only that effect can match it.
-        key = _action(model, target) if by_action and not own.held.any() else target
+        key = _action(acting_in, target) if acting_in and not own.held.any() else target
         found[key] = found[key].plus(own) if key in found else own
     return found
 
 
-def _covariates_nest(null: Fit, alternative: Fit, by_action: bool) -> bool:
+def _covariates_nest(null: Fit, alternative: Fit, view: tuple[Model | None, Model | None]) -> bool:
     """Tell whether every linear predictor of the null is one of the alternative."""
-    inner, outer = (_predictors(x, alternative.data, by_action) for x in (null, alternative))
+    from_zero = bool(alternative._constraints.fixed.keys() & {*alternative._model.drifting})
+    inner, outer = (
+        _predictors(fitted, alternative.data, model, from_zero=from_zero)
+        for fitted, model in zip((null, alternative), view, strict=True)
+    )
     rows = np.count_nonzero(alternative.data.weights)
     absent = _Predictor(np.zeros((rows, 0)), np.zeros(rows))
     return all(outer.get(x, absent).contains(inner.get(x, absent)) for x in {*inner, *outer})
@@ -129,32 +127,8 @@ def _imitation(law: FrozenFamily, alternative: Fit) -> Fit | None:
     return copy if copy.objective - 1 / (12 * _QUANTILES) < 1e-9 else None
 
 
-def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatioTest:
-    """Test a model against one that contains it.
-
-    Nesting is checked numerically, so it works for compositions, fixed values and regressions:
-    the alternative must reproduce the null's law exactly, at its estimate and at another point.
-
-    Parameters
-    ----------
-    null, alternative : Fit
-        Maximum-likelihood fits to the same data, the smaller model first.
-
-    Returns
-    -------
-    LikelihoodRatioTest
-        With ``statistic``, ``df``, ``p_value`` and ``on_edge``.
-
-    Raises
-    ------
-    ValueError
-        If the models are not nested.
-
-    Warns
-    -----
-    UserWarning
-        If the null lies on an edge of the alternative, as it does when that adds group effects.
-    """
+def require_nested(null: Fit, alternative: Fit) -> bool:
+    """Refuse fits that a likelihood ratio cannot compare; tell whether the null is on an edge."""
     if not all(isinstance(x, Fit) and x.method == "mle" for x in (null, alternative)):
         raise ValueError('a likelihood-ratio test needs two fits with method="mle"')
     if not np.isfinite([null.loglik, alternative.loglik]).all():
@@ -164,33 +138,24 @@ def likelihood_ratio_test(null: Fit, alternative: Fit) -> LikelihoodRatioTest:
     refusal = f"{null._title()} is not nested in {alternative._title()}"
     if null.k >= alternative.k:
         raise ValueError(f"{refusal}: the null comes first, and needs fewer free parameters")
-    views = [x for x in (True, False) if _covariates_nest(null, alternative, by_action=x)]
+    views = [(null._model, alternative._model), (None, None)]
+    # With its added coefficients at zero, the alternative's effects act as they would in the null.
+    views += [(null._model, null._model)] * (null.family is alternative.family)
+    views = [view for view in views if _covariates_nest(null, alternative, view)]
     lacking = f"{refusal}: it has covariate effects that the alternative lacks"
     if not views:
         raise ValueError(lacking)
     model, held = null._model, null._constraints.among(null._model.law_names)
     point = ordinary_point(model.baseline, {x: null.params[x] for x in (*held.fixed, *held.bounds)})
-    # What is fixed or bounded is so at a row of zeros.
-    is_held = any(
-        {*x._constraints.fixed, *x._constraints.bounds} & {*x._model.drifting}
-        for x in (null, alternative)
-    )
+    is_held = _is_held(null) or _is_held(alternative)
     estimate = model.at_origin(null._reported if is_held else null._values)
     elsewhere = FrozenFamily(model.baseline, point)
     if not (_imitation(estimate, alternative) and (copy := _imitation(elsewhere, alternative))):
         raise ValueError(f"{refusal}; compare them by AIC or LOO instead")
     if null.family is not alternative.family:
         # Two families may use one name for different things.
-        names = _predictors(null, null.data, by_action=views[0]).keys() - EFFECTS.keys()
+        names = _predictors(null, null.data, views[0][0]).keys() - EFFECTS.keys()
         twin = copy._model.at_origin(copy._values)
         if not all(_means_the_same(name, elsewhere, twin) for name in names):
             raise ValueError(lacking)
-    on_edge = copy.status != "converged" or _free_deviations(alternative) > _free_deviations(null)
-    if on_edge:
-        warnings.warn(
-            "the null lies on an edge or a ridge of the alternative, so the chi-squared p-value "
-            "is only a rough guide; at a simple edge it is about twice too large",
-            stacklevel=2,
-        )
-    statistic, df = max(2 * (alternative.loglik - null.loglik), 0.0), alternative.k - null.k
-    return LikelihoodRatioTest(statistic, df, float(chdtrc(df, statistic)), on_edge)
+    return copy.status != "converged" or _free_deviations(alternative) > _free_deviations(null)

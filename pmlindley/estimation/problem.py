@@ -26,7 +26,11 @@ from pmlindley.model.marginal import Marginal
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.reduction import with_predictors_held, without_groups
-from pmlindley.model.redundancy import redundant_parameters, redundant_without_replicates
+from pmlindley.model.redundancy import (
+    has_one_life_in_each_group,
+    redundant_parameters,
+    redundant_without_replicates,
+)
 from pmlindley.model.rough_fit import RoughFit
 from pmlindley.native.kernel import Floats
 
@@ -164,6 +168,10 @@ class LifetimeProblem(Problem):
             return -least
         return -float(self._objective("mle").at_parameters(values[None], None)[0, 0])
 
+    def on(self, samples: Sequence[Records]) -> LifetimeProblem:
+        """Pose the same problem, in the same coordinates, for other samples."""
+        return LifetimeProblem(self.model, samples, self.method, self.constraints, self.rough)
+
     def with_own(self, names: Collection[str]) -> LifetimeProblem:
         """Take these parameters out of the medians and the whitening."""
         parts = self.model, self.samples, self.method, self.constraints, self.rough
@@ -193,7 +201,7 @@ class LifetimeProblem(Problem):
         """Name the parameters that can move without changing the law."""
         model, records, fixed = self.model, self.samples[0], self.constraints.fixed
         found = redundant_parameters(model, records.covariates, fixed)
-        if not found and model.groups and records.n == len(model.groups[0].grouping.levels):
+        if not found and model.groups and has_one_life_in_each_group(model, records):
             return redundant_without_replicates(model, fixed)
         return found
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family, require_known
 from pmlindley.distributions.frozen import FrozenDistribution
@@ -17,14 +18,12 @@ from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.ratios import with_ratios
 from pmlindley.estimation.search.constraints import Constraints
-from pmlindley.estimation.uncertainty import (
-    bands,
-    bootstrap,
-    goodness,
-    intervals,
-    prediction,
-    profiles,
-)
+from pmlindley.estimation.uncertainty import goodness, intervals, prediction, profiles
+from pmlindley.estimation.uncertainty.bootstrap import Plan
+from pmlindley.estimation.uncertainty.cautions import announced
+from pmlindley.estimation.uncertainty.inference import Inference
+from pmlindley.experiments.experiment import Experiment
+from pmlindley.experiments.scheme import Scheme
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.regression import with_formula
@@ -46,8 +45,6 @@ class Fit:
         The minimised objective, and the log-likelihood at the estimate.
     status : {"converged", "boundary", "unidentified", "failed"}
         A checked optimum; best at a limit or an edge; a flat ridge; or no answer.
-    message : str
-        The verdict in plain words.
     n, k : int
         The number of units, and of free parameters, identified or not.
     """
@@ -67,10 +64,16 @@ class Fit:
         self._reported = constraints.applied(model.names, model.reported(estimate.values))
         self.params = model.named(self._reported)
         self.objective, self.loglik = estimate.objective, estimate.loglik
-        self.status, self.message = estimate.status, estimate.message
+        self.status = estimate.status
         self.n, self.k = data.n, len(model.names) - len(constraints.fixed)
         stretch = model.unconstrained(self._reported)[1]
         self.se = model.named(intervals.unconstrained_errors(model, estimate) * stretch)
+
+    @cached_property
+    def message(self) -> str:
+        """The verdict in plain words, and whether Wald intervals can be trusted."""
+        caution = "" if self.status == "failed" else self._inference.caution("wald")
+        return f"{self._estimate.message} {caution}".strip()
 
     @property
     def aic(self) -> float:
@@ -121,12 +124,17 @@ class Fit:
             for (objective, status, _), params in zip(rows, seen, strict=True)
         )
 
-    def _band(self, function: Any, kind: str, level: float, replicates: int, seed: Any) -> Any:
-        """Return a function of the parameters at the estimate, and the ends of its interval."""
-        parts = self._problem, self._estimate, function, level
+    @cached_property
+    def _inference(self) -> Inference:
+        return Inference(self._problem, self._estimate)
+
+    def _plan(self, kind: str, scheme: Any, *settings: Any) -> Plan | None:
+        """Plan a bootstrap, if that is the `kind` of what is wanted."""
         if kind == "bootstrap":
-            return bands.by_the_bootstrap(*parts, replicates, seed)
-        return bands.by_the_curvature(*parts)
+            return Plan(Experiment.of([self._model], self.data, scheme), *settings)
+        if scheme is not None:
+            raise ValueError("a scheme says how to draw samples, so it needs a bootstrap")
+        return None
 
     def confint(
         self,
@@ -137,6 +145,7 @@ class Fit:
         seed: Any = None,
         n_jobs: int = 1,
         client: Any = None,
+        scheme: Scheme | str | None = None,
     ) -> pd.DataFrame:
         """Return confidence intervals, as columns ``lower`` and ``upper`` indexed by parameter.
 
@@ -149,26 +158,23 @@ class Fit:
         replicates, seed, n_jobs, client
             For the bootstrap: how many samples, their seed, and the number of processes or the
             Dask client that refits them.
+        scheme : Scheme or str, optional
+            How the bootstrap's samples are censored and recorded; by default, as the data show.
+
+        Returns
+        -------
+        DataFrame
+            Its ``attrs`` have the ``kind``, the ``level``, any ``caution``, and a bootstrap's
+            ``scheme``.
+
+        Warns
+        -----
+        InferenceWarning
+            If this kind of interval is unreliable for this fit.
         """
-        kind = intervals.require_kind(
-            self.method, self._estimate, kind, level, ("wald", "profile", "bootstrap")
-        )
-        if kind == "bootstrap":
-            draws = bootstrap.estimates(
-                self._problem, self._estimate, replicates, seed, n_jobs, client
-            )
-            ends = intervals.corrected_percentiles(
-                self._reported, self._model.reported(draws.values), level
-            )
-        elif kind == "wald":
-            ends = intervals.wald(self._model, self._estimate, level)
-        else:
-            one_sided = self._records.is_one_sided
-            ends = profiles.intervals(self._problem, self._estimate, level, one_sided)
-        index = pd.Index(self._model.names, name="parameter")
-        frame = pd.DataFrame({"lower": ends[0], "upper": ends[1]}, index=index)
-        frame.attrs = {"kind": kind, "level": level} | (draws.shares if kind == "bootstrap" else {})
-        return frame
+        kind = self._inference.kind(kind, level)
+        plan = self._plan(kind, scheme, replicates, seed, n_jobs, client)
+        return announced(self._inference.of_parameters(kind, level, plan))
 
     def profile(self, name: str, values: Any = None) -> pd.DataFrame:
         """Return the profile likelihood of one parameter.
@@ -186,7 +192,8 @@ class Fit:
             the other parameters.
         """
         require_known(self.family.__name__, self._model.names, [name])
-        intervals.require_kind(self.method, self._estimate, "profile", 0.99, ("profile",))
+        if self._inference.kind("profile", 0.99) and self.method != "mle":
+            raise ValueError('a profile likelihood needs method="mle"')
         return profiles.curve(self._problem, self._estimate, name, values)
 
     def predict(
@@ -199,6 +206,7 @@ class Fit:
         kind: str | None = None,
         replicates: int = 1000,
         seed: Any = None,
+        scheme: Scheme | str | None = None,
     ) -> pd.DataFrame:
         """Estimate a feature of the law, with a confidence interval.
 
@@ -212,24 +220,36 @@ class Fit:
             In a regression, the units to predict for; by default, the mean of the design. A unit
             whose group is not given is in a new one, and its law is the average over groups.
         level : float, default 0.95
-        kind : {"wald", "bootstrap"}, optional
-            The delta method, or the bootstrap, which is the default for the five distances.
-        replicates, seed
-            For the bootstrap.
+        kind : {"wald", "profile", "bootstrap"}, optional
+            By default the delta method where it is sound and the profile likelihood elsewhere, or
+            the bootstrap for the five distances.
+        replicates, seed, scheme
+            For the bootstrap, as in `confint`.
 
         Returns
         -------
         DataFrame
             The covariates, ``time`` or ``probability``, ``estimate``, ``lower`` and ``upper``.
+            Its ``attrs`` are as for `confint`. At a limit, a mean is that of the limiting law.
         """
-        kind = intervals.require_kind(
-            self.method, self._estimate, kind, level, ("wald", "bootstrap")
-        )
-        request = prediction.Request(self._model, self._records, quantity, at, covariates)
-        return request.table(*self._band(request.transformed, kind, level, replicates, seed))
+        kind = self._inference.kind(kind, level, of_a_prediction=True)
+        request = self._inference.request(quantity, at, covariates)
+        plan = self._plan(kind, scheme, replicates, seed)
+        return announced(self._inference.predictions(request, kind, level, plan))
+
+    def _predicted(self, quantity: str, at: Any, level: float = 0.95) -> pd.DataFrame:
+        """Predict from a likelihood by default, leaving any caution in the table's ``attrs``."""
+        kind = self._inference.kind(None, level, of_a_prediction=True)
+        return self._inference.predictions(self._inference.request(quantity, at, None), kind, level)
 
     def gof(
-        self, *, bootstrap: int = 0, seed: Any = None, n_jobs: int = 1, client: Any = None
+        self,
+        *,
+        bootstrap: int = 0,
+        seed: Any = None,
+        n_jobs: int = 1,
+        client: Any = None,
+        scheme: Scheme | str | None = None,
     ) -> goodness.GoodnessOfFit:
         """Measure the goodness of fit.
 
@@ -238,7 +258,7 @@ class Fit:
         bootstrap : int, default 0
             If positive, the number of simulated samples to refit for p-values that allow for
             the estimation. `ks_p`, as in the papers, does not.
-        seed, n_jobs, client
+        seed, n_jobs, client, scheme
             As for `confint`.
 
         Returns
@@ -247,23 +267,25 @@ class Fit:
             A mapping with ``ks``, ``ks_p``, ``cvm``, ``ad``, ``cvm_star`` and ``ad_star``, and
             after a bootstrap ``ks_p_bootstrap``, ``cvm_p_bootstrap`` and ``ad_p_bootstrap``.
         """
-        return goodness.assess(self._problem, self._estimate, bootstrap, seed, n_jobs, client)
+        count = bootstrap and require_count(bootstrap, "bootstrap", least=2)
+        plan = self._plan("bootstrap" if count else "", scheme, count, seed, n_jobs, client)
+        return goodness.assess(self._problem, self._estimate, plan)
 
     def summary(self) -> pd.DataFrame:
         """Return each parameter's ``estimate``, ``se``, and 95% Wald ``lower`` and ``upper``.
 
         A coefficient on time, the hazard or the odds also has its ``ratio``, with ``ratio_lower``
-        and ``ratio_upper``.
+        and ``ratio_upper``. Where Wald intervals are unreliable, an `InferenceWarning` says why,
+        as does ``attrs["caution"]``.
         """
-        lower, upper = intervals.wald(self._model, self._estimate, 0.95)
-        columns = {
-            "estimate": self._reported,
-            "se": [*self.se.values()],
-            "lower": lower,
-            "upper": upper,
-        }
-        frame = pd.DataFrame(columns, index=pd.Index(self._model.names, name="parameter"))
-        return with_ratios(self._model, frame, "estimate")
+        return announced(self._summary())
+
+    def _summary(self) -> pd.DataFrame:
+        ends = self._inference.of_parameters("wald", 0.95)
+        own = ends.assign(estimate=self._reported, se=[*self.se.values()])
+        frame = with_ratios(self._model, own[["estimate", "se", "lower", "upper"]], "estimate")
+        frame.attrs = ends.attrs
+        return frame
 
     def group_effects(self, level: float = 0.95) -> pd.DataFrame:
         """Estimate each group's effect, on the scale of its formula's coefficients.
@@ -279,8 +301,10 @@ class Fit:
             group's units, and ``lower`` and ``upper``, which allow for the estimated parameters.
         """
         index, size = prediction.group_index(self._model), len(self._model.names)
-        intervals.require_kind(self.method, self._estimate, "wald", level, ("wald",))
-        estimate, lower, upper = self._band(lambda values: values[:, size:], "wald", level, 0, None)
+        kind = self._inference.kind("wald", level)
+        estimate, lower, upper = self._inference.band(
+            None, kind, level, None, lambda x: x[:, size:]
+        )[0]
         return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}, index=index)
 
     def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -18,7 +19,11 @@ from pmlindley.native.kernel import Floats
 _REACH = 7.5
 # Its step is at most this, in standard deviations and in the log-odds of a unit's survival.
 _STEP = 0.75
-_MOST_NODES = 1000
+_MOST_NODES, _MOST_ON_AN_AXIS = 30_000, 1000
+# With a step of this many times that, the mixture begins to ripple.
+_COARSEST = 4.0
+# A mean that gets this share from beyond so many standard deviations has not converged.
+_STILL_GROWING, _RIM = 0.01, 7.0
 _ROOT_STEPS = 60
 
 
@@ -27,8 +32,16 @@ def normal_nodes(steepness: list[float]) -> tuple[Floats, Floats]:
 
     `steepness` is how far one standard deviation moves the log-odds, in each dimension.
     """
-    most = int(_MOST_NODES ** (1 / len(steepness))) // 2
-    halves = [min(int(np.ceil(_REACH * max(x, 1.0) / _STEP)), most) for x in steepness]
+    wanted = np.ceil(_REACH * np.maximum(steepness, 1.0) / _STEP)
+    halves = np.minimum(wanted, _MOST_ON_AN_AXIS // 2).astype(int)
+    while (2.0 * halves + 1).prod() > _MOST_NODES:
+        halves[halves.argmax()] *= 0.9
+    if (wanted > _COARSEST * halves).any():
+        warnings.warn(
+            "the group effects are so large beside the spread within a group that the law of a "
+            "unit in a new group is only rough",
+            stacklevel=2,
+        )
     axes = [np.linspace(-1, 1, 2 * half + 1) * min(_REACH, 1.1 * half) for half in halves]
     nodes = np.reshape(np.meshgrid(*axes), (len(axes), -1))
     nodes = nodes[:, np.linalg.norm(nodes, axis=0) <= _REACH]
@@ -79,9 +92,17 @@ class Averaged(FrozenDistribution):
                 log_x = np.where((newton >= low) & (newton <= high), newton, (low + high) / 2)
         return np.asarray(log_x)
 
+    def _total(self, terms: Floats) -> Floats:
+        """Add up an average that diverges if the furthest effects still matter."""
+        is_far, total = (
+            self._log_weights < self._log_weights.max() - _RIM**2 / 2,
+            terms.sum(axis=-1),
+        )
+        return np.where(terms[..., is_far].sum(axis=-1) > _STILL_GROWING * total, np.inf, total)
+
     def mean(self) -> Any:
         """Average the components' means."""
-        return self._components.mean() @ np.exp(self._log_weights)
+        return self._total(self._components.mean() * np.exp(self._log_weights))
 
     def mean_residual_life(self, t: ArrayLike) -> Any:
         """Average over the components, as they stand among the survivors."""
@@ -89,4 +110,4 @@ class Averaged(FrozenDistribution):
         log_sf = self._components.logsf(each)
         shares = np.exp(log_sf + self._log_weights - self._mixed(log_sf)[..., None])
         lives = self._components.mean_residual_life(each)
-        return np.where(shares > 0, shares * lives, 0.0).sum(axis=-1)
+        return self._total(np.where(shares > 0, shares * lives, 0.0))

@@ -11,6 +11,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.legendre import leggauss
 from scipy.special import logsumexp
 
 from pmlindley.model.likelihood import columns_of, likelihood_kernel
@@ -18,7 +19,8 @@ from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Columns, Floats
 
-_ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(20)
+# The nodes on each side. Under a cutoff the integrand has a plateau and then a shoulder.
+_NODES, _NODES_WITH_CUTOFFS = 20, 60
 # A side ends where the log integrand has fallen by about the middle one of these.
 _LEAST_DROP, _DROP, _MOST_DROP = 23.0, 27.0, 36.0
 # In standard deviations of the effects: the mode is sought within this, with this step for slopes.
@@ -44,6 +46,7 @@ class Marginal:
         self._present, self._firsts, self._codes = np.unique(
             self._term.codes(self._matrix), return_index=True, return_inverse=True
         )
+        self._rule = leggauss(_NODES_WITH_CUTOFFS if records.has_cutoff else _NODES)
         kinds, columns = columns_of(records)
         self._kernel = likelihood_kernel(model.structure, kinds, "reweighted")
         self._columns = Columns([columns[name] for name in kinds.columns])
@@ -106,9 +109,10 @@ class Marginal:
             is_inside = (reach + step > near) & (reach + step < far)
             halfway = ((near + far) / 2 - reach).clip(-1, 1)
             reach = reach + np.where(going, np.where(is_inside, step, halfway), 0.0)
-        halves = np.repeat(sides * np.exp(reach) / 2, len(_ROOTS), axis=1)
-        weights = np.abs(halves) * np.tile(_WEIGHTS, 2)[:, None] / math.sqrt(2 * math.pi)
-        return Nodes(mode + halves * np.tile(1 + _ROOTS, 2)[:, None], np.log(weights))
+        roots, widths = self._rule
+        halves = np.repeat(sides * np.exp(reach) / 2, len(roots), axis=1)
+        weights = np.abs(halves) * np.tile(widths, 2)[:, None] / math.sqrt(2 * math.pi)
+        return Nodes(mode + halves * np.tile(1 + roots, 2)[:, None], np.log(weights))
 
     def _shares(self, values: Floats, nodes: Nodes) -> tuple[Floats, Floats]:
         """Return each group's log-likelihood, and each node's share in it."""
@@ -117,7 +121,7 @@ class Marginal:
         return total[:, 0], np.exp(logs - total)
 
     def _batches(self, values: Floats) -> list[Floats]:
-        size = max(_VALUES_AT_ONCE // (2 * len(_ROOTS) * len(self._counts)), 1)
+        size = max(_VALUES_AT_ONCE // (2 * len(self._rule[0]) * len(self._counts)), 1)
         return [values[start : start + size] for start in range(0, len(values), size)]
 
     def _loss(self, values: Floats, nodes: Nodes) -> Floats:

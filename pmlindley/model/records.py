@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -54,12 +54,19 @@ class Records:
             return cls.of_times(lower, censored)
         if covariates is None:
             covariates = np.empty((len(lower), 0))
-        used = np.flatnonzero(counts)
-        keys = [upper > lower, censored, lower, upper, entry, data.cutoff, *covariates.T]
-        order, is_new = _sorted_rows(keys, used)
-        rows = order[is_new]
-        merged = np.add.reduceat(counts[order], np.flatnonzero(is_new)).astype(float)
-        return cls(lower, upper, entry, data.cutoff, counts, covariates).at(rows, merged)
+        return cls.merged([cls(lower, upper, entry, data.cutoff, counts, covariates)])
+
+    @classmethod
+    def merged(cls, parts: Sequence[Records]) -> Records:
+        """Join some samples whose rows may be in any order, repeated, or without units."""
+        every = parts[0]
+        if len(parts) > 1:
+            every = cls(*(np.concatenate([getattr(x, y.name) for x in parts]) for y in fields(cls)))
+        lower, upper = every.lower, every.upper
+        keys = [upper > lower, every.is_right, lower, upper, every.entry, every.cutoff]
+        order, is_new = _sorted_rows([*keys, *every.covariates.T], np.flatnonzero(every.counts))
+        counts = np.add.reduceat(every.counts[order], np.flatnonzero(is_new)).astype(float)
+        return every.at(order[is_new], counts)
 
     def at(self, rows: Any, counts: Floats | None = None) -> Records:
         """Take some rows, perhaps with other counts."""

@@ -17,6 +17,7 @@ from pmlindley.model.identifiability import (
     slope,
 )
 from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 
 # Rows times columns of the design that are looked at, beyond those that span it.
@@ -49,6 +50,15 @@ def _ordinary_shifts(model: Model, rows: Floats) -> list[Floats]:
         shifts[term.predictor] += rng.normal(size=len(term.grouping.levels))[term.codes(rows)]
     centred = [shift - shift.mean() for shift in shifts]
     return [0.5 * shift / max(np.abs(shift).max(), 1e-9) for shift in centred]
+
+
+def has_one_life_in_each_group(model: Model, records: Records) -> bool:
+    """Tell whether each group is one unit, perhaps in start-stop rows."""
+    codes = model.groups[0].codes(records.covariates)
+    order = np.lexsort([records.entry, codes])
+    before, after = order[:-1], order[1:]
+    goes_on = records.is_right[before] & (records.lower[before] == records.entry[after])
+    return bool((records.counts == 1).all() and (goes_on | (codes[before] != codes[after])).all())
 
 
 def redundant_without_replicates(model: Model, fixed: Mapping[str, float]) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -16,8 +16,6 @@ from pmlindley.model.regression import Formulas, Regression, learn
 from pmlindley.model.structure import parameter_of
 from pmlindley.wording import briefly
 
-# A column whose mean is this many standard deviations from zero lies far from it.
-_FAR = 10.0
 # A category with more levels than this is better served by group effects.
 _MANY_LEVELS = 50
 
@@ -33,13 +31,15 @@ def _spare_intercept(model: Model, data: Lifetimes) -> str | None:
     return next((x for x in reversed(model.structure.intercepts) if parameter_of(x) in tied), None)
 
 
-def _near_its_data(regression: Regression, data: Lifetimes) -> Regression:
-    """Move the reference to the mean in each column that lies far from zero."""
+def _at_its_mean(regression: Regression, data: Lifetimes) -> Regression:
+    """Move the reference to the mean in each column but a category's.
+
+    With no intercept to take it up, a covariate's zero would decide the other coefficients.
+    """
     if (covariates := data.covariates) is None:
         return regression
-    deviations = regression.columns(covariates[data.weights > 0]).std(axis=0)
-    is_far = np.abs(regression.mean) > _FAR * deviations
-    return replace(regression, reference=np.where(is_far, regression.mean, 0.0))
+    is_number = ~np.isin(regression.columns(covariates[data.weights > 0]), [0, 1]).all(axis=0)
+    return replace(regression, reference=np.where(is_number, regression.mean, 0.0))
 
 
 def specify(family: Any, data: Lifetimes, formula: Formulas = None) -> Model:
@@ -51,7 +51,7 @@ def specify(family: Any, data: Lifetimes, formula: Formulas = None) -> Model:
     model = Model(family, regressions, formula)
     while target := _spare_intercept(model, data):
         uncentred.append(target)
-        regressions = [_near_its_data(x, data) if x.target == target else x for x in regressions]
+        regressions = [_at_its_mean(x, data) if x.target == target else x for x in regressions]
         model = Model(family, regressions, formula, uncentred)
     return model
 
@@ -61,6 +61,18 @@ def _categories(model: Model, data: Lifetimes) -> dict[str, tuple[Any, list[Any]
         return {}
     used = covariates[data.weights > 0]
     return {x: y for each in model.regressions for x, y in each.design.categories(used).items()}
+
+
+def _indicators(model: Model, data: Lifetimes) -> dict[str, tuple[Any, list[Any]]]:
+    """Treat as categories the numbers that take two values, and have a coefficient as they are."""
+    found, covariates = {}, cast("Any", data.covariates)
+    for each in model.regressions:
+        prefix = "" if each.target == "time" else f"{each.target}_"
+        for name in (x for x in each.design.columns if prefix + x in each.design.names):
+            levels, codes = np.unique(covariates[name][data.weights > 0], return_inverse=True)
+            if len(levels) == 2:
+                found[name] = codes, levels.tolist()
+    return found
 
 
 def warn_of_many_levels(model: Model, data: Lifetimes) -> None:
@@ -82,7 +94,7 @@ def categories_without_failures(model: Model, data: Lifetimes) -> str:
     if not model.coefficients or not data.is_right.any():
         return ""
     failed, empty = ~data.is_right[data.weights > 0], []
-    for label, (codes, levels) in _categories(model, data).items():
+    for label, (codes, levels) in (_indicators(model, data) | _categories(model, data)).items():
         failures = np.bincount(codes, failed, len(levels))
         empty += [f"{label} = {x}" for x, count in zip(levels, failures, strict=True) if not count]
     return f"No unit failed with {briefly(empty)}" if empty else ""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pmlindley.estimation.result import Fit
 from pmlindley.model.regression import with_formula
+from pmlindley.model.specification import moved_references
 from pmlindley.reporting import effects
 from pmlindley.reporting.formats import Table, cell, records
 from pmlindley.reporting.pages import Page, page_html, page_text
@@ -85,7 +86,13 @@ def interval_line(intervals: pd.DataFrame) -> str:
     kind = {"wald": "Wald", "profile": "profile-likelihood"}.get(about["kind"], about["kind"])
     limit = about.get("boundary_share")
     caution = f"; {limit:.1%} of the refits ended at a limit of the family" if limit else ""
-    return f"{percent(about['level'])} {kind} intervals{caution}."
+    line = f"{percent(about['level'])} {kind} intervals{caution}."
+    # The fit's message has the caution of the other kinds.
+    return (
+        f"{line} Scheme: {about['scheme']}. {about['caution']}".strip()
+        if "scheme" in about
+        else line
+    )
 
 
 def verdict_line(fit: Fit) -> str:
@@ -109,7 +116,7 @@ def figures_line(figures: Mapping[str, Any], style: str | None = None) -> str:
 
 def fit_page(fit: Fit, intervals: pd.DataFrame | None = None, extra: Sequence[str] = ()) -> Page:
     """Show the estimates and the verdict, by default with Wald intervals where there are any."""
-    frame = fit.summary()
+    frame = fit._summary()
     if intervals is not None:
         frame = frame.assign(**intervals)
     about = "95% Wald intervals." if intervals is None else interval_line(intervals)
@@ -160,6 +167,7 @@ def _posterior_page(post: Posterior) -> Page:
             "on that; centred covariates show it."
             for name in post._model.overflowing(post._draws.values)
         ),
+        *filter(None, [moved_references(post._model)]),
         *posterior_lines(post),
     ]
 
@@ -177,10 +185,9 @@ def versus_page(post: Posterior, versus: pd.DataFrame, extra: Sequence[str] = ()
     if has_mle := math.isfinite(post._mle.objective):
         ends = versus.assign(lower=versus["mle_lower"], upper=versus["mle_upper"])
         ratios["MLE"] = effects.ratios(post._model, ends, "mle")
-        subject, kinds = (
-            "the MLE beside the posterior",
-            "Wald for the MLE, equal-tailed for the posterior",
-        )
+        lives = " (by the profile for its lives)" * (about["lives"] == "profile")
+        subject = "the MLE beside the posterior"
+        kinds = f"Wald for the MLE{lives}, equal-tailed for the posterior"
     else:
         columns = ["mean", "median", "sd", "lower", "upper"]
         subject, kinds = "posterior", "equal-tailed"
@@ -247,6 +254,7 @@ def study_page(study: Study, max_rows: int | None = None) -> Page:
         styles=dict.fromkeys(errors, ".3g") | dict.fromkeys(shares, ".1%"),
     )
     censoring = f", {percent(study.censoring)} censored" if study.censoring else ""
+    censoring += f", {study.scheme}" if study.scheme else ""
     hidden = len(frame) - len(table.rows)
     return [
         f"{study.family.__name__}, {study.replicates} replicates{censoring} "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -55,6 +56,12 @@ def meanings(model: Model) -> list[str]:
     kinds = [_MULTIPLIED[x] for x in dict.fromkeys(effect_of(model).values())]
     where = " within a group" * bool(model.groups)
     lines = [f"When its column rises by 1{where}, {listed(kinds)}."] if kinds else []
+    uses = Counter(name for each in model.regressions for name in set(each.design.columns))
+    if kinds and (shared := sorted(name for name, count in uses.items() if count > 1)):
+        lines.append(
+            f"That is only part of the effect of {listed(shared)}, which several formulas have. "
+            "The whole effect changes with age: compare predictions."
+        )
     lines += [
         f"A coefficient on {x.target} is a change on its unconstrained scale, such as its log."
         for x in model.regressions

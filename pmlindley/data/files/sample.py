@@ -19,7 +19,7 @@ from pmlindley.data.files.options import option
 from pmlindley.data.files.reader import Reader
 from pmlindley.data.files.roles import ROLES
 from pmlindley.data.files.schemes import settle_schemes
-from pmlindley.data.incomplete import missing_covariates
+from pmlindley.data.incomplete import labels_in, missing_covariates
 from pmlindley.data.lifetimes import Lifetimes, with_removals, with_source
 from pmlindley.data.rows import RowError, refuse_rows, show, show_some
 
@@ -43,7 +43,7 @@ def build_sample(reader: Reader, name: str | None, formula: Any) -> Lifetimes:
         )
         names = reader.table.names
         covariates = pd.DataFrame(
-            {names[j]: _covariate(reader, j) for j in reader.roles.covariates}, copy=False
+            {names[j]: _covariate(reader, j, formula) for j in reader.roles.covariates}, copy=False
         )
         # A row that counts no failure may still count removals.
         counts = None if "removed" in reader.roles.of else ends.weights
@@ -163,19 +163,31 @@ def _counts(reader: Reader, ends: Ends) -> np.ndarray | None:
     return counts
 
 
-def _covariate(reader: Reader, j: int) -> Any:
-    cells = reader.table.columns[j]
+def _covariate(reader: Reader, j: int, formula: Any) -> Any:
+    name, cells = reader.table.names[j], reader.table.columns[j]
     stored = cells.stored
     if stored is not None and pd.api.types.infer_dtype(stored) != "string":
         return stored.reset_index(drop=True)
     if mostly(is_number, cells):
-        values = reader.numbers.read(cells, f"covariate {show(reader.table.names[j])}")
-        if not text_among(values, cells, MISSING | _NO_CATEGORY).any():
+        values = reader.numbers.read(cells, f"covariate {show(name)}")
+        if name in labels_in(formula) and (alike := _spelt_two_ways(values, cells)):
+            reader.remarks.warnings.append(
+                f"{show(name)} has the labels {show_some(alike)}, which are equal as numbers. They "
+                "are kept apart; spell them alike if they mean the same."
+            )
+        elif not text_among(values, cells, MISSING | _NO_CATEGORY).any():
             if not (values == np.round(values)).all():
                 return values
             if np.abs(values).max() < 2**53:
                 return values.astype(np.int64)
     return _categories(cells, _NO_CATEGORY if stored is None else {""})
+
+
+def _spelt_two_ways(values: np.ndarray, cells: Cells) -> list[str]:
+    """List the spellings of the first number that has several, such as lots 1.1 and 1.10."""
+    pairs = pd.DataFrame({"value": values, "text": cells.tolist()}).dropna().drop_duplicates()
+    repeated = pairs["value"][pairs["value"].duplicated()]
+    return list(pairs["text"][pairs["value"].isin(repeated[:1])])
 
 
 def _categories(cells: Cells, missing: set[str]) -> Any:

@@ -80,14 +80,18 @@ class MedianCoordinates(Coordinates):
         self._inputs = np.eye(self.law_size + len(model.blocks), len(names))
         self._inputs[self.law_size :], self._constants = 0.0, np.zeros(len(self._inputs))
         self._constants[self.law_size :] = model.gaps(np.zeros(len(names)))
+        is_held = not {*constraints.fixed, *constraints.bounds}.isdisjoint(model.drifting)
         units = [rough.spread if x == "time" else 1.0 for x in model.structure.targets]
         for row, (block, unit) in enumerate(zip(model.blocks, units, strict=True), self.law_size):
             places, covariance = block.coefficients, rough.covariance[block.columns, block.columns]
             self.basis[places, places] = unit * _whitening(
                 covariance, own.isdisjoint(names[places])
             )
-            offset[places] = rough.slopes[block.columns]
-            self._inputs[row, places] = model.gap_row[0, block.columns]
+            offset[places] = slopes = rough.slopes[block.columns]
+            self._inputs[row, places] = gap = model.gap_row[0, block.columns]
+            # With a scale held at a row of zeros, the data's own slopes may lead far from them.
+            if is_held and abs(gap @ slopes) > RANGE * unit:
+                offset[places] = 0.0
         self._deviations = [term.sd for term in model.groups]
         offset[self._deviations] = [np.log(units[x.predictor] / 2) for x in model.groups]
         is_coefficient = np.isin(names, model.coefficients)

@@ -126,20 +126,29 @@ def _spacings(records: Records) -> Summands:
 
 
 def _distance(records: Records, method: str) -> Summands:
-    """Write a distance from the Kaplan-Meier estimate, which tied units descend one by one."""
+    """Write a distance from the product-limit estimate, which tied units descend one by one."""
     n = records.n
-    times, events, _, survival = product_limit(records.lifetimes())
+    times, events, at_risk, _ = product_limit(records.lifetimes())
     if events.sum() > _MAX_RANKED_UNITS:
         raise ValueError(f"{method!r} ranks at most {_MAX_RANKED_UNITS:,} failures; use mle or mps")
-    after, before = 1 - survival, 1 - np.r_[1.0, survival[:-1]]
-    jump, zero = after - before, np.zeros(len(times))
-    columns = dict.fromkeys("wpabcd", zero)
+    group, zero = np.repeat(np.arange(len(events)), events), np.zeros(len(times))
+    risk = (at_risk + np.cumsum(events) - events)[group] - np.arange(len(group), dtype=float)
+    expected, variance = _order_statistics(risk)
+    # How well each point is known, beside the same point of a complete sample.
+    precision = expected * (1 - expected) / (n + 2) / variance
+    survival = np.cumprod(1 - 1 / risk)
+    middle = 1 - (survival + np.r_[1.0, survival[:-1]]) / 2
+    columns: dict[str, Any] = dict.fromkeys("wpabcd", zero)
     if method in ("ad", "rtad"):
         # Each term is least where F is the middle of the estimate's jump.
-        columns["b"] = -n * jump * (2 - after - before)
-        columns |= {"a": -n * jump * (after + before)} if method == "ad" else {"c": -2 * n * jump}
+        below, above = (-2 * np.bincount(group, precision * x) for x in (middle, 1 - middle))
+        columns |= {"b": above} | ({"a": below} if method == "ad" else {"c": below + above})
     else:
-        columns["w"], columns["p"], columns["d"] = _squares(method, n, events, before, jump)
+        weights = 1 / variance if method == "wls" else precision
+        targets = middle if method == "cvm" else expected
+        columns["w"] = np.bincount(group, weights)
+        columns["p"] = np.bincount(group, weights * targets) / columns["w"]
+        columns["d"] = np.bincount(group, weights * (targets - columns["p"][group]) ** 2)
     constant = {"cvm": 1 / (12 * n), "ad": -n, "rtad": n / 2}.get(method, 0.0)
     columns["d"] = columns["d"] + constant / len(times)
     unit = {"ls": 0.1, "cvm": 0.1, "wls": n / 2}.get(method, 1.0)
@@ -147,15 +156,11 @@ def _distance(records: Records, method: str) -> Summands:
     return Summands(None, columns | rest, unit)
 
 
-def _squares(method: str, n: int, events: Any, before: Floats, jump: Floats) -> tuple[Any, ...]:
-    """Merge each time's squared residuals into a weight, a target and a remainder."""
-    group = np.repeat(np.arange(len(events)), events)
-    mass = (n * jump / events)[group]
-    within = np.arange(1, len(group) + 1) - (np.cumsum(events) - events)[group]
-    rank = n * before[group] + within * mass
-    target = (rank - mass / 2) / n if method == "cvm" else rank / (n + 1)
-    if method == "wls":
-        mass = mass * (n + 1.0) ** 2 * (n + 2) / (rank * (n - rank + 1))
-    weight = np.bincount(group, mass)
-    mean = np.bincount(group, mass * target) / weight
-    return weight, mean, np.bincount(group, mass * (target - mean[group]) ** 2)
+def _order_statistics(at_risk: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and the variance of F at each failure, given the numbers at risk.
+
+    Each failure multiplies S by an independent Beta(at risk, 1) variable.
+    """
+    log_survival = -np.cumsum(np.log1p(1 / at_risk))
+    excess = np.expm1(np.cumsum(np.log1p(1 / (at_risk * (at_risk + 2)))))
+    return -np.expm1(log_survival), np.exp(2 * log_survival) * excess

@@ -14,6 +14,8 @@ from pmlindley.native.kernel import Floats
 
 #: Shapes are searched from exp(-RANGE) to exp(RANGE).
 RANGE = 20.0
+#: A shape this far out is at a limit, if the curvature vanishes there.
+FAR_OUT = 0.6 * RANGE
 #: Scale parameters follow from the unit, and need only stay clear of overflow.
 LOG_SCALE_RANGE = 650.0
 #: At this coordinate, a parameter sits exactly on the closed end of its domain.

@@ -10,14 +10,19 @@ from scipy.special import ndtri
 
 from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.problem import LifetimeProblem
-from pmlindley.estimation.uncertainty import bootstrap, intervals, profiles
+from pmlindley.estimation.uncertainty import intervals, profiles
+from pmlindley.estimation.uncertainty.prediction import Request
+from pmlindley.estimation.uncertainty.region import Region
 from pmlindley.model.marginal import Marginal
 from pmlindley.native.kernel import Floats
+from pmlindley.progress import show_progress
 from pmlindley.workers import seed_sequence
 
 Function = Callable[[Floats], Floats]
 
 _STEP = 1e-4
+# So many intervals are profiled together, and each gains from the points that the others find.
+_AT_ONCE = 24
 
 
 def with_effects(problem: LifetimeProblem, values: Floats, errors: Any = 0.0) -> Floats:
@@ -33,24 +38,74 @@ def by_the_bootstrap(
     found: Estimate,
     function: Function,
     level: float,
-    replicates: int,
+    draws: Floats,
     seed: Any,
 ) -> list[Floats]:
     """Return a function at the estimate, and the ends of its percentile interval."""
-    draws = bootstrap.estimates(problem, found, replicates, seed, 1, None).values
     errors = np.random.default_rng(seed_sequence(seed)).standard_normal((len(draws), 1))
     centre = function(with_effects(problem, found.values[None]))[0]
     spread = function(with_effects(problem, draws, errors))
     return [centre, *intervals.corrected_percentiles(centre, spread, level)]
 
 
+def _widened(
+    problem: LifetimeProblem, found: Estimate, function: Function, level: float, ends: list[Floats]
+) -> list[Floats]:
+    """Allow for the variance of a named group's effect; each value may involve one group."""
+    if not problem.model.groups:
+        return ends
+    centre, twice = ends[0], found.values[None].repeat(2, 0)
+    down, up = function(with_effects(problem, twice, np.c_[[-_STEP, _STEP]]))
+    with np.errstate(invalid="ignore"):
+        own = ndtri((1 + level) / 2) * np.where(up == down, 0.0, up - down) / (2 * _STEP)
+        below, above = (np.hypot(np.where(x == centre, 0.0, x - centre), own) for x in ends[1:])
+    return [centre, centre - below, centre + above]
+
+
+def by_the_likelihood(
+    problem: LifetimeProblem,
+    found: Estimate,
+    region: Region,
+    request: Request,
+    function: Function | None = None,
+) -> list[Floats]:
+    """Return a request at the estimate, and its least and greatest values over a region.
+
+    Another `function` gets its range over the points at which the request has its extremes.
+    """
+
+    def extremes(asked: Request, outputs: Any) -> tuple[Floats, Any]:
+        def guide(values: Floats, which: Any) -> Floats:
+            return asked.each(with_effects(problem, values), which, roughly=True)
+
+        values, is_open = region.extremes(guide, outputs)
+        return with_effects(problem, values), is_open.reshape(2, -1)
+
+    wanted, estimate = function or request.transformed, with_effects(problem, found.values[None])
+    centre = wanted(estimate)[0]
+    lower, upper = centre.copy(), centre.copy()
+    with show_progress("Profiling", len(request)) as advance:
+        for outputs in np.array_split(np.arange(len(request)), len(request) // _AT_ONCE + 1):
+            values, is_open = extremes(request, outputs)
+            if (far := request.far_tail(outputs)) is not None:
+                values = np.vstack([values, extremes(far, np.arange(len(far)))[0]])
+            if function is None:
+                each = values.repeat(len(outputs), axis=0), np.tile(outputs, len(values))
+                reached = request.each(*each).reshape(len(values), -1)
+                reached = np.vstack([reached, np.where(is_open, np.c_[[-np.inf, np.inf]], np.nan)])
+            else:
+                reached = function(values)
+            own = outputs if function is None else slice(None)
+            lower[own] = np.fmin(lower[own], np.fmin.reduce(reached))
+            upper[own] = np.fmax(upper[own], np.fmax.reduce(reached))
+            advance(len(outputs), "intervals")
+    return _widened(problem, found, wanted, region.level, [centre, lower, upper])
+
+
 def by_the_curvature(
     problem: LifetimeProblem, found: Estimate, function: Function, level: float
 ) -> list[Floats]:
-    """Return a function at the estimate, and the ends of its interval by the delta method.
-
-    Each value of the function may involve one group's effect, whose own variance is added.
-    """
+    """Return a function at the estimate, and the ends of its interval by the delta method."""
 
     def expected(values: Floats) -> Floats:
         return function(with_effects(problem, values))
@@ -58,13 +113,5 @@ def by_the_curvature(
     model, k = problem.model, len(problem.model.names) - len(problem.constraints.fixed)
     if k and problem.samples[0].is_one_sided:
         return profiles.one_sided_range(problem, found, expected, level)
-    centre, lower, upper = intervals.delta_method(model, found, k, expected, level)
-    if not model.groups:
-        return [centre, lower, upper]
-    down, up = function(
-        with_effects(problem, found.values[None].repeat(2, 0), np.c_[[-_STEP, _STEP]])
-    )
-    with np.errstate(invalid="ignore"):
-        own = ndtri((1 + level) / 2) * np.where(up == down, 0.0, up - down) / (2 * _STEP)
-        reach = np.hypot(np.where(upper == lower, 0.0, upper - lower) / 2, own)
-    return [centre, centre - reach, centre + reach]
+    ends = intervals.delta_method(model, found, k, expected, level)
+    return _widened(problem, found, function, level, ends)

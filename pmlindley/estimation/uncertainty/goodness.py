@@ -5,16 +5,15 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from scipy.special import kolmogorov, log_ndtr, ndtri_exp
 
-from pmlindley.counts import require_count
 from pmlindley.data.nonparametric import product_limit
 from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.uncertainty import bootstrap
+from pmlindley.estimation.uncertainty.spread_distances import spread_distances
 from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
@@ -22,28 +21,33 @@ from pmlindley.native.kernel import Floats
 
 _LABELS = {
     "ks": "Kolmogorov-Smirnov D",
-    "ks_p": "its asymptotic p-value, which ignores that the parameters were estimated",
+    "ks_p": "its asymptotic p-value, which ignores the estimation and any ties",
     "cvm": "Cramér-von Mises W²",
     "ad": "Anderson-Darling A²",
     "cvm_star": "Chen and Balakrishnan's W*",
     "ad_star": "Chen and Balakrishnan's A*",
 }
 _TESTED = ("ks", "cvm", "ad")
+_ROUNDING = 1e-6
 
 
 class GoodnessOfFit(dict[str, float]):
-    """Statistics by name. One that is not defined is NaN, and `reasons` says why."""
+    """Statistics by name. One that is not defined is NaN, and `reasons` says why.
 
-    def __init__(self, values: dict[str, float], reasons: dict[str, str]) -> None:
+    After a bootstrap, `scheme` says how its samples were censored and recorded.
+    """
+
+    def __init__(self, values: dict[str, float], reasons: dict[str, str], scheme: str = "") -> None:
         super().__init__(values)
-        self.reasons = reasons
+        self.reasons, self.scheme = reasons, scheme
 
     def __repr__(self) -> str:
         labels = _LABELS | {f"{x}_p_bootstrap": f"p-value of {x}, from refits" for x in _TESTED}
-        return "\n".join(
+        lines = [
             f"{name:<16}{value:<11.5g}{self.reasons.get(name, labels[name])}"
             for name, value in self.items()
-        )
+        ]
+        return "\n".join(lines + [f"Scheme of the refits: {self.scheme}."] * bool(self.scheme))
 
 
 def _distances(n: int, steps: Floats, log_cdf: Floats, log_sf: Floats) -> Floats:
@@ -78,6 +82,8 @@ def _on_the_baseline(model: Model, records: Records, values: Floats) -> Records:
 
 def statistics(model: Model, records: Records, values: Floats) -> Floats:
     """Return KS, CvM and AD; in a regression, from each row's own F."""
+    if records.has_intervals:
+        return spread_distances(model, records, values)
     data, law = _on_the_baseline(model, records, values).lifetimes(), model.at_origin(values)
     times, _, _, survival = product_limit(data)
     times = np.r_[times, data.lower.max() if survival[-1] > 0 else np.inf]
@@ -104,19 +110,16 @@ def _starred(model: Model, records: Records, values: Floats) -> Floats:
     return np.array([cvm * (1 + 0.5 / n), ad * (1 + 0.75 / n + 2.25 / n**2)])
 
 
-def assess(
-    problem: LifetimeProblem, found: Estimate, replicates: int, seed: Any, n_jobs: int, client: Any
-) -> GoodnessOfFit:
-    """Compute every statistic that is defined for a fit's data."""
-    model, (records,) = problem.model, problem.samples
-    p_values = [f"{name}_p_bootstrap" for name in _TESTED] if replicates else []
+def assess(problem: LifetimeProblem, found: Estimate, plan: bootstrap.Plan | None) -> GoodnessOfFit:
+    """Compute every statistic that is defined for a fit's data, and with a `plan` its p-value."""
+    model, (records,), scheme = problem.model, problem.samples, ""
+    p_values = [f"{name}_p_bootstrap" for name in _TESTED] if plan else []
     values = dict.fromkeys([*_LABELS, *p_values], math.nan)
-    reason = "not defined for left- or interval-censored times"
     if not np.isfinite(found.objective):
         reason = "the fit has no estimate"
-    elif records.is_right.all():
-        reason = "not defined without a failure"
-    elif not records.has_intervals:
+    elif records.is_one_sided:
+        reason = f"not defined without a {'failure' if records.is_right.all() else 'survivor'}"
+    else:
         observed = statistics(model, records, found.values)
         values.update(zip(_TESTED, observed.tolist(), strict=True))
         obstacle = "censoring or late entry" if not records.has_cutoff else "truncation"
@@ -125,13 +128,11 @@ def assess(
         if records.is_exact.all() and not records.is_truncated and not model.groups:
             values["ks_p"] = float(kolmogorov(math.sqrt(records.n) * values["ks"]))
             values["cvm_star"], values["ad_star"] = _starred(model, records, found.values).tolist()
-        if replicates:
-            require_count(replicates, "bootstrap", least=2)
-            statistic = partial(statistics, model)
-            refits = bootstrap.estimates(
-                problem, found, replicates, seed, n_jobs, client, statistic
-            )
-            draws = refits.values
-            shares = (1 + (draws >= observed).sum(axis=0)) / (1 + len(draws))
+        if plan:
+            scheme = plan.experiment.require_a_null().words
+            draws = bootstrap.estimates(problem, found, plan, partial(statistics, model)).values
+            # Where a model has a parameter for each cell, every distance is just rounding error.
+            shares = bootstrap.p_values(observed - _ROUNDING, draws)
             values.update(zip(p_values, shares.tolist(), strict=True))
-    return GoodnessOfFit(values, {name: reason for name in values if math.isnan(values[name])})
+    reasons = {name: reason for name in values if math.isnan(values[name])}
+    return GoodnessOfFit(values, reasons, scheme)

@@ -29,10 +29,10 @@ def require_kind(
         kind = "wald" if method in LIKELIHOODS else "bootstrap"
     if kind not in kinds:
         raise ValueError(f"unknown kind of interval {kind!r}; choose from {', '.join(kinds)}")
-    if kind != "bootstrap" and method not in (LIKELIHOODS if kind == "wald" else ("mle",)):
+    if kind != "bootstrap" and method not in LIKELIHOODS:
         raise ValueError(
-            f"a {kind} interval needs a likelihood of a kind that method {method!r} "
-            'does not maximise; use kind="bootstrap"'
+            f"a {kind} interval needs a likelihood, which method {method!r} does not maximise; "
+            'use kind="bootstrap"'
         )
     if not np.isfinite(found.objective):
         raise ValueError(f"the fit has no estimate. {found.message}")
@@ -70,10 +70,11 @@ def delta_method(
 
 
 def corrected_percentiles(estimate: Floats, draws: Floats, level: float) -> Floats:
-    """Return Efron's bias-corrected percentile interval for each column of `draws`."""
+    """Return Efron's bias-corrected percentile intervals, stretched to hold their estimates."""
     below = ((draws < estimate).sum(axis=0) + (draws == estimate).sum(axis=0) / 2 + 0.5) / (
         len(draws) + 1
     )
     shares = ndtr(2 * ndtri(below) + ndtri((1 + level) / 2) * np.c_[[-1, 1]])
     ranks = np.clip(np.round(shares * (len(draws) + 1)).astype(int) - 1, 0, len(draws) - 1)
-    return np.take_along_axis(np.sort(draws, axis=0), ranks, axis=0)
+    lower, upper = np.take_along_axis(np.sort(draws, axis=0), ranks, axis=0)
+    return np.array([np.minimum(lower, estimate), np.maximum(upper, estimate)])

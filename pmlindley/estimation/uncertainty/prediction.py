@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.estimation.uncertainty.tails import continued_life, limiting_life
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -15,9 +18,9 @@ from pmlindley.wording import listed
 
 QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life")
 
-_METHODS = {"hazard": "hazard", "quantile": "ppf", "mean_residual_life": "mean_residual_life"}
+_METHODS = {"hazard": "hazard", "quantile": "ppf"}
 _VALUES_AT_ONCE = 500_000
-# About how many laws are averaged for a unit from a new group.
+# About how many laws are averaged for a unit from a new group, for each predictor with groups.
 _NODES = 50
 
 
@@ -57,11 +60,22 @@ def group_index(model: Model) -> pd.MultiIndex:
 
 
 class Request:
-    """One quantity, at some times or probabilities, for some units."""
+    """One quantity, at some times or probabilities, for some units.
+
+    Its outputs run over the units, and within each over the places. With `at_limit`, a mean is
+    that of the law that a fit tends to.
+    """
 
     def __init__(
-        self, model: Model, records: Records, quantity: str, at: Any, covariates: Any
+        self,
+        model: Model,
+        records: Records,
+        quantity: str,
+        at: Any,
+        covariates: Any,
+        at_limit: bool = False,
     ) -> None:
+        self.at_limit = at_limit
         if not isinstance(quantity, str) or quantity not in QUANTITIES:
             raise ValueError(
                 f"unknown quantity {quantity!r}; choose from {', '.join(QUANTITIES)}, "
@@ -78,9 +92,12 @@ class Request:
             used += [x.grouping.column for x in model.groups if x.grouping.column in frame]
             self.units = frame[list(dict.fromkeys(used))]
 
+    def __len__(self) -> int:
+        return len(self.matrix) * len(self._at)
+
     def transformed(self, values: Floats) -> Floats:
         """Evaluate for each row of parameters, on an increasing scale that has no ends."""
-        cost = len(self.matrix) * len(self._at) * (_NODES if self._model.groups else 1)
+        cost = len(self) * _NODES ** len({term.predictor for term in self._model.groups})
         rows = max(_VALUES_AT_ONCE // max(cost, 1), 1)
         with np.errstate(all="ignore"):
             parts = [self._evaluate(values[i : i + rows]) for i in range(0, len(values), rows)]
@@ -88,11 +105,38 @@ class Request:
 
     def _evaluate(self, values: Floats) -> Floats:
         law = self._model.frozen(values, self.matrix)._mapped(lambda x: x[..., None])
+        return self._of(law, self._at, roughly=False)
+
+    def _of(self, law: FrozenDistribution, at: Floats, *, roughly: bool) -> Floats:
         if self._quantity == "survival":
-            return -np.log(law.cumulative_hazard(self._at))
-        if self._quantity == "mean":
-            return np.log(law.mean())
-        return np.log(getattr(law, _METHODS[self._quantity])(self._at))
+            return -np.log(law.cumulative_hazard(at))
+        if self._quantity in _METHODS:
+            return np.log(getattr(law, _METHODS[self._quantity])(at))
+        if roughly:
+            body, tail, _ = continued_life(law, at)
+            return np.log(body + np.minimum(tail, body))
+        life = law.mean() if self._quantity == "mean" else law.mean_residual_life(at)
+        return np.log(limiting_life(law, at, life) if self.at_limit else life)
+
+    def each(self, values: Floats, outputs: Any, *, roughly: bool = False) -> Floats:
+        """Evaluate one output for each row, as `transformed`. A rough mean is quick and finite."""
+        units, places = np.divmod(outputs, len(self._at))
+        found = np.empty(len(values))
+        with np.errstate(all="ignore"):
+            for unit in np.unique(units):
+                own = units == unit
+                law = self._model.frozen(values[own], self.matrix[[unit]])
+                found[own] = self._of(law, self._at[places[own], None], roughly=roughly)[:, 0]
+        return found
+
+    def far_tail(self, outputs: Any) -> Request | None:
+        """Ask for the far quantiles that decide whether some means are finite; None for others."""
+        if self.at_limit or self._quantity in ("survival", *_METHODS):
+            return None
+        far = copy.copy(self)
+        far._quantity, far._at = "quantile", np.array([1 - 1e-15])
+        far.matrix = self.matrix[np.unique(outputs // len(self._at))]
+        return far
 
     def natural(self, transformed: Floats) -> Floats:
         """Undo the scale of `transformed`."""
@@ -104,7 +148,7 @@ class Request:
         if self._model.structure.can_break_a_constraint and np.isnan(estimate).any():
             constraints = listed(self._model.joint_constraints.values())
             message = f"some units have no law, since their covariates break {constraints}"
-            warnings.warn(message, stacklevel=3)
+            warnings.warn(message, stacklevel=4)
         own = {"estimate": estimate, "lower": lower, "upper": upper}
         own = {name: self.natural(column) for name, column in own.items()}
         if self._quantity != "mean":

@@ -37,7 +37,10 @@ class _ProfilePoint(NamedTuple):
 class _Profile:
     def __init__(self, problem: Problem, found: Estimate, name: str) -> None:
         self.problem = problem.with_own([name])
-        self.coordinates, self.best = self.problem.coordinates, -found.loglik
+        self.coordinates, self.best = (
+            self.problem.coordinates,
+            found.objective / problem.objective.unit,
+        )
         self.index = self.coordinates.space.names.index(name)
         box = self.coordinates
         self.optima = np.clip(box.locate_rows(found.optima), box.lower, box.upper)

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pmlindley.estimation.search.coordinates import ON_EDGE, RANGE, Coordinates
+from pmlindley.estimation.search.coordinates import FAR_OUT, ON_EDGE, RANGE, Coordinates
 from pmlindley.estimation.search.problem import Problem
-from pmlindley.estimation.verdict.judgement import FAR_OUT, Verdicts
+from pmlindley.estimation.verdict.judgement import Verdicts
 from pmlindley.native.kernel import Floats
 from pmlindley.wording import briefly
 
@@ -75,7 +75,10 @@ def _boundary(problem: Problem, verdicts: Verdicts, loose: list[str]) -> Explana
     raw = box.space.unconstrained(values)[0]
     overflowing = np.flatnonzero(box.is_overflowing(point[None])).tolist()
     far = 3.0 if overflowing else FAR_OUT
-    extreme = [*overflowing, *np.flatnonzero((np.abs(point) > far) & box.is_shape & free)]
+    # A category that runs away takes the mean of the design along, but not a row of zeros.
+    stays = np.isin(names, box.space.drifting)
+    stays &= np.abs(box.space.unconstrained(box.space.reported(values))[0]) < far
+    extreme = [*overflowing, *np.flatnonzero((np.abs(point) > far) & box.is_shape & free & ~stays)]
     runaway = {names[i]: 1 if raw[i] > 0 else -1 for i in extreme} | (
         {} if overflowing else runaway
     )

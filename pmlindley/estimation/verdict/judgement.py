@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pmlindley.estimation.search.coordinates import ON_EDGE, RANGE
+from pmlindley.estimation.search.coordinates import FAR_OUT, ON_EDGE, RANGE
 from pmlindley.estimation.search.descent import Effort, descend, restricted_eigen
 from pmlindley.estimation.search.objective import WEAK
 from pmlindley.estimation.search.problem import Problem
@@ -22,8 +22,6 @@ _PROBE_DISTANCE = 2.0
 _NO_LOSS, _REAL_GAIN, _ROUNDING = 1e-6, 1e-5, 1e-13
 # Curvatures: below the first, a point far out needs no probe; below the second, all is flat.
 _VANISHING, _FLAT = 1e-5, 1e-6
-#: A shape this far out is at a limit, if the curvature vanishes there.
-FAR_OUT = 0.6 * RANGE
 # A shape this far out is no longer on an ordinary ridge, and one this far is tried on its edge.
 _UNUSUAL, _NEAR_EDGE = 0.3 * RANGE, 0.5 * RANGE
 # A polish that moves a coordinate further than this may have climbed a spike.

@@ -10,9 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.estimation.objectives.summands import LIKELIHOODS
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.uncertainty import intervals
 from pmlindley.estimation.uncertainty.bands import with_effects
 from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.model.alignment import rescaled
@@ -27,6 +25,8 @@ if TYPE_CHECKING:
     from pmlindley.bayes.posterior import Posterior
 
 _REFITS = 200
+# A profile band is exact at so many times, and between them joins the laws that were found there.
+_PROFILED_TIMES = 12
 # A new group's curve averages dozens of laws, or hundreds if two predictors have group effects.
 _DRAWS, _DRAWS_FOR_A_NEW_GROUP, _THINNING_OF_TIMES = 2000, 500, 5
 # A category with no failures has a coefficient without limit.
@@ -134,9 +134,11 @@ class Scene:
         function, request = self._transformed(fit._model, kind)
         if level is None:
             return self._by_unit(request, function(with_effects(fit._problem, fit._values[None])))
-        intervals.require_level(level)
-        method = "wald" if fit.method in LIKELIHOODS else "bootstrap"
-        return self._by_unit(request, fit._band(function, method, level, _REFITS, seed))
+        method = fit._inference.kind(None, level, of_a_prediction=True)
+        times = self.times[np.linspace(0, len(self.times) - 1, _PROFILED_TIMES).astype(int)]
+        guide = Request(fit._model, self._records, kind, times, self._covariates)
+        plan = fit._plan(method, None, _REFITS, seed)
+        return self._by_unit(request, fit._inference.band(guide, method, level, plan, function)[0])
 
     def sampled(self, post: Posterior, kind: str, level: float) -> Floats:
         """Return each unit's posterior median curve, and the ends of its credible band."""

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+from scipy.special import kolmogorov
 
 from pmlindley.reporting.formats import cell
-from pmlindley.reporting.report.evidence import MOST_TESTED_UNITS, Evidence, is_simple
+from pmlindley.reporting.report.evidence import MOST_TESTED_ROWS, Evidence, is_simple
 from pmlindley.wording import listed
 
 _FAILURES_FOR_A_PARAMETER = 10
@@ -61,14 +62,13 @@ def _adequacy(evidence: Evidence) -> Iterator[str]:
         findings = [f"finds no fault with {listed(passed)}"] * bool(passed)
         findings += [f"rejects {listed(rejected)}"] * bool(rejected)
         yield f"A test that allows for the estimated parameters {', and '.join(findings)}."
+        yield f"Its simulated samples repeat the experiment: {next(iter(tests.values())).scheme}."
         if passed:
             yield "Passing does not prove a model right."
         if evidence.best not in tests:
             yield f"{evidence.best} was not tested: its refits were too slow, or failed."
     else:
-        if evidence.estimate.has_intervals:
-            why = "none is defined for left- or interval-censored times"
-        elif evidence.result.data.n > MOST_TESTED_UNITS:
+        if evidence.rows > MOST_TESTED_ROWS:
             why = "refitting so large a sample is slow"
         elif evidence.model.groups:
             why = "refitting a model with group effects is slow"
@@ -80,7 +80,9 @@ def _adequacy(evidence: Evidence) -> Iterator[str]:
             "figures."
         )
     others = table.loc[[name for name in evidence.fitted if name not in tests]]
-    if poor := list(others.index[others["ks_p"] < 0.05]):
+    # Rounding alone may add a whole tie to the distance.
+    beyond_ties = (others["ks"] - evidence.tied_share).clip(0) * np.sqrt(evidence.result.data.n)
+    if poor := list(others.index[others["ks_p"].notna() & (kolmogorov(beyond_ties) < 0.05)]):
         yield f"Even the lenient Kolmogorov-Smirnov test rejects {_some(poor)}."
 
 
@@ -133,7 +135,7 @@ def doubts(evidence: Evidence) -> list[str]:
 def _fit_doubts(evidence: Evidence) -> Iterator[str]:
     result, marked = evidence.result, evidence.result._marked()
     for name, fit in evidence.leading.items():
-        if fit.status != "converged":
+        if fit.status != "converged" or fit._inference.irregularity:
             yield f"{name} ({fit.status}): {fit.message}"
     relevant = {*evidence.leading, *result._ties().get("LOO", ())}
     if names := [name for name in marked.get("poor sampling", ()) if name in relevant]:

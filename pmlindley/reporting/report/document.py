@@ -94,7 +94,7 @@ def _without_ks_p(result: Comparison) -> str:
 
 def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
     fit = evidence.fitted[name]
-    summary = fit.summary()
+    summary = fit._summary()
     parameters = [
         {"Parameter": x, "Estimate": value, "s.e.": se, "95% interval": _interval(low, high)}
         for x, value, se, low, high in summary[["estimate", "se", "lower", "upper"]].itertuples()

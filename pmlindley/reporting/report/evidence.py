@@ -13,6 +13,7 @@ import pandas as pd
 
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import bootstrap, goodness
+from pmlindley.experiments.experiment import Experiment
 from pmlindley.model.model import Model
 from pmlindley.reporting.plots.comparison import leading_fits
 from pmlindley.reporting.plots.empirical import Empirical
@@ -20,12 +21,12 @@ from pmlindley.reporting.plots.scene import Scene
 from pmlindley.studies.comparison_result import Comparison
 
 LEADERS = 3
-MOST_TESTED_UNITS = 5000
+MOST_TESTED_ROWS = 5000
 LIVES = {"B1": 0.01, "B10": 0.1, "B50 (median)": 0.5}
 
 # With 19 refits a p-value can just reach 0.05.
 _REFITS = (199, 99, 19)
-# Refits times units times k squared: about a second and a half.
+# Refits times rows times k squared: about a second and a half.
 _WORK = 400_000
 
 
@@ -34,6 +35,7 @@ class FitTest(NamedTuple):
 
     p: float
     refits: int
+    scheme: str
 
     @property
     def rejects(self) -> bool:
@@ -46,28 +48,27 @@ def is_simple(fit: Fit) -> bool:
     return len(fit.family.parameters) <= 2
 
 
-def _test(fit: Fit, seed: int) -> FitTest | None:
+def _test(fit: Fit, experiment: Experiment, seed: int) -> FitTest | None:
     """Refit as many samples as the work allows; the data and the seed alone decide the result."""
     incomplete = re.search("Beta|Gamma|WeightedLindley", str(fit.family._law))
-    cost = max(fit.n, 50) * fit.k**2 * (8 if incomplete else 1)
+    cost = max(experiment.size, 50) * fit.k**2 * (8 if incomplete else 1)
     refits = next((count for count in _REFITS if count * cost <= _WORK), 0)
     if not refits and cost > _WORK / 4:
         return None
     own_seed = (seed + zlib.crc32(fit.family.__name__.encode())) % 2**31
+    plan = bootstrap.Plan(experiment, refits or _REFITS[-1], own_seed)
     statistic, observed = partial(goodness.statistics, fit._model), fit.gof()["ad"]
     with warnings.catch_warnings():
         # The report states how many refits each p-value rests on.
         warnings.filterwarnings("ignore", r"\d+ of \d+ bootstrap samples had no estimate")
         try:
-            found = bootstrap.estimates(
-                fit._problem, fit._estimate, refits or _REFITS[-1], own_seed, 1, None, statistic
-            )
+            found = bootstrap.estimates(fit._problem, fit._estimate, plan, statistic)
         except ValueError:  # too few events to refit; the report says that it is untested
             return None
     draws = found.values[:, 2]
     if len(draws) < _REFITS[-1] or np.isnan(observed):
         return None
-    return FitTest((1 + np.count_nonzero(draws >= observed)) / (1 + len(draws)), len(draws))
+    return FitTest(float(bootstrap.p_values(observed, draws)), len(draws), experiment.words)
 
 
 class Evidence:
@@ -99,13 +100,26 @@ class Evidence:
         assert estimate is not None
         return estimate
 
+    @property
+    def rows(self) -> int:
+        """Count the distinct rows of the data."""
+        return len(next(iter(self.leading.values()))._records.counts)
+
+    @property
+    def tied_share(self) -> float:
+        """The largest share of the units that one distinct row has."""
+        records = next(iter(self.leading.values()))._records
+        return float(records.counts.max() / records.n)
+
     @cached_property
     def tests(self) -> dict[str, FitTest]:
         """The tests of fit that the data and their size allow."""
-        is_slow = self.model.groups or self.result.data.n > MOST_TESTED_UNITS
-        if self.estimate.has_intervals or is_slow:
+        if self.model.groups or self.rows > MOST_TESTED_ROWS:
             return {}
-        tests = {name: _test(fit, self.result.seed) for name, fit in self.leading.items()}
+        tests = {
+            name: _test(fit, Experiment.of([fit._model], fit.data), self.result.seed)
+            for name, fit in self.leading.items()
+        }
         return {name: test for name, test in tests.items() if test}
 
     @cached_property
@@ -113,7 +127,7 @@ class Evidence:
         """Each leading fit's B-lives with their intervals, marked where the data do not reach."""
         first, last, tables = self.estimate.start.min(), self.estimate.last, {}
         for name, fit in self.leading.items():
-            table = fit.predict("quantile", list(LIVES.values()))[["estimate", "lower", "upper"]]
+            table = fit._predicted("quantile", list(LIVES.values()))[["estimate", "lower", "upper"]]
             table.index = pd.Index(list(LIVES), name="life")
             tables[name] = table.assign(extrapolated=~table["estimate"].between(first, last))
         return tables

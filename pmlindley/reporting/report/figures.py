@@ -14,7 +14,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from pmlindley.data.nonparametric import needs_turnbull
 from pmlindley.estimation.result import Fit
-from pmlindley.reporting.report.evidence import LEADERS, MOST_TESTED_UNITS, Evidence
+from pmlindley.reporting.report.evidence import LEADERS, MOST_TESTED_ROWS, Evidence
 from pmlindley.wording import listed
 
 # Narrow enough that the lettering stays legible across a phone.
@@ -141,7 +141,7 @@ def posterior_pictures(evidence: Evidence, name: str) -> list[Picture]:
         ),
     ]
     # Each replicate of interval-censored or right-truncated data needs its own Turnbull estimate.
-    if post.data.n <= MOST_TESTED_UNITS // (5 if needs_turnbull(post.data) else 1):
+    if evidence.rows <= MOST_TESTED_ROWS // (5 if needs_turnbull(post.data) else 1):
         check = _picture(
             partial(post.plot, "predictive", seed=evidence.result.seed),
             f"The data's survival estimate within those of samples simulated from {name}",

@@ -51,16 +51,15 @@ def plan(design: Design) -> list[Batch]:
     return sorted(batches, key=lambda each: (each.replicates.start, each.which, each.method))
 
 
-def _records(design: Design, times: Floats, censored: Any) -> Records | None:
-    """Prepare a sample, unless `fit` would refuse it."""
-    if not ((times > 0) & (times < np.inf)).all():
-        return None
-    records = Records.of_times(times, censored)
+def _can_be_fitted(design: Design, records: Records) -> bool:
+    """Tell whether `fit` would take a sample."""
+    if not ((records.upper > 0) & (records.lower < np.inf)).all():
+        return False
     try:
         require_information(records, design.family.__name__, len(design.family.parameters))
     except ValueError:
-        return None
-    return records
+        return False
+    return True
 
 
 def _rough_fit(design: Design, which: int) -> RoughFit:
@@ -113,10 +112,11 @@ def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Out
 def fit_batch(design: Design, batch: Batch) -> Outcomes:
     """Draw a batch's samples and fit them together. One that cannot be fitted has failed."""
     replicates = range(design.replicates)[batch.replicates]
-    times, censored = design.draw(batch.which, design.sizes[batch.size], replicates)
-    samples = [_records(design, *sample) for sample in zip(times, censored, strict=True)]
+    samples = design.samples(batch.which, design.sizes[batch.size], replicates)
     outcomes = blank_outcomes(len(samples), len(design.family.parameters), FAILED)
-    if usable := {row: sample for row, sample in enumerate(samples) if sample is not None}:
+    if usable := {
+        row: sample for row, sample in enumerate(samples) if _can_be_fitted(design, sample)
+    }:
         with np.errstate(all="ignore"):
             method = design.methods[batch.method]
             outcomes[list(usable)] = _fit(design, batch.which, method, list(usable.values()))

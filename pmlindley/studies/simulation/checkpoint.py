@@ -106,9 +106,9 @@ class Checkpoint:
     def _require_same(self, header: dict[str, Any]) -> None:
         theirs, ours = self._header["design"], header["design"]
         differences = [
-            f"{key} {theirs.get(key)}, not {ours[key]}"
-            for key in ours
-            if theirs.get(key) != ours[key]
+            f"{key} {theirs.get(key)}, not {ours.get(key)}"
+            for key in dict.fromkeys([*ours, "scheme"])
+            if theirs.get(key) != ours.get(key)
         ]
         quantiles = self._header["log_quantiles"], header["log_quantiles"]
         if not differences and not np.allclose(*quantiles, rtol=1e-9, atol=1e-9):

@@ -17,6 +17,10 @@ from pmlindley.distributions.family import Family, bind, validated
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.lookup import resolve
 from pmlindley.estimation.objectives.summands import METHODS, require_method
+from pmlindley.experiments.experiment import Experiment
+from pmlindley.experiments.scheme import Scheme, as_scheme
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 from pmlindley.workers import whole_seed
 
@@ -37,6 +41,7 @@ class Design:
     start: str
     seed: int
     censoring: float
+    scheme: Scheme | None = None
 
     @classmethod
     def of(
@@ -49,6 +54,7 @@ class Design:
         start: Any,
         seed: Any,
         censoring: Any,
+        scheme: Any = None,
     ) -> Design:
         """Check a user's arguments."""
         family = resolve(family)
@@ -70,10 +76,22 @@ class Design:
             start,
             whole_seed(seed),
             float(censoring),
+            None if scheme is None else as_scheme(scheme),
         )
+        design._require_a_usable_scheme()
         names = "params", "sizes", "methods", "replicates"
         require_total("fits in a study", **dict(zip(names, design.shape, strict=True)))
         return design
+
+    def _require_a_usable_scheme(self) -> None:
+        if self.scheme is None:
+            return
+        if self.censoring:
+            raise ValueError("give censoring or a scheme, not both: a scheme has its own end")
+        if self.scheme.inspections and self.methods != ("mle",):
+            raise ValueError("inspections give intervals, for which only mle is defined")
+        for n in self.sizes:
+            Experiment.planned(Model(self.family), n, self.scheme)
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -95,14 +113,24 @@ class Design:
         """Return the true law of a parameter set, counted from 0."""
         return FrozenFamily(self.family, self.params[which])
 
-    def draw(self, which: int, n: int, replicates: Iterable[int]) -> tuple[Floats, Any]:
-        """Return the times of some replicates, one to a row, and which of them are censored.
+    def _streams(self, which: int, n: int, replicates: Iterable[int]) -> list[Any]:
+        """Give each replicate its own, so that it is the same whatever else the study holds."""
+        seeds = (np.random.SeedSequence(self.seed, spawn_key=(which, n, i)) for i in replicates)
+        return [np.random.default_rng(each) for each in seeds]
 
-        Each has its own stream, so it is the same whatever else the study holds.
-        """
-        streams = (np.random.SeedSequence(self.seed, spawn_key=(which, n, i)) for i in replicates)
-        log_odds = np.array([np.random.default_rng(each).logistic(size=n) for each in streams])
-        return self.observe(which, log_odds)
+    def samples(self, which: int, n: int, replicates: Iterable[int]) -> list[Records]:
+        """Return some replicates."""
+        if self.scheme is None:
+            return [
+                Records.of_times(*x) for x in zip(*self.draw(which, n, replicates), strict=True)
+            ]
+        experiment = Experiment.planned(Model(self.family), n, self.scheme)
+        return [experiment.draw(self.truth[which], x) for x in self._streams(which, n, replicates)]
+
+    def draw(self, which: int, n: int, replicates: Iterable[int]) -> tuple[Floats, Any]:
+        """With no scheme, return replicates' times, one to a row, and which are censored."""
+        streams = self._streams(which, n, replicates)
+        return self.observe(which, np.array([rng.logistic(size=n) for rng in streams]))
 
     def observe(self, which: int, log_odds: Floats) -> tuple[Floats, Any]:
         """Turn log-odds into times, in a test that stops when the share `censoring` survives."""

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pmlindley.experiments.scheme import Scheme
 from pmlindley.progress import show_progress
 from pmlindley.storage import AnyPath
 from pmlindley.studies.simulation.batches import fit_batch, plan
@@ -49,6 +50,7 @@ def simulate(
     client: Any = None,
     checkpoint: AnyPath | None = None,
     progress: bool = True,
+    scheme: Scheme | None = None,
 ) -> Study:
     """Measure the errors of estimators on samples from known parameters, and rank them.
 
@@ -79,6 +81,9 @@ def simulate(
         A file that keeps finished batches, from which the same call resumes.
     progress : bool, default True
         Whether to show progress and the time left on standard error.
+    scheme : Scheme, optional
+        Any other censoring, rounding or inspections, in place of `censoring`. There is then no
+        Cramér-Rao bound.
 
     Returns
     -------
@@ -100,9 +105,9 @@ def simulate(
     file = None if checkpoint is None else Checkpoint(checkpoint)
     if seed is None and file is not None:
         seed = file.seed
-    design = Design.of(family, params, sizes, methods, replicates, start, seed, censoring)
+    design = Design.of(family, params, sizes, methods, replicates, start, seed, censoring, scheme)
     with connected(client) as client:
-        bounds = [cramer_rao(design.family, each, design.censoring) for each in design.params]
+        bounds = [_bound(design, each) for each in design.params]
         if file is None:
             outcomes = blank_outcomes(design.shape, len(design.family.parameters))
         else:
@@ -110,6 +115,12 @@ def simulate(
         _complete(design, outcomes, file, n_jobs, client, progress)
     variances = np.array([bound.variances for bound in bounds])
     return Study(design, outcomes, variances, _notes(design, outcomes, bounds))
+
+
+def _bound(design: Design, params: Mapping[str, float]) -> Bound:
+    if design.scheme is not None:
+        return Bound(np.full(len(params), np.nan), "it is not worked out under a scheme")
+    return cramer_rao(design.family, params, design.censoring)
 
 
 def _complete(

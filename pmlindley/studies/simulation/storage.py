@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pmlindley.distributions.family import Family
+from pmlindley.experiments.scheme import Scheme
 from pmlindley.fields import (
     ANYTHING,
     FINITE,
@@ -61,7 +62,13 @@ def design_to_dict(design: Design) -> dict[str, Any]:
         "start": design.start,
         "seed": design.seed,
         "censoring": design.censoring,
-    }
+    } | ({} if design.scheme is None else {"scheme": scheme_to_dict(design.scheme)})
+
+
+def scheme_to_dict(scheme: Scheme) -> dict[str, Any]:
+    """List the arguments that a scheme was given."""
+    given = {name: value for name, value in vars(scheme).items() if value is not None}
+    return {name: list(x) if isinstance(x, tuple) else x for name, x in given.items()}
 
 
 def study_to_dict(study: Study) -> dict[str, Any]:
@@ -79,8 +86,10 @@ def study_to_dict(study: Study) -> dict[str, Any]:
 def study_from_dict(saved: Mapping[str, Any], family: type[Family]) -> Study:
     """Invert `study_to_dict` on data that have `STUDY_FIELDS`, unless they disagree."""
     try:
-        design = Design.of(family, **{name: saved["design"][name] for name in DESIGN_FIELDS})
-    except ValueError as error:
+        given = {name: saved["design"][name] for name in DESIGN_FIELDS}
+        scheme = Scheme(**saved["design"]["scheme"]) if "scheme" in saved["design"] else None
+        design = Design.of(family, **given, scheme=scheme)
+    except (TypeError, ValueError) as error:
         raise DamageError("study.design", f"cannot be used: {error}") from error
     sets, parameters = design.truth.shape
     check(saved["status"], ListOf(ANYTHING, math.prod(design.shape)), "study.status")

@@ -22,7 +22,7 @@ class Study:
 
     Attributes
     ----------
-    family, params, sizes, methods, replicates, start, censoring
+    family, params, sizes, methods, replicates, start, censoring, scheme
         The design. `params` is a list with a mapping for each parameter set.
     seed : int
         Reproduces the study, also where none was given.
@@ -37,7 +37,7 @@ class Study:
         self.family, self.params = design.family, [dict(each) for each in design.params]
         self.sizes, self.methods, self.replicates = design.sizes, design.methods, design.replicates
         self.start, self.seed, self.censoring = design.start, design.seed, design.censoring
-        self.notes = tuple(notes)
+        self.scheme, self.notes = design.scheme, tuple(notes)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -75,6 +75,8 @@ class Study:
         which, number = require_count(set, "set") - 1, require_count(replicate, "replicate") - 1
         if which >= len(self.params) or n not in self.sizes or number >= self.replicates:
             raise ValueError(f"the study has no replicate {replicate} of set {set} at n = {n}")
+        if self.scheme is not None:
+            return self._design.samples(which, int(n), [number])[0].lifetimes()
         times, censored = self._design.draw(which, int(n), [number])
         return Lifetimes(times[0], ~censored[0])
 

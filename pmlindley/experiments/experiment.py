@@ -1,0 +1,184 @@
+"""A scheme applied to one sample's units. Every simulated sample comes from here."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.experiments import strata
+from pmlindley.experiments.censoring import censoring_of, is_current_status
+from pmlindley.experiments.inspections import Inspections, inspections_of, on_a_grid
+from pmlindley.experiments.lives import Lives, with_new_effects
+from pmlindley.experiments.rounding import rounding_of
+from pmlindley.experiments.scheme import Scheme, as_scheme
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
+from pmlindley.native.kernel import Floats
+from pmlindley.wording import briefly, listed
+
+
+class _Stratum:
+    """Units that were censored and recorded in one way."""
+
+    def __init__(self, records: Records, scheme: Scheme) -> None:
+        self.records, self._censoring = records, censoring_of(records, scheme)
+        self._inspections: Inspections | None = None
+        self._rounding = None if scheme.inspections else rounding_of(records, scheme.rounding)
+        words = [self._censoring.words]
+        if scheme.inspections:
+            self._inspections = on_a_grid(scheme.inspections)
+            words.append(self._inspections.words)
+        elif scheme.censoring is None and is_current_status(records):
+            self._inspections = on_a_grid([])
+        elif records.has_intervals:
+            self._inspections = inspections_of(records)
+            words.append(self._inspections.words)
+        self.words = ", with ".join(words + ([self._rounding.words] if self._rounding else []))
+        self.is_on_a_grid = bool(
+            self._rounding or (self._inspections and self._inspections.is_grid)
+        )
+        #: Times between two neighbours of these are recorded alike.
+        self.edges = self._rounding.edges if self._rounding else None
+        if self._inspections and not self._inspections.exact.any():
+            self.edges = self._inspections.edges
+        elif self._inspections and self.edges is not None:
+            self.edges = np.union1d(self.edges, self._inspections.edges)
+
+    def draw(self, model: Model, values: Floats, rng: Any) -> Records:
+        records = self.records
+        law = model.frozen(values, records.covariates[:, : model.mean_row.shape[1]])
+        seen = self._censoring.follow(Lives(law, records.entry, records.cutoff), self.edges, rng)
+        which, gone = np.flatnonzero(seen.failed), np.flatnonzero(~seen.failed)
+        lower, upper, counts = seen.times[which], seen.times[which], seen.counts[which]
+        if self._inspections:
+            own, lower, upper, counts = self._inspections.record(lower, counts, rng)
+            which = which[own]
+        left = seen.times[gone]
+        if self._rounding:
+            lower, upper = (np.where(lower == upper, self._rounding(x), x) for x in (lower, upper))
+            # Units that are removed at a failure share its recorded time.
+            left = self._rounding(left) if np.isinf(seen.limits[which]).all() else left
+        entry, limits = records.entry[seen.rows[which]], seen.limits[which]
+        drawn = records.at(seen.rows[np.r_[which, gone]], np.r_[counts, seen.counts[gone]] * 1.0)
+        return replace(
+            drawn,
+            lower=np.r_[lower.clip(entry, limits), left],
+            upper=np.r_[upper.clip(entry, limits), left + np.inf],
+        )
+
+
+def _columns_used(model: Model) -> list[str]:
+    return [name for each in model.regressions for name in each.design.columns]
+
+
+def _codes(models: Sequence[Model], data: Lifetimes, by: Any) -> dict[str, Any]:
+    """Number the groups of each column that may part the sample, on the rows that have units."""
+    labels = [term.grouping.column for model in models for term in model.groups]
+    names = [*(x for model in models for x in _columns_used(model)), *labels] if by is None else by
+    covariates, used, codes = data.covariates, data.weights > 0, {}
+    for name in dict.fromkeys(names):
+        if covariates is None or name not in covariates:
+            raise ValueError(f"the scheme is by {name!r}, which is not a covariate of the data")
+        codes[name], is_label = np.zeros(len(data)), by is not None or name in labels
+        codes[name][used] = strata.codes_of(
+            covariates[name][used], data.weights[used], is_label=is_label
+        )
+    return codes
+
+
+class Experiment:
+    """Draws samples like one that was seen, from a model.
+
+    Attributes
+    ----------
+    words : str
+        The scheme, with what was inferred.
+    size : int
+        About how many distinct rows a sample has.
+    is_on_a_grid : bool
+        Whether every sample's times are rounded or inspected to the same few values.
+    """
+
+    def __init__(self, model: Model, parts: list[Records], scheme: Scheme, by: Any = ()) -> None:
+        self._model, self._whole = model, parts[0] if scheme.censoring == "units" else None
+        self._strata = [] if self._whole else [_Stratum(records, scheme) for records in parts]
+        self.is_on_a_grid = all(each.is_on_a_grid for each in self._strata)
+        self.words = briefly([*dict.fromkeys(each.words for each in self._strata)])
+        if self._whole:
+            self.words = f"whole {'groups' if model.groups else 'units'} resampled"
+        elif len(parts) > 1:
+            self.words = f"for each {listed(map(str, by))} by itself, {self.words}"
+        if any(records.is_truncated for records in parts):
+            self.words += "; each unit keeps its truncation"
+        self.size = sum(len(records.counts) for records in parts)
+        for each in self._strata:
+            cells = np.inf if each.edges is None else len(each.edges)
+            self.size += int(
+                np.minimum(each.records.counts[~each.records.is_right] - 1, cells).sum()
+            )
+
+    @classmethod
+    def of(cls, models: Sequence[Model], data: Lifetimes, scheme: Any = None) -> Experiment:
+        """Infer what a user's scheme leaves open. Samples come from the first of the `models`.
+
+        They have all the models' matrices, side by side.
+        """
+        scheme = as_scheme(scheme)
+        is_settled = scheme.censoring == "units" or scheme.end or scheme.failures or scheme.removals
+        codes = _codes(models, data, () if is_settled and scheme.by is None else scheme.by)
+        matrix = np.hstack([model.matrix(data) for model in models])
+        records = Records.of(data, np.column_stack([matrix, *codes.values()]))
+        if scheme.inspections and records.is_exact.any():
+            raise ValueError(
+                "the scheme has inspections, but the data have exact times; give each failure as "
+                "the interval between two, or name the rounding"
+            )
+        codes = dict(zip(codes, records.covariates[:, matrix.shape[1] :].T, strict=True))
+        records = replace(records, covariates=records.covariates[:, : matrix.shape[1]])
+        by = strata.telling_columns(records, codes) if scheme.by is None else scheme.by
+        parts = strata.crossed([codes[name] for name in by], len(records.counts))
+        return cls(models[0], [records.at(rows) for rows in parts], scheme, by)
+
+    @classmethod
+    def planned(cls, model: Model, n: int, scheme: Scheme) -> Experiment:
+        """Put `n` like units on a test that the scheme describes in full."""
+        needed = {"type1": "end", "random": "end", "type2": "failures", "progressive": "removals"}
+        if (name := needed.get(scheme.censoring or "")) and getattr(scheme, name) is None:
+            raise ValueError(f"with no data to infer it from, {scheme.censoring} needs {name}")
+        if scheme.censoring == "units" or scheme.by:
+            raise ValueError("with no data, there are no units to resample or to group")
+        # A time so large that no grid is listed: a study's units are few enough to draw singly.
+        unit = Records.of_times(np.full(1, 1e300), np.zeros(1, dtype=bool))
+        return cls(model, [replace(unit, counts=unit.counts * n)], scheme)
+
+    def require_a_null(self) -> Experiment:
+        """Refuse a scheme whose samples do not come from the model."""
+        if self._whole:
+            raise ValueError(
+                'the scheme "units" does not draw from the model, so it cannot test it'
+            )
+        return self
+
+    def draw(self, values: Floats, rng: Any) -> Records:
+        """Return one sample at some `values`, with new group effects if they have none."""
+        if self._whole:
+            return self._resampled(self._whole, rng)
+        values = with_new_effects(self._model, values[None], rng)[0]
+        parts = [each.draw(self._model, values, rng) for each in self._strata]
+        return Records.merged(parts)
+
+    def _resampled(self, records: Records, rng: Any) -> Records:
+        if not self._model.groups:
+            counts = rng.multinomial(records.n, records.counts / records.n).astype(float)
+            return records.at(counts > 0, counts[counts > 0])
+        (term,) = self._model.groups
+        groups = strata.members(term.codes(records.covariates))
+        members = [groups[group] for group in rng.integers(len(groups), size=len(groups))]
+        sample = records.at(np.concatenate(members))
+        matrix = sample.covariates.copy()
+        matrix[:, term.column] = np.repeat(np.arange(len(groups)), [len(rows) for rows in members])
+        return replace(sample, covariates=matrix)
