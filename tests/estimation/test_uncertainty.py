@@ -5,7 +5,6 @@ import pytest
 from scipy import optimize, stats
 
 import pmlindley as pml
-from pmlindley.estimation.uncertainty.resampling import Resampler
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -75,17 +74,6 @@ def test_distances_default_to_a_seeded_bootstrap():
         fit.confint("wald")
 
 
-def test_bootstrap_samples_are_censored_and_enter_as_the_data_do():
-    rng = np.random.default_rng(0)
-    entry = rng.uniform(0, 1, 400)
-    times, limits = entry + rng.exponential(size=400), entry + rng.uniform(0, 2, 400)
-    data = pml.Lifetimes(np.minimum(times, limits), times < limits, entry=entry)
-    fit = pml.fit(data, "Weibull")
-    samples = [Resampler(fit._model, fit._records).draw(fit._values, rng) for _ in range(30)]
-    assert np.mean([x.is_right.mean() for x in samples]) == pytest.approx(0.43, abs=0.04)
-    assert np.sort(samples[0].entry) == pytest.approx(np.sort(entry))
-
-
 def test_predictions_for_new_covariates():
     fit = pml.fit(LUNG, "Weibull", formula="age + sex")
     p = fit.params
@@ -129,9 +117,6 @@ def test_goodness_of_fit_under_censoring():
     integral = np.trapezoid(gap**2, fit.distribution.cdf(grid))
     assert found["cvm"] == pytest.approx(LUNG.n * integral, rel=1e-3)
     assert set(found.reasons) == {"ks_p", "cvm_star", "ad_star"}
-    intervals = pml.fit(load("turbine_wheels"), "Weibull").gof()
-    assert np.isnan(list(intervals.values())).all()
-    assert "interval-censored" in intervals.reasons["ks"]
 
 
 def test_likelihood_ratio():

@@ -1,6 +1,9 @@
 """Group effects that are integrated out, against SciPy's quadrature."""
 
+import warnings
+
 import numpy as np
+import pymc as pm
 import pytest
 from scipy import integrate, optimize, stats
 
@@ -157,3 +160,39 @@ def test_a_named_group_is_predicted_at_its_expected_effect():
     new = fit.predict("survival", 2.0, covariates={"x": 1.0}).estimate[0]
     named = np.exp(law_given("hazard", 1.0)(effect)(2.0)[1])
     assert found.estimate.tolist() == pytest.approx([named, new], rel=1e-5)
+
+
+def test_a_new_group_is_averaged_over_effects_on_time_and_on_a_shape():
+    priors = {
+        "alpha": 10,
+        "sd_clinic": 1.5,
+        "alpha_sd_clinic": 0.1,
+        "beta": pm.LogNormal.dist(2, 1e-6),
+    }
+    formula, at = ["(1 | clinic)", "alpha ~ (1 | clinic)"], np.array([6.0, 8, 10, 12])
+    with warnings.catch_warnings(action="ignore", category=pml.SamplingWarning):
+        post = pml.sample(
+            censored(n=20), "Weibull", formula=formula, priors=priors, draws=10, seed=1
+        )
+    time, shape = np.meshgrid(np.linspace(-7, 7, 2001), np.linspace(-6, 6, 41))
+    law = stats.weibull_min(10 * np.exp(0.1 * shape), scale=np.exp(2 + 1.5 * time))
+    weights, t = np.exp(-(time**2 + shape**2) / 2), at[:, None, None]
+    expected = (law.pdf(t) * weights).sum((1, 2)) / (law.sf(t) * weights).sum((1, 2))
+    assert post.predict("hazard", at).estimate.to_numpy() == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_shape_that_varies_widely_gives_a_new_group_no_mean():
+    fixed = {"alpha": 1.6, "beta": 10, "alpha_sd_clinic": 0.6}
+    fit = pml.fit(censored(), "Weibull", formula="alpha ~ (1 | clinic)", fixed=fixed)
+    assert fit.predict("mean").estimate[0] == np.inf
+
+
+def test_start_stop_rows_do_not_make_a_group_of_one_life():
+    time, unit = censored().time, np.tile(np.arange(120), 2)
+    data = pml.Lifetimes(
+        np.r_[time / 2, time],
+        np.arange(240) >= 120,
+        entry=np.r_[0 * time, time / 2],
+        covariates={"id": unit},
+    )
+    assert pml.fit(data, "LogNormal", formula="(1 | id)").status == "unidentified"

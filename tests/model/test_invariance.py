@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize, stats
 
 import pmlindley as pml
 from pmlindley.model.closure import drifts_of
@@ -138,3 +139,22 @@ def test_a_shape_has_a_profile_wherever_its_covariate_lies():
 def test_a_bound_that_does_not_bind_leaves_a_date_alone():
     fit = pml.fit(by_date(1), "Weibull", formula="date", bounds={"beta": (None, 100)})
     assert fit.loglik == pytest.approx(-73.834258, abs=1e-5) or "centre" in fit.message
+
+
+def test_a_fixed_scale_beside_a_date_is_fitted():
+    fit = pml.fit(by_date(1), "Weibull", formula="date", fixed={"beta": 10})
+
+    def loss(point):
+        scale = 10 * np.exp(point[1] * YEARS / 2020)
+        return -stats.weibull_min.logpdf(TIMES, point[0], scale=scale).sum()
+
+    assert fit.status == "converged"
+    assert fit.loglik == pytest.approx(-optimize.minimize(loss, [1.5, 3.5]).fun, abs=1e-5)
+
+
+def test_with_no_room_for_an_intercept_a_ratio_does_not_depend_on_a_zero():
+    formula = ["hazard ~ x + arm", "alpha ~ arm"]
+    fits = [
+        pml.fit(restated(DATA, x=DATA.covariates.x + x), "Weibull", formula=formula) for x in (0, 5)
+    ]
+    assert fits[0].params == pytest.approx(fits[1].params, rel=1e-4)

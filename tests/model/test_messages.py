@@ -77,3 +77,36 @@ def test_small_categories_without_failures_are_named(family, levels):
     assert others.status == "converged"
     assert fit.loglik == pytest.approx(others.loglik, abs=1e-3)
     assert fit.se["alpha"] == pytest.approx(others.se["alpha"], rel=0.01)
+
+
+@pytest.mark.parametrize("target", ["odds", "alpha"])
+def test_only_the_empty_category_is_said_to_run_away(target):
+    event = DATA.event & (DATA.covariates.arm == 0).to_numpy()
+    data = pml.Lifetimes(
+        DATA.time, event, covariates=DATA.covariates.assign(arm=lambda x: x.arm > 0)
+    )
+    data = pml.Lifetimes(
+        np.where(DATA.covariates.arm, data.time / 50, data.time), event, covariates=data.covariates
+    )
+    fit = pml.fit(data, "Weibull", formula=f"{target} ~ arm")
+    assert "No unit failed with arm = True" in fit.message
+    assert not np.isnan(fit.se["alpha"])
+
+
+def test_a_ratio_that_is_only_part_of_an_effect_says_so():
+    shared, apart = (
+        " ".join(repr(pml.fit(DATA, "Weibull", formula=["x + arm", other])).split())
+        for other in ("alpha ~ arm", "alpha ~ site")
+    )
+    assert "only part of the effect of arm" in shared
+    assert "only part" not in apart
+
+
+def test_labels_that_are_equal_as_numbers_stay_apart(tmp_path):
+    lots = np.resize(["1.1", "1.10", "1.2", "1.20"], len(DATA))
+    rows = [f"{time:.3f},{lot}" for time, lot in zip(DATA.time, lots, strict=True)]
+    (tmp_path / "lots.csv").write_text("\n".join(["time,lot", *rows]))
+    with pytest.warns(UserWarning, match="1.10.*equal as numbers"):
+        data = pml.read_lifetimes(tmp_path / "lots.csv", formula="(1 | lot)")
+    assert len(pml.fit(data, "Weibull", formula="(1 | lot)").group_effects()) == 4
+    assert pml.read_lifetimes(tmp_path / "lots.csv", formula="lot").covariates.lot.nunique() == 2

@@ -26,6 +26,7 @@ def fitted(model):
         ("x", "hazard ~ x + arm", 1),
         ("hazard ~ x", "beta ~ x + arm", 1),
         ("x", ["x", "alpha ~ arm"], 1),
+        ("x + arm", ["hazard ~ x + arm", "alpha ~ arm"], 1),
         ("x + offset(dose)", "x + dose", 1),
         ("offset(dose)", "x + offset(dose)", 1),
         ("x", "bs(x, df=4)", 3),
@@ -59,6 +60,7 @@ def test_a_nested_model_is_tested(null, alternative, df):
         ("(1 | clinic)", "x + (1 | site)"),
         (["x", "alpha ~ arm"], ["hazard ~ x + site", "alpha ~ arm"]),
         ("x", ("Weibull", "x + arm + site", {"arm": 0.5})),
+        (("Weibull", "x", {"beta": 2}), ("Weibull", "I(x - 2) + arm", {"beta": 2})),
     ],
     ids=str,
 )

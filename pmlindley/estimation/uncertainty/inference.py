@@ -136,11 +136,13 @@ class Inference:
     ) -> pd.DataFrame:
         """Tabulate a request, with its intervals."""
         limit = self._limit if request.at_limit else None
-        if limit and kind == "profile":
+        # A corner that is held in place would leave the other parameters no room.
+        is_within = kind == "profile" and not self.is_abrupt
+        if limit and is_within:
             ends, about = limit.band(request, kind, level)[0], self._about(kind, level, None)
         else:
             ends, about = self.band(request, kind, level, plan)
-        if limit and kind != "profile":
+        if limit and not is_within:
             centre = request.transformed(
                 bands.with_effects(self._problem, limit._found.values[None])
             )[0]

@@ -91,13 +91,15 @@ class _Pushed(Objective):
 class Region:
     """The points of one sample's problem that lose no more than is `allowed` at a `level`.
 
-    Where the density has a corner or a hard end, that is placed at an observation, and the
-    deviance of such an end point has two degrees of freedom.
+    A corner or a hard end gains likelihood by being placed at an observation, more than one degree
+    of freedom allows for. The region is then the joint one of all the law's parameters.
     """
 
     def __init__(self, problem: Problem, found: Estimate, level: float, *, is_abrupt: bool) -> None:
         self.problem, self._found, self.level = problem, found, level
-        self.allowed = float(chdtri(2 if is_abrupt else 1, 1 - level)) / 2
+        box = problem.coordinates
+        df = max(np.count_nonzero(~box.is_coefficient[box.free]), 2) if is_abrupt else 1
+        self.allowed = float(chdtri(df, 1 - level)) / 2
 
     def losses(self, u: Floats) -> tuple[Floats, Floats]:
         """Return the loss of log-likelihood at each point, and its gradient."""

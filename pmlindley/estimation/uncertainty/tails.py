@@ -19,8 +19,8 @@ from pmlindley.estimation.search.coordinates import FAR_OUT, ON_EDGE
 from pmlindley.estimation.search.descent import Effort, descend
 from pmlindley.native.kernel import Floats
 
-# The leading shape's coordinate goes on by these steps, while log L stays within the last figure.
-_STRIDES, _SAME_FIT = (2.0, 8.0, 20.0, 50.0), 1e-3
+# The leading shape's coordinate goes on by these steps, while log L changes by little.
+_STRIDES, _MOST_LOSS, _MOST_GAIN = (2.0, 8.0, 20.0, 50.0), 1e-3, 1.0
 _FURTHEST, _FOLLOW = 400.0, Effort(1e-8, 30)
 # Cumulative hazards: the tail's power is measured at both, and continued from the second.
 _NEAR, _FAR = 9.0, 13.0
@@ -51,16 +51,18 @@ def at_the_limit(
         (end,), (value,) = descend(
             problem.objective, (point + stride * way)[None], first, _FOLLOW, is_lead[None]
         )
-        if not abs(value - best) < _SAME_FIT:
+        if not -_MOST_GAIN < value - best < _MOST_LOSS:
             break
-        point, way = end, (end - point) / stride
+        point, way, best = end, (end - point) / stride, value
     box.lower[lead] = box.upper[lead] = point[lead]
     box.free = np.flatnonzero(box.lower < box.upper)
     (values,) = box.parameters(point[None])
     # If the tail's power is already falling, the limit has no mean either.
     if continued_life(problem.model.at_origin(values), np.zeros(()))[2] < -_STEADY:
         return None
-    return problem, replace(found, values=values, rivals=found.rivals[:0])
+    return problem, replace(
+        found, values=values, objective=best * problem.objective.unit, rivals=found.rivals[:0]
+    )
 
 
 def continued_life(law: FrozenDistribution, age: Floats) -> tuple[Floats, Floats, Floats]:

@@ -13,6 +13,8 @@ from pmlindley.distributions.properties.log_law import LogValues
 from pmlindley.laws.law import Runaway
 from pmlindley.native.kernel import Floats
 
+# Of the log density, over the range between the quartiles. A Weibull density reaches 17.
+_SHARPEST_BEND = 300
 # Each law is a straight line in log x on its own probability paper, some with a known slope.
 _PAPERS: list[tuple[str, Callable[[LogValues], Floats], float | None]] = [
     ("Exponential", lambda at: at.cumulative_hazard, 1.0),
@@ -47,8 +49,9 @@ def limiting_law(fitted: FrozenFamily, runaway: Runaway) -> str | None:
 
 def is_abrupt(fitted: FrozenFamily) -> bool:
     """Tell whether the density has all but a corner or a hard end, which defeats curvature."""
-    low, first, third, high = fitted._log_quantile(np.array([-9, -1.1, 1.1, 7]))
-    log_x = np.linspace(low, high, 4000)
-    bend = np.diff(fitted._at(log_x).density, 2) * ((third - first) / (log_x[1] - log_x[0])) ** 2
-    # A Weibull density reaches 17.
-    return not np.abs(bend).max() < 300
+    # Points that are even in the log-odds find a corner however long the tail beyond it is.
+    log_x = fitted._log_quantile(np.linspace(-9, 7, 801))
+    first, third = fitted._log_quantile(np.array([-1.1, 1.1]))
+    slope = np.diff(fitted._at(log_x).density) / np.diff(log_x)
+    bend = 2 * np.diff(slope) / (log_x[2:] - log_x[:-2]) * (third - first) ** 2
+    return not np.abs(bend).max() < _SHARPEST_BEND
