@@ -180,21 +180,30 @@ def one_sample(family, scheme, n, number):
 
 
 def run_one(task):
-    return [(*task[:3], *row) for row in one_sample(*task)]
+    with show_progress("", None, enabled=False):  # which silences the bootstraps inside it
+        return [(*task[:3], *row) for row in one_sample(*task)]
 
 
-def run(share=1.0, path=RESULTS):
-    counts = {x: SAMPLES.get(x[0], SAMPLES["others"])[0] for x in cells()}
-    tasks = [(*x, i) for x, count in counts.items() for i in range(round(float(share) * count))]
-    rows = []
-    with show_progress("Samples", len(tasks)) as advance:
-        for _, found in run_tasks(run_one, sorted(tasks, key=lambda x: x[-1]), n_jobs=-1):
-            rows += found
-            advance(1, "")
+def write(rows, path):
     keys = ["family", "scheme", "n", "procedure", "target"]
     frame = pd.DataFrame(rows, columns=[*keys, "wrong", "warned"])
     frame = frame.assign(silent=frame.wrong & ~frame.warned, samples=1)
     frame.groupby(keys)[["samples", "wrong", "warned", "silent"]].sum().to_csv(path)
+
+
+def run(share=1.0, path=RESULTS):
+    counts = {x: round(float(share) * SAMPLES.get(x[0], SAMPLES["others"])[0]) for x in cells()}
+    tasks = [(*cell, number) for cell, count in counts.items() for number in range(count)]
+    # The cells advance together, so that the file can be read on the way.
+    tasks.sort(key=lambda task: task[3] / counts[task[:3]])
+    rows = []
+    with show_progress("Samples", len(tasks)) as advance:
+        for done, (_, found) in enumerate(run_tasks(run_one, tasks, n_jobs=-1)):
+            rows += found
+            advance(1, "")
+            if done % 200 == 0:
+                write(rows, path)
+    write(rows, path)
 
 
 def tabulated(frame, by):

@@ -14,6 +14,8 @@ import pmlindley as pml
 from pmlindley.reporting.saving import files, writing
 from tests.damage import MISSING, changed, spoilt
 
+pytestmark = pytest.mark.filterwarnings("ignore::pmlindley.InferenceWarning")
+
 SAVED = Path(__file__).parent / "saved"
 FIT, STUDY = "1-fit.json", "1-study.json"
 POSTERIOR, COMPARISON = "1-posterior-pymc5.zip", "1-comparison-pymc6.zip"

@@ -12,7 +12,9 @@ import pytest
 
 import pmlindley as pml
 
-pytestmark = pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore::pmlindley.SamplingWarning", "ignore::pmlindley.InferenceWarning"
+)
 
 SAVED = Path(__file__).parent / "saved"
 LUNG, GLASS = pml.datasets.load("lung_cancer"), pml.datasets.load("glass_fibres")
@@ -105,7 +107,8 @@ def test_version_1_study():
 
 
 def median_life(result, covariates):
-    return result.predict("quantile", 0.5, covariates=covariates).iloc[0, -3:].tolist()
+    options = {"kind": "wald"} if isinstance(result, pml.Fit) else {}
+    return result.predict("quantile", 0.5, covariates=covariates, **options).iloc[0, -3:].tolist()
 
 
 @pytest.mark.parametrize(

@@ -79,8 +79,9 @@ def test_a_limit_has_the_mean_of_the_limiting_law(name):
 
 
 def test_a_limit_with_no_mean_has_none():
-    times = stats.loglaplace(0.6).ppf((np.arange(200) + 0.5) / 200)
-    fit = pml.fit(times, "MO(Weibull)")
+    times = stats.fisk(0.7).ppf((np.arange(200) + 0.5) / 200)
+    # With its shape held this high, the family does best in its log-logistic limit.
+    fit = pml.fit(times, "MO(Weibull)", fixed={"alpha": 0.8})
     assert "tends to LogLogistic" in fit.message
     assert fit.distribution.mean() < np.inf
     assert fit.predict("mean")["estimate"][0] == np.inf

@@ -167,7 +167,7 @@ def test_a_new_group_is_averaged_over_effects_on_time_and_on_a_shape():
         "alpha": 10,
         "sd_clinic": 1.5,
         "alpha_sd_clinic": 0.1,
-        "beta": pm.LogNormal.dist(2, 1e-6),
+        "beta": pm.LogNormal.dist(2, 1e-4),
     }
     formula, at = ["(1 | clinic)", "alpha ~ (1 | clinic)"], np.array([6.0, 8, 10, 12])
     with warnings.catch_warnings(action="ignore", category=pml.SamplingWarning):

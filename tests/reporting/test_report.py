@@ -97,7 +97,7 @@ def test_interval_data_without_a_posterior_and_the_call_that_reproduces_it(tmp_p
     data = pml.datasets.load("turbine_wheels")
     compare(data, "Weibull,Exponential").report(path := tmp_path / "wheels.html")
     first, text = path.read_bytes(), text_of(path)
-    assert "No test of fit" in text
+    assert "repeat the experiment: one inspection of each unit" in text
     assert "No posterior was sampled" in text
     assert not re.search(r"\bnan\b", text)
     path.unlink()

@@ -12,6 +12,7 @@ import pandas as pd
 _MOST_AT_LIMIT = 0.05
 # In standard errors: with this bias, a 95% interval covers 91% of the time.
 _MOST_BIAS = 0.6
+UNBOUNDED = "No interval can rest on an unbounded likelihood; use the posterior."
 _PROFILE = 'profile intervals (kind="profile", or --interval profile)'
 
 

@@ -15,6 +15,7 @@ from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.estimation.uncertainty.region import Region
 from pmlindley.estimation.uncertainty.tails import at_the_limit
 from pmlindley.estimation.uncertainty.ties import rounding_bias
+from pmlindley.estimation.verdict.explanation import NO_OPTIMUM
 from pmlindley.estimation.verdict.quadratic import irregularity
 from pmlindley.native.kernel import Floats
 
@@ -30,6 +31,8 @@ class Inference:
         is_free = len(problem.constraints.fixed) < len(problem.model.names)
         self._is_one_sided = is_free and problem.samples[0].is_one_sided
         self._is_estimated = is_free and np.isfinite(found.objective) and not self._is_one_sided
+        # An unbounded likelihood has no top from which to measure a region.
+        self._has_region = self._is_estimated and NO_OPTIMUM not in found.message
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._problem, self._found)
@@ -67,6 +70,8 @@ class Inference:
         status, is_likelihood, parts = self._found.status, self._problem.is_likelihood, []
         if kind == "bootstrap":
             parts.append(cautions.of_the_bootstrap(status, refits, is_likelihood=is_likelihood))
+        elif is_likelihood and self.irregularity and not self._has_region:
+            return cautions.UNBOUNDED
         elif is_likelihood and self.irregularity:
             parts.append(cautions.of_wald(self.irregularity) if kind == "wald" else "")
             parts.append(cautions.of_a_profile(status, is_abrupt=self.is_abrupt))
@@ -117,7 +122,7 @@ class Inference:
         if kind == "bootstrap":
             draws = bootstrap.estimates(problem, found, plan)
             ends = bands.by_the_bootstrap(problem, found, wanted, level, draws.values, plan.seed)
-        elif kind == "wald" or not self._is_estimated:
+        elif kind == "wald" or not self._has_region:
             ends = bands.by_the_curvature(problem, found, wanted, level)
         else:
             if level not in self._regions:

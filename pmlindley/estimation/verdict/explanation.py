@@ -15,6 +15,8 @@ from pmlindley.wording import briefly
 
 # A parameter takes part in a direction if it moves this much while a coordinate moves by 1.
 _TAKES_PART = 0.03
+#: How the message begins, in saved fits too, when every search ended in a spike.
+NO_OPTIMUM = "There is no finite optimum"
 
 
 class Explanation(NamedTuple):
@@ -104,7 +106,7 @@ def _spike(box: Coordinates, point: Floats) -> Explanation:
     size = np.abs(point) * box.is_shape * (box.lower < box.upper)
     shapes = [x for x, far in zip(box.space.names, size, strict=True) if 0 < far >= size.max() / 2]
     return Explanation(
-        f"There is no finite optimum: as the shape{'s' * (len(shapes) > 1)} {briefly(shapes)} "
+        f"{NO_OPTIMUM}: as the shape{'s' * (len(shapes) > 1)} {briefly(shapes)} "
         f"run{'s' * (len(shapes) == 1)} away, the density piles up on one observation. The "
         "estimates are only a point on the way there. If the times are rounded, give them as "
         "intervals.",
