@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import pmlindley as pml
+from pmlindley.estimation.uncertainty.tails import limiting_life
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -78,13 +79,13 @@ def test_a_limit_has_the_mean_of_the_limiting_law(name):
         assert fit.predict(quantity, at)["estimate"][0] == pytest.approx(expected, rel=2e-3)
 
 
-def test_a_limit_with_no_mean_has_none():
-    times = stats.fisk(0.7).ppf((np.arange(200) + 0.5) / 200)
-    # With its shape held this high, the family does best in its log-logistic limit.
-    fit = pml.fit(times, "MO(Weibull)", fixed={"alpha": 0.8})
-    assert "tends to LogLogistic" in fit.message
-    assert fit.distribution.mean() < np.inf
-    assert fit.predict("mean")["estimate"][0] == np.inf
+@pytest.mark.parametrize("shape", [0.7, 1.1, 3.0])
+def test_a_power_tail_goes_on_where_the_fit_cuts_it_off(shape):
+    # All but a log-logistic law, whose tail turns into Weibull's at a survival of 1e-20.
+    law = pml.compose("MO(Weibull)").freeze(p=1e-20, alpha=shape, beta=1e20 ** (1 / shape))
+    expected = stats.fisk.mean(shape) if shape > 1 else np.inf
+    assert law.mean() < np.inf
+    assert limiting_life(law, np.zeros(()), law.mean()) == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_regular_fit_is_quiet():
