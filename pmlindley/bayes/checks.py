@@ -133,5 +133,10 @@ def predictive_check(post: Draws, level: float, draws: int, rng: Any, scheme: An
     inside = (before >= lower - 1e-12) & (observed <= upper + 1e-12)
     columns = {"time": times, "observed": observed, "lower": lower, "median": median}
     frame = pd.DataFrame(columns | {"upper": upper, "inside": inside})
-    frame.attrs = {"level": level, "scheme": experiment.words}
+    frame.attrs = {"level": level, "scheme": experiment.words, "caution": ""}
+    if (times[observed <= 0] <= post.records.entry.max()).any():
+        frame.attrs["caution"] = (
+            "The data's own estimate reaches 0 before some units enter, so this check ignores "
+            "them and may pass any law. Use the MLE's gof(bootstrap=199)."
+        )
     return frame

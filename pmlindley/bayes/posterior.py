@@ -23,6 +23,7 @@ from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit, without_estimate
 from pmlindley.estimation.ratios import with_ratios
 from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.estimation.uncertainty.prediction import Request, group_index
 from pmlindley.model.model import Model, variable_name
@@ -198,9 +199,8 @@ class Posterior:
         """
         require_level(level)
         rng = np.random.default_rng(whole_seed(seed))
-        return checks.predictive_check(
-            self._draws, level, require_count(draws, "draws"), rng, scheme
-        )
+        draws = require_count(draws, "draws")
+        return announced(checks.predictive_check(self._draws, level, draws, rng, scheme))
 
     def sensitivity(self) -> pd.DataFrame:
         """Find the parameters that the prior decides, by power-scaling (Kallioinen et al. 2023).

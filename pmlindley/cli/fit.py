@@ -52,7 +52,12 @@ def _fits(
 
 
 def _intervals(
-    fits: dict[str, pml.Fit | str], kind: str | None, wanted: bool, seed: int, **settings: Any
+    fits: dict[str, pml.Fit | str],
+    kind: str | None,
+    wanted: bool,
+    seed: int,
+    scheme: Any,
+    **settings: Any,
 ) -> dict[str, pd.DataFrame | str]:
     """Give each fit's intervals, or why it has none. Only `wanted` ones are worth a bootstrap."""
     from pmlindley.estimation.objectives.summands import LIKELIHOODS
@@ -64,12 +69,15 @@ def _intervals(
         if kind is None and method not in LIKELIHOODS and not wanted:
             found[method] = "Use --interval bootstrap for intervals."
             continue
-        if kind == "bootstrap" or (kind is None and method not in LIKELIHOODS):
+        is_bootstrap = kind == "bootstrap" or (kind is None and method not in LIKELIHOODS)
+        if is_bootstrap:
             say(f"Bootstrapping the {method} intervals, with seed {seed}.")
         try:
             with warnings.catch_warnings():  # what is printed has the caution
                 warnings.simplefilter("ignore", pml.InferenceWarning)
-                found[method] = fitted.confint(kind, seed=seed, **settings)
+                found[method] = fitted.confint(
+                    kind, seed=seed, scheme=scheme if is_bootstrap else None, **settings
+                )
         except LimitError:
             raise  # the options are at fault, not this fit
         except ValueError as error:
@@ -84,7 +92,7 @@ def _refuse_interval(kind: str | None, names: list[str], wanted: bool) -> None:
         raise ValueError(f"--interval {kind} needs --method mle or mps; use --interval bootstrap")
     by_default = kind is None and wanted and not {"mle", "mps"}.issuperset(names)
     if kind != "bootstrap" and not by_default:
-        options.refuse_given(["replicates", "n_jobs"], "without --interval bootstrap")
+        options.refuse_given(["replicates", "scheme", "n_jobs"], "without --interval bootstrap")
 
 
 @click.command()
@@ -123,6 +131,12 @@ def _refuse_interval(kind: str | None, names: list[str], wanted: bool) -> None:
     callback=options.limited,
     help="Bootstrap samples. The default is 1000.",
 )
+@click.option(
+    "--scheme",
+    metavar="NAME",
+    help="How the bootstrap censors: complete, type1, type2, progressive, random or units. By "
+    "default, as the data show.",
+)
 @options.jobs_option
 @options.draws_option
 @options.chains_option
@@ -142,6 +156,7 @@ def fit(
     interval: str | None,
     level: float | None,
     replicates: int,
+    scheme: str | None,
     n_jobs: int,
     draws: int | None,
     chains: int | None,
@@ -175,6 +190,7 @@ def fit(
         raise ValueError(f"--start would have no effect on {min(idle)}, which is fixed")
     effort = options.sampler_effort(draws, chains)
     destinations.protect(source, save=save)
+    named = pml.Scheme(scheme and scheme.lower())
     data = load_data(source, reading, formula)
 
     from pmlindley.cli.fit_output import print_fits, print_posterior
@@ -193,7 +209,7 @@ def fit(
     result: Any = next(iter(fits.values()), None)
     own_seed, width = whole_seed(seed), level or 0.95
     intervals = _intervals(
-        fits, interval, wanted, own_seed, level=width, replicates=replicates, n_jobs=n_jobs
+        fits, interval, wanted, own_seed, named, level=width, replicates=replicates, n_jobs=n_jobs
     )
     if bayes:
         say(f"Sampling the posterior of {resolve(family).__name__}, with seed {own_seed}.")

@@ -18,6 +18,7 @@ from pmlindley.estimation.result import Fit
 from pmlindley.estimation.search.multistart import SAME, search
 from pmlindley.estimation.uncertainty.bootstrap import Plan, p_values, replicate
 from pmlindley.estimation.uncertainty.cautions import InferenceWarning
+from pmlindley.estimation.uncertainty.ties import before_rounding
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme
 from pmlindley.model.records import Records
@@ -159,7 +160,10 @@ def likelihood_ratio_test(
         )
         analyse = partial(_ratios, null._problem, alternative._problem)
         draws = replicate(
-            plan, null._values, analyse, is_costly=not alternative._problem.has_one_optimum
+            plan,
+            before_rounding(null._problem, null._estimate, experiment),
+            analyse,
+            is_costly=not alternative._problem.has_one_optimum,
         )
         p_value = p_values(statistic - 2 * SAME, draws)
     else:

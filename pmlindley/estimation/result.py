@@ -232,15 +232,16 @@ class Fit:
             The covariates, ``time`` or ``probability``, ``estimate``, ``lower`` and ``upper``.
             Its ``attrs`` are as for `confint`. At a limit, a mean is that of the limiting law.
         """
-        kind = self._inference.kind(kind, level, of_a_prediction=True)
         request = self._inference.request(quantity, at, covariates)
+        kind = self._inference.kind(kind, level, len(request))
         plan = self._plan(kind, scheme, replicates, seed)
         return announced(self._inference.predictions(request, kind, level, plan))
 
     def _predicted(self, quantity: str, at: Any, level: float = 0.95) -> pd.DataFrame:
         """Predict from a likelihood by default, leaving any caution in the table's ``attrs``."""
-        kind = self._inference.kind(None, level, of_a_prediction=True)
-        return self._inference.predictions(self._inference.request(quantity, at, None), kind, level)
+        request = self._inference.request(quantity, at, None)
+        kind = self._inference.kind(None, level, len(request))
+        return self._inference.predictions(request, kind, level)
 
     def gof(
         self,

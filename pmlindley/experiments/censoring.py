@@ -27,15 +27,20 @@ class Censoring(ABC):
 
 
 class KnownEnds(Censoring):
-    """Each row is followed to a time that was set beforehand."""
+    """Each row is followed to a time that was set beforehand, and for an unrecorded `overrun`."""
 
-    def __init__(self, records: Records, ends: Any, words: str) -> None:
+    def __init__(self, records: Records, ends: Any, words: str, overrun: float = 0.0) -> None:
         super().__init__(records)
+        self._overrun = overrun
         self._ends, self.words = np.broadcast_to(ends, len(records.counts)), words
 
     def follow(self, lives: Lives, edges: Floats | None, rng: Any) -> Outcomes:
         """Censor at the ends."""
-        return lives.until(self._rows, self._ends, self._counts, edges, rng)
+        seen = lives.until(self._rows, self._ends + self._overrun, self._counts, edges, rng)
+        if not self._overrun:
+            return seen
+        ends = self._ends[seen.rows]
+        return seen._replace(times=np.where(seen.failed, seen.times, ends), limits=ends)
 
 
 def last_known_uncensored(records: Records) -> Floats:
@@ -167,8 +172,8 @@ def _removals_shown(records: Records) -> Any:
     return np.bincount(places, counts[~failed], len(times))
 
 
-def censoring_of(records: Records, scheme: Scheme) -> Censoring:
-    """Complete what a scheme says of the censoring, from a sample."""
+def censoring_of(records: Records, scheme: Scheme, overrun: float = 0.0) -> Censoring:
+    """Complete a scheme's censoring from a sample, whose end may have an `overrun`."""
     if scheme.censoring is None and not scheme.inspections and is_current_status(records):
         looks = np.where(records.is_right, records.lower, records.upper)
         return KnownEnds(records, looks, "one inspection of each unit, at its own time")
@@ -178,7 +183,9 @@ def censoring_of(records: Records, scheme: Scheme) -> Censoring:
     if kind == "type1":
         last = np.where(records.is_right, records.lower, records.upper).max()
         (end,) = scheme.end or (last,)
-        return KnownEnds(records, end, f"a fixed end at {end:.6g} (Type I)")
+        return KnownEnds(
+            records, end, f"a fixed end at {end:.6g} (Type I)", overrun * (end == last)
+        )
     if kind == "complete":
         return KnownEnds(records, np.inf, "no censoring")
     if not (scheme.removals or scheme.failures or failures.any()):

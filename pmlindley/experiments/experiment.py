@@ -25,9 +25,10 @@ class _Stratum:
     """Units that were censored and recorded in one way."""
 
     def __init__(self, records: Records, scheme: Scheme) -> None:
-        self.records, self._censoring = records, censoring_of(records, scheme)
         self._inspections: Inspections | None = None
         self._rounding = None if scheme.inspections else rounding_of(records, scheme.rounding)
+        overrun = self._rounding.overrun(records) if self._rounding else 0.0
+        self.records, self._censoring = records, censoring_of(records, scheme, overrun)
         words = [self._censoring.words]
         if scheme.inspections:
             self._inspections = on_a_grid(scheme.inspections)

@@ -149,3 +149,27 @@ def test_a_flexible_family_always_has_an_interval_and_it_covers():
         ends = np.array([x.predict("quantile", shares)[["lower", "upper"]].T for x in fits])
     assert (ends[:, 0] < ends[:, 1]).all()
     assert ((ends[:, 0] < law.ppf(shares)) & (law.ppf(shares) < ends[:, 1])).mean() >= 0.88
+
+
+@pytest.mark.parametrize("copies", [2, 10])
+def test_ties_hide_no_gap(copies):
+    time = [1, 1.1, 1.2, 1.3, 1.4, 1.5, 95, 96, 97, 98, 99, 100]
+    with warnings.catch_warnings(action="ignore", category=pml.InferenceWarning):
+        assert p_value(pml.Lifetimes(time, weights=[copies] * 12), replicates=99) <= 0.01
+
+
+@pytest.mark.parametrize("record", [np.ceil, np.round])
+@pytest.mark.parametrize("is_censored_first", [False, True])
+def test_whole_months_with_a_fixed_end_pass(record, is_censored_first):
+    times = stats.weibull_min(3, scale=10).ppf((np.arange(500) + 0.5) / 500)
+    months = record(times).clip(1)
+    data = pml.Lifetimes(np.minimum(months, 8), (times if is_censored_first else months) <= 8)
+    fit = pml.fit(data, "Weibull")
+    assert min(fit.gof(bootstrap=99, seed=1)[f"{x}_p_bootstrap"] for x in ("ks", "ad")) > 0.1
+    assert "Give them as intervals" in fit.message
+
+
+def test_a_rejection_that_mixed_precision_explains_says_so():
+    times = stats.weibull_min(3, scale=10).ppf((np.arange(2000) + 0.5) / 2000)
+    with pytest.warns(pml.InferenceWarning, match="mixed precision"):
+        p_value(np.r_[times[::2].round().clip(1), times[1::2].round(3)])

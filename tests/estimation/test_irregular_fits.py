@@ -119,4 +119,15 @@ def test_converged_is_not_enough(data, family, reason):
 def test_coarse_rounding_is_named_when_it_biases_the_fit():
     times = np.ceil(stats.weibull_min(0.8, scale=5).ppf((np.arange(400) + 0.5) / 400))
     assert "rounded to 1" in pml.fit(times, "Weibull").message
-    assert "rounded" not in pml.fit(times + 60, "Weibull").message
+    assert "rounded" not in pml.fit(GLASS.time.repeat(2), "Weibull").message
+
+
+def test_the_interval_of_a_mean_leaves_the_limit():
+    times = 10 * np.random.default_rng(18).pareto(3, 30)
+    data = pml.Lifetimes(np.minimum(times, 5), times <= 5)
+    fit = pml.fit(data, "Lomax")
+    upper, shapes = fit.predict("mean")["upper"][0], np.geomspace(1.01, 100, 2000)[:, None]
+    law = stats.lomax(shapes, scale=upper * (shapes - 1))
+    best = np.where(data.event, law.logpdf(data.time), law.logsf(data.time)).sum(axis=1).max()
+    assert fit.status == "boundary"
+    assert 2 * (fit.loglik - best) == pytest.approx(CRITICAL, abs=0.1)

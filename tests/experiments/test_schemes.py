@@ -169,6 +169,7 @@ COUNTS = np.round(1e7 * np.diff(LAW.cdf([0, 1, 2, 3, 4, 5, 6, np.inf])))
     ],
     ids=["inspected", "rounded", "withdrawn", "progressive"],
 )
+@pytest.mark.filterwarnings("ignore::pmlindley.InferenceWarning")
 def test_counts_stay_counts(fleet):
     fit = pml.fit(fleet, "Weibull")
     fit.gof(bootstrap=2, seed=1)

@@ -14,6 +14,7 @@ from pmlindley.counts import require_count
 from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.search.multistart import search_from
+from pmlindley.estimation.uncertainty.ties import before_rounding
 from pmlindley.estimation.verdict.judgement import judge
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.model.records import Records
@@ -104,9 +105,10 @@ def _refit(
 def estimates(
     problem: LifetimeProblem, found: Estimate, plan: Plan, statistic: Statistic | None = None
 ) -> Draws:
-    """Refit samples from a fit."""
+    """Refit samples from a fit; with a `statistic`, for a test of it."""
+    source = before_rounding(problem, found, plan.experiment) if statistic else found.values
     analyse = partial(_refit, problem, found, statistic)
-    rows = replicate(plan, found.values, analyse, is_costly=problem.is_costly)
+    rows = replicate(plan, source, analyse, is_costly=problem.is_costly)
     shares = {
         "boundary_share": float(rows[:, 0].sum() / plan.replicates),
         "failed_share": (plan.replicates - len(rows)) / plan.replicates,

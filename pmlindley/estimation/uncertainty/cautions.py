@@ -12,6 +12,8 @@ import pandas as pd
 _MOST_AT_LIMIT = 0.05
 # In standard errors: with this bias, a 95% interval covers 91% of the time.
 _MOST_BIAS = 0.6
+# The data cannot show that times were rounded up, so that is raised only where it would be grave.
+_MOST_BIAS_IF_UP = 2.0
 UNBOUNDED = "No interval can rest on an unbounded likelihood; use the posterior."
 _PROFILE = 'profile intervals (kind="profile", or --interval profile)'
 
@@ -47,12 +49,16 @@ def of_a_profile(status: str, *, is_abrupt: bool) -> str:
     )
 
 
-def of_rounding(words: str, bias: float) -> str:
+def of_rounding(words: str, if_nearest: float, if_up: float) -> str:
     """Judge the treatment of rounded times as exact, by its bias in standard errors."""
-    if not bias > _MOST_BIAS:
+    if if_nearest > _MOST_BIAS:
+        case, bias = "and taking", if_nearest
+    elif if_up > _MOST_BIAS_IF_UP:
+        case, bias = "and if that was upwards, taking", if_up
+    else:
         return ""
     return (
-        f"The ties suggest {words}, and taking those as exact moves the estimate by about "
+        f"The ties suggest {words}, {case} those as exact moves the estimate by about "
         f"{bias:.1f} standard errors, which no interval allows for. Give them as intervals."
     )
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import replace
 from functools import partial
 
@@ -13,6 +14,7 @@ from pmlindley.data.nonparametric import product_limit
 from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.uncertainty import bootstrap
+from pmlindley.estimation.uncertainty.cautions import InferenceWarning
 from pmlindley.estimation.uncertainty.spread_distances import spread_distances
 from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
@@ -29,6 +31,11 @@ _LABELS = {
 }
 _TESTED = ("ks", "cvm", "ad")
 _ROUNDING = 1e-6
+_FAR_FEWER = 0.9
+_HEAPED = (
+    "The data have far more ties than any simulated sample. If times were recorded with mixed "
+    "precision, or at inspections, that alone may reject the law: give those as intervals."
+)
 
 
 class GoodnessOfFit(dict[str, float]):
@@ -95,6 +102,16 @@ def statistics(model: Model, records: Records, values: Floats) -> Floats:
     return _distances(records.n, 1 - survival, log_cdf, log_sf)
 
 
+def _untied(records: Records) -> float:
+    """Return the number of distinct exact times for each such failure."""
+    exact = records.is_exact
+    return len(np.unique(records.lower[exact])) / max(records.counts[exact].sum(), 1)
+
+
+def _with_ties(model: Model, records: Records, values: Floats) -> Floats:
+    return np.r_[statistics(model, records, values), _untied(records)]
+
+
 def _starred(model: Model, records: Records, values: Floats) -> Floats:
     """Standardise the normal scores first, and correct for the sample's size."""
     law, n = model.at_origin(values), records.n
@@ -130,9 +147,11 @@ def assess(problem: LifetimeProblem, found: Estimate, plan: bootstrap.Plan | Non
             values["cvm_star"], values["ad_star"] = _starred(model, records, found.values).tolist()
         if plan:
             scheme = plan.experiment.require_a_null().words
-            draws = bootstrap.estimates(problem, found, plan, partial(statistics, model)).values
+            draws = bootstrap.estimates(problem, found, plan, partial(_with_ties, model)).values
             # Where a model has a parameter for each cell, every distance is just rounding error.
-            shares = bootstrap.p_values(observed - _ROUNDING, draws)
+            shares = bootstrap.p_values(observed - _ROUNDING, draws[:, :-1])
+            if shares.min() < 0.1 and _untied(records) < _FAR_FEWER * draws[:, -1].min():
+                warnings.warn(_HEAPED, InferenceWarning, stacklevel=3)
             values.update(zip(p_values, shares.tolist(), strict=True))
     reasons = {name: reason for name in values if math.isnan(values[name])}
     return GoodnessOfFit(values, reasons, scheme)

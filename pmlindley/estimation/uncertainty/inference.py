@@ -20,6 +20,8 @@ from pmlindley.estimation.verdict.quadratic import irregularity
 from pmlindley.native.kernel import Floats
 
 KINDS = ("wald", "profile", "bootstrap")
+# Predictions times distinct rows: a profile of so many takes about ten seconds.
+_MOST_WORK = 1_000_000
 
 
 class Inference:
@@ -77,12 +79,14 @@ class Inference:
             parts.append(cautions.of_a_profile(status, is_abrupt=self.is_abrupt))
         return " ".join(filter(None, [*parts, self._rounding]))
 
-    def kind(self, kind: str | None, level: float, *, of_a_prediction: bool = False) -> str:
-        """Check a user's kind of interval, or choose one."""
+    def kind(self, kind: str | None, level: float, predictions: int = 0) -> str:
+        """Check a user's kind of interval, or choose one for parameters or for predictions."""
         problem = self._problem
-        if kind is None and of_a_prediction and problem.is_likelihood and self.irregularity:
-            # A costly profile is worth its time only where the curvature gives nothing.
-            kind = None if problem.is_costly and self._found.factor.any() else "profile"
+        if kind is None and predictions and problem.is_likelihood and self.irregularity:
+            work = predictions * len(problem.samples[0].counts)
+            is_slow = problem.is_costly or work > _MOST_WORK
+            # A slow profile is worth its time only where the curvature gives nothing.
+            kind = None if is_slow and self._found.factor.any() else "profile"
         return intervals.require_kind(problem.method, self._found, kind, level, KINDS)
 
     def _about(self, kind: str, level: float, draws: bootstrap.Draws | None) -> dict[str, Any]:
@@ -140,18 +144,12 @@ class Inference:
         self, request: Request, kind: str, level: float, plan: Any = None
     ) -> pd.DataFrame:
         """Tabulate a request, with its intervals."""
-        limit = self._limit if request.at_limit else None
-        # A corner that is held in place would leave the other parameters no room.
-        is_within = kind == "profile" and not self.is_abrupt
-        if limit and is_within:
-            ends, about = limit.band(request, kind, level)[0], self._about(kind, level, None)
-        else:
-            ends, about = self.band(request, kind, level, plan)
-        if limit and not is_within:
-            centre = request.transformed(
-                bands.with_effects(self._problem, limit._found.values[None])
-            )[0]
-            ends = [centre, np.minimum(ends[1], centre), np.maximum(ends[2], centre)]
+        ends, about = self.band(request, kind, level, plan)
+        if limit := self._limit if request.at_limit else None:
+            values = bands.with_effects(self._problem, limit._found.values[None])
+            own = limit.band(request, kind, level)[0] if kind == "profile" else None
+            centre, lower, upper = own or [request.transformed(values)[0]] * 3
+            ends = [centre, np.minimum(ends[1], lower), np.maximum(ends[2], upper)]
         table = request.table(*ends)
         table.attrs = about
         return table

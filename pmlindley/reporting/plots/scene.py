@@ -134,9 +134,9 @@ class Scene:
         function, request = self._transformed(fit._model, kind)
         if level is None:
             return self._by_unit(request, function(with_effects(fit._problem, fit._values[None])))
-        method = fit._inference.kind(None, level, of_a_prediction=True)
         times = self.times[np.linspace(0, len(self.times) - 1, _PROFILED_TIMES).astype(int)]
         guide = Request(fit._model, self._records, kind, times, self._covariates)
+        method = fit._inference.kind(None, level, len(guide))
         plan = fit._plan(method, None, _REFITS, seed)
         return self._by_unit(request, fit._inference.band(guide, method, level, plan, function)[0])
 
