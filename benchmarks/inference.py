@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import pmlindley as pml
 from pmlindley.progress import show_progress
@@ -44,7 +45,9 @@ SCHEMES = (
 )
 SHARES = np.array([0.01, 0.1, 0.5, 0.9])
 # Samples in a cell. One in so many also gets the slow procedures.
-SAMPLES = {"Weibull": (200, 6), "others": (80, 10)}
+SAMPLES = {"Weibull": (150, 6), "others": (60, 10)}
+# Weibull's Wald intervals are quick and nearest to the mark, so they go on to this many samples.
+WALD_SAMPLES = 1000
 
 
 def cells():
@@ -149,6 +152,11 @@ def one_sample(family, scheme, n, number):
     def ratio_test(null, alternative, **options):
         return lambda: pml.likelihood_ratio_test(null, alternative, **options).p_value
 
+    if number >= SAMPLES["Weibull"][0]:
+        yield from intervals("quantile, default", predicted(None), lives)
+        yield from intervals("quantile, Wald", predicted("wald"), lives)
+        yield from intervals("parameter, Wald", fit.confint, params)
+        return
     shape = next(x for x in params if x not in fit._model.baseline._law.scale_parameters)
     pair = pml.fit(data, family, formula=formula, fixed={shape: params[shape]}), fit
     if family == "WMOLindley" and not formula:
@@ -192,7 +200,8 @@ def write(rows, path):
 
 
 def run(share=1.0, path=RESULTS):
-    counts = {x: round(float(share) * SAMPLES.get(x[0], SAMPLES["others"])[0]) for x in cells()}
+    counts = {x: WALD_SAMPLES if x[0] == "Weibull" else SAMPLES["others"][0] for x in cells()}
+    counts = {x: round(float(share) * count) for x, count in counts.items()}
     tasks = [(*cell, number) for cell, count in counts.items() for number in range(count)]
     # The cells advance together, so that the file can be read on the way.
     tasks.sort(key=lambda task: task[3] / counts[task[:3]])
@@ -224,10 +233,19 @@ def tabulated(frame, by):
 def table(path=RESULTS):
     frame = pd.read_csv(path, keep_default_na=False)
     is_weibull = frame.family == "Weibull"
-    for part, by in product((frame[is_weibull], frame[~is_weibull]), ("scheme", "n", "family")):
-        print(tabulated(part, by).to_string(), end="\n\n")
+    frame["n"] = "n = " + frame.n.astype(str)
+    parts = [(is_weibull, "scheme"), (is_weibull, "n"), (~is_weibull, "family")]
+    pooled = frame[~is_weibull].assign(family="All five")
+    rows = pd.concat([*(tabulated(frame[x], by) for x, by in parts), tabulated(pooled, "family")])
+    for words in ("quantile|parameter", "ratio|fit"):
+        own = rows.filter(regex=words).fillna("")
+        for cells_of_row in [["", *own.columns], ["---"] * (own.shape[1] + 1), *own.itertuples()]:
+            print("|", " | ".join(cells_of_row), "|")
+        print()
     checked = frame[~frame.procedure.str.startswith("power")]
-    print(checked[checked.silent >= 0.1 * checked.samples].to_string())
+    chance = stats.binom.sf(checked.silent - 1, checked.samples, 0.1)
+    print(f"Of {len(checked)} counts, these are silently wrong over 10% of the time, at p < 0.05:")
+    print(checked[chance < 0.05].to_string())
 
 
 if __name__ == "__main__":
