@@ -17,8 +17,8 @@ def _heading(text: str, rule: str) -> str:
 def _draw(family: type[pml.Family], path: Path) -> None:
     """Plot the density and the hazard, varying the first shape that is not jointly constrained."""
     law, point = family._law, ordinary_point(family, {})
-    tied = {name for link in law.reparameterised for name in (link.name, link.other)}
-    shapes = [name for name in family.parameters if name not in (*law.levels, *tied)]
+    tied = {name for each in law.reparameterised for name in (each.name, each.other)}
+    shapes = [name for name in family.parameters if name not in (*law.scale_parameters, *tied)]
     if shapes:
         domain = family.domains[shapes[0]]
         point[shapes[0]] = domain._constrain(np.array([-0.7, 0.3, 1.3]), numeric=True)
