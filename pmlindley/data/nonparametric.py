@@ -22,6 +22,12 @@ def needs_turnbull(data: Lifetimes) -> bool:
     return bool(data.weights[data.is_left | data.is_interval | (data.cutoff < np.inf)].any())
 
 
+def units_from(times: np.ndarray, ages: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Count the units whose age is at least each of some sorted times."""
+    passed = np.bincount(np.searchsorted(times, ages, side="right"), counts, len(times) + 1)
+    return np.cumsum(passed[::-1])[::-1][1:]
+
+
 def product_limit(
     data: Lifetimes | ArrayLike,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -46,17 +52,10 @@ def product_limit(
     failed = data.is_exact[used]
     times, which = np.unique(exits[failed], return_inverse=True)
     events = np.bincount(which, counts[failed], len(times)).astype(np.int64)
-
-    def units_from(ages: np.ndarray) -> np.ndarray:
-        """Count the units whose age is at least each failure time."""
-        passed = np.bincount(np.searchsorted(times, ages, side="right"), counts, len(times) + 1)
-        return np.cumsum(passed[::-1])[::-1][1:].astype(np.int64)
-
-    at_risk = units_from(exits)
+    at_risk = units_from(times, exits, counts).astype(np.int64)
     if entries.any():
-        at_risk -= units_from(
-            np.where(failed & (entries == exits), np.nextafter(exits, 0), entries)
-        )
+        entries = np.where(failed & (entries == exits), np.nextafter(exits, 0), entries)
+        at_risk -= units_from(times, entries, counts).astype(np.int64)
     return times, events, at_risk, np.cumprod((at_risk - events) / at_risk)
 
 

@@ -40,6 +40,11 @@ class Estimate:
         arrays = np.zeros((len(names), len(names))), np.empty((0, len(names)))
         return cls(values, loss, -loss, status, message, list(names), *arrays)
 
+    def losses(self, problem: Problem, points: Floats) -> tuple[Floats, Floats]:
+        """Return how far the objective lies above its least at some points, and its gradient."""
+        values, gradients = problem.objective(points, np.zeros(len(points), dtype=int))
+        return values - self.objective / problem.objective.unit, gradients
+
     @property
     def optima(self) -> Floats:
         """Return the values, and then the rivals."""

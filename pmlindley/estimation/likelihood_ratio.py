@@ -20,7 +20,7 @@ from pmlindley.estimation.uncertainty.bootstrap import Plan, p_values, replicate
 from pmlindley.estimation.uncertainty.cautions import InferenceWarning
 from pmlindley.estimation.uncertainty.ties import before_rounding
 from pmlindley.experiments.experiment import Experiment
-from pmlindley.experiments.scheme import Scheme
+from pmlindley.experiments.scheme import Scheme, refuse_idle
 from pmlindley.model.records import Records
 from pmlindley.model.structure import parameter_of
 from pmlindley.native.kernel import Floats
@@ -143,8 +143,8 @@ def likelihood_ratio_test(
         If the chi-squared law does not hold: on an edge, at a limit, on a ridge, with a close rival
         optimum, or far from a quadratic likelihood. Also if an added intercept is tested too.
     """
-    if scheme is not None and not bootstrap:
-        raise ValueError("a scheme says how to draw samples, so it needs a bootstrap")
+    if not bootstrap:
+        refuse_idle(scheme)
     count = bootstrap and require_count(bootstrap, "bootstrap", least=2)
     on_edge, gain = require_nested(null, alternative), alternative.loglik - null.loglik
     statistic, df, words = max(2 * gain, 0.0), alternative.k - null.k, ""

@@ -23,7 +23,7 @@ from pmlindley.estimation.uncertainty.bootstrap import Plan
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.inference import Inference
 from pmlindley.experiments.experiment import Experiment
-from pmlindley.experiments.scheme import Scheme
+from pmlindley.experiments.scheme import Scheme, refuse_idle
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.regression import with_formula
@@ -132,8 +132,7 @@ class Fit:
         """Plan a bootstrap, if that is the `kind` of what is wanted."""
         if kind == "bootstrap":
             return Plan(Experiment.of([self._model], self.data, scheme), *settings)
-        if scheme is not None:
-            raise ValueError("a scheme says how to draw samples, so it needs a bootstrap")
+        refuse_idle(scheme)
         return None
 
     def confint(

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pmlindley.data.nonparametric import units_from
 from pmlindley.experiments.lives import Lives, Outcomes
 from pmlindley.experiments.scheme import Scheme
 from pmlindley.model.records import Records
@@ -51,12 +52,8 @@ def last_known_uncensored(records: Records) -> Floats:
 
 def at_risk(times: Floats, entry: Floats, exits: Floats, counts: Floats) -> Floats:
     """Count the units that have entered before each time, and have not left before it."""
-
-    def not_before(ages: Floats) -> Any:
-        passed = np.bincount(np.searchsorted(times, ages, side="right"), counts, len(times) + 1)
-        return np.cumsum(passed[::-1])[::-1][1:]
-
-    return not_before(exits) - not_before(np.minimum(entry, np.nextafter(exits, 0)))
+    entry = np.minimum(entry, np.nextafter(exits, 0))
+    return units_from(times, exits, counts) - units_from(times, entry, counts)
 
 
 class RandomEnds(Censoring):

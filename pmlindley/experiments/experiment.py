@@ -1,4 +1,4 @@
-"""A scheme applied to one sample's units. Every simulated sample comes from here."""
+"""A scheme applied to one sample's units."""
 
 from __future__ import annotations
 
@@ -72,14 +72,10 @@ class _Stratum:
         )
 
 
-def _columns_used(model: Model) -> list[str]:
-    return [name for each in model.regressions for name in each.design.columns]
-
-
 def _codes(models: Sequence[Model], data: Lifetimes, by: Any) -> dict[str, Any]:
     """Number the groups of each column that may part the sample, on the rows that have units."""
     labels = [term.grouping.column for model in models for term in model.groups]
-    names = [*(x for model in models for x in _columns_used(model)), *labels] if by is None else by
+    names = [*(x for model in models for x in model.columns), *labels] if by is None else by
     covariates, used, codes = data.covariates, data.weights > 0, {}
     for name in dict.fromkeys(names):
         if covariates is None or name not in covariates:

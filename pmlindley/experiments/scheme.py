@@ -124,3 +124,9 @@ def as_scheme(scheme: Any) -> Scheme:
     if scheme is not None and not isinstance(scheme, str):
         raise ValueError(f"scheme must be a pml.Scheme or the name of one, not {scheme!r}")
     return Scheme(scheme)
+
+
+def refuse_idle(scheme: Any) -> None:
+    """Refuse a scheme that was given where nothing is drawn."""
+    if scheme is not None:
+        raise ValueError("a scheme says how to draw samples, so it needs a bootstrap")

@@ -60,6 +60,8 @@ class Model(Parameters):
         self.structure = structure_of(family, targets, self.uncentred, frozenset(intercepts))
         self.baseline, self.law_names = self.structure.baseline, self.structure.law_names
         self.coefficients = tuple(name for each in regressions for name in each.design.names)
+        #: The covariates that the formulas use, other than as groups.
+        self.columns = tuple(name for each in regressions for name in each.design.columns)
         domains = {name: self.baseline.domains[name] for name in self.law_names}
         domains |= dict.fromkeys(self.coefficients, REAL)
         domains |= {name: NON_NEGATIVE for each in regressions for name in each.groups}

@@ -78,7 +78,8 @@ def mean_of(matrix: Floats, weights: Floats) -> Floats:
     return np.asarray(lowest + np.round(weights / weights.sum() @ (matrix - lowest) / grid) * grid)
 
 
-def _prefix(target: str) -> str:
+def prefix_of(target: str) -> str:
+    """Return what the names of a formula's coefficients begin with."""
     return "" if target == "time" else f"{target}_"
 
 
@@ -102,7 +103,7 @@ def learn(family: type[Family], data: Lifetimes, formula: Formulas) -> list[Regr
     covariates, used = data.covariates, data.weights > 0
     for target, terms, columns in parse_formulas(formula):
         _require_target(target, family)
-        prefix, groups = _prefix(target), {}
+        prefix, groups = prefix_of(target), {}
         for column in columns:
             name = f"{prefix}sd_{column}"
             while name in taken:
@@ -170,6 +171,6 @@ def lay_out(
         for name, grouping in each.groups.items():
             places = column + len(terms), law_size + width + len(terms)
             effects = slice(start, start := start + len(grouping.levels))
-            variables = GroupTerm.variables(name, _prefix(each.target))
+            variables = GroupTerm.variables(name, prefix_of(each.target))
             terms.append(GroupTerm(grouping, index, *places, effects, *variables))
     return blocks, terms

@@ -12,7 +12,7 @@ from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.lookup import resolve
 from pmlindley.model.model import Model
 from pmlindley.model.redundancy import redundant_parameters
-from pmlindley.model.regression import Formulas, Regression, learn
+from pmlindley.model.regression import Formulas, Regression, learn, prefix_of
 from pmlindley.model.structure import parameter_of
 from pmlindley.wording import briefly
 
@@ -67,7 +67,7 @@ def _indicators(model: Model, data: Lifetimes) -> dict[str, tuple[Any, list[Any]
     """Treat as categories the numbers that take two values, and have a coefficient as they are."""
     found, covariates = {}, cast("Any", data.covariates)
     for each in model.regressions:
-        prefix = "" if each.target == "time" else f"{each.target}_"
+        prefix = prefix_of(each.target)
         for name in (x for x in each.design.columns if prefix + x in each.design.names):
             levels, codes = np.unique(covariates[name][data.weights > 0], return_inverse=True)
             if len(levels) == 2:

@@ -15,7 +15,7 @@ from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.uncertainty import bootstrap
 from pmlindley.estimation.uncertainty.cautions import InferenceWarning
-from pmlindley.estimation.uncertainty.spread_distances import spread_distances
+from pmlindley.estimation.uncertainty.spread_distances import spread_distances, window_share
 from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
@@ -79,10 +79,9 @@ def _on_the_baseline(model: Model, records: Records, values: Floats) -> Records:
     records, law = rescaled(model, values, records), model.at_origin(values)
     if not records.has_cutoff:
         return records
-    start = law.logsf(records.entry)
+    shares = window_share(law, records, records.lower)
     with np.errstate(all="ignore"):
-        passed, whole = (np.expm1(law.logsf(x) - start) for x in (records.lower, records.cutoff))
-        times = law.ppf((passed / whole).clip(1e-300, 1 - 1e-16)).clip(1e-300, 1e300)
+        times = law.ppf(shares.clip(1e-300, 1 - 1e-16)).clip(1e-300, 1e300)
     upper, entry = np.where(records.is_right, np.inf, times), np.zeros(len(times))
     return replace(records, lower=times, upper=upper, entry=entry, cutoff=entry + np.inf)
 

@@ -88,7 +88,7 @@ class Request:
             raise ValueError("covariates were given, but the model has no formula")
         else:
             self.matrix, frame = model.encode(covariates), _as_frame(covariates)
-            used = [name for each in model.regressions for name in each.design.columns]
+            used = list(model.columns)
             used += [x.grouping.column for x in model.groups if x.grouping.column in frame]
             self.units = frame[list(dict.fromkeys(used))]
 

@@ -103,9 +103,7 @@ class Region:
 
     def losses(self, u: Floats) -> tuple[Floats, Floats]:
         """Return the loss of log-likelihood at each point, and its gradient."""
-        objective = self.problem.objective
-        values, gradients = objective(u, np.zeros(len(u), dtype=int))
-        return values - self._found.objective / objective.unit, gradients
+        return self._found.losses(self.problem, u)
 
     def _holds(self, u: Floats, losses: Floats) -> Any:
         inside = losses < self.allowed + _ON_THE_EDGE

@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import expit
 
+from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -21,15 +22,20 @@ _TAILS = expit(np.linspace(-21, 21, 85))
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 
+def window_share(law: FrozenDistribution, records: Records, times: Floats) -> Floats:
+    """Return the chance of failing by each time, given failure in that unit's own window."""
+    start = law.logsf(records.entry)
+    with np.errstate(all="ignore"):
+        passed, whole = (np.expm1(law.logsf(x) - start) for x in (times, records.cutoff))
+        return passed / whole
+
+
 def _probabilities(model: Model, records: Records, values: Floats) -> tuple[Floats, Floats]:
     """Return the ends of each interval as shares of its unit's own window."""
     law = model.frozen(values, records.covariates)
     with np.errstate(all="ignore"):
-        start = law.logsf(records.entry)
-        lower, upper, whole = (
-            np.expm1(law.logsf(x) - start) for x in (records.lower, records.upper, records.cutoff)
-        )
-        low, high = (np.nan_to_num(x / whole, nan=1.0).clip(0, 1) for x in (lower, upper))
+        shares = [window_share(law, records, x) for x in (records.lower, records.upper)]
+    low, high = np.nan_to_num(shares, nan=1.0).clip(0, 1)
     is_point = high - low < _TINY
     return tuple(np.where(is_point, low.clip(_TINY, 1 - _TINY), x) for x in (low, high))
 

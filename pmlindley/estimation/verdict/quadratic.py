@@ -24,17 +24,12 @@ _BY_STATUS = {
 }
 
 
-def _losses(problem: Problem, found: Estimate, points: Floats) -> tuple[Floats, Floats]:
-    values, gradients = problem.objective(points, np.zeros(len(points), dtype=int))
-    return values - found.objective / problem.objective.unit, gradients
-
-
 def _closest_rival(problem: Problem, found: Estimate, centre: Floats, root: Floats) -> float:
     """Return the least loss among the other optima that the curvature does not account for."""
     if not len(found.rivals):
         return np.inf
     points = problem.coordinates.locate_rows(found.rivals)
-    losses = _losses(problem, found, points)[0]
+    losses = found.losses(problem, points)[0]
     expected = ((points - centre) @ np.linalg.pinv(root).T) ** 2 / 2
     return float(losses[expected.sum(axis=1) > 2 * losses + 1].min(initial=np.inf))
 
@@ -50,11 +45,11 @@ def _misjudged(
     first = centre + _REACH * ways @ root.T
     is_outside = ((first < box.lower) | (first > box.upper))[rows, own]
     is_outside &= np.isin(box.space.names, [*box.constraints.bounds])[own]
-    losses, gradients = _losses(problem, found, first := first.clip(box.lower, box.upper))
+    losses, gradients = found.losses(problem, first := first.clip(box.lower, box.upper))
     # A Newton step in the other parameters comes closer to the profile, where its valley curves.
     pull = np.nan_to_num(gradients) @ root
     second = first - (pull - ways * (pull * ways).sum(axis=1, keepdims=True)) @ root.T
-    again = _losses(problem, found, second := second.clip(box.lower, box.upper))[0]
+    again = found.losses(problem, second := second.clip(box.lower, box.upper))[0]
     ends = box.parameters(np.where((again < losses)[:, None], second, first))
     moves = box.space.unconstrained(ends)[0] - box.space.unconstrained(found.values)[0]
     ratios = np.sqrt(2 * np.fmin(losses, again)) * errors[own] / np.abs(moves[rows, own])
