@@ -9,3 +9,5 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that the command line can answer before PyMC is imported.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+# A star import must not hide the real Bambi.
+__all__ = [name for name in __all__ if name not in ("bambi", "dims")]

@@ -1,6 +1,12 @@
 """The public names. `__init__.py` reads this file, and imports each on first use."""
 
-from . import datasets as datasets, generators as generators, plots as plots
+from . import (
+    bambi as bambi,
+    datasets as datasets,
+    dims as dims,
+    generators as generators,
+    plots as plots,
+)
 from .data.lifetimes import Lifetimes as Lifetimes
 from .data.nonparametric import kaplan_meier as kaplan_meier, turnbull as turnbull
 from .data.reading import read_lifetimes as read_lifetimes

@@ -11,7 +11,6 @@ from scipy.special import ndtri
 
 from pmlindley.bayes.draws import Draws, thinned
 from pmlindley.bayes.influence import why_they_disagree
-from pmlindley.bayes.observed import unit_rows
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.nonparametric import needs_turnbull, product_limit, turnbull
 from pmlindley.estimation.result import Fit
@@ -19,6 +18,7 @@ from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.lives import times_within
+from pmlindley.model.observed.recording import unit_rows
 from pmlindley.native.kernel import Floats
 from pmlindley.workers import whole_seed
 

@@ -11,7 +11,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from pmlindley.bayes.extrapolation import Reach, reach_of
-from pmlindley.bayes.observed import register, unit_rows
+from pmlindley.bayes.observed import register
 from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names, require_posterior
 from pmlindley.counts import require_count
 from pmlindley.data.conversion import as_lifetimes
@@ -21,6 +21,8 @@ from pmlindley.laws.law import conditions
 from pmlindley.laws.stable import Tensor, real
 from pmlindley.model.likelihood import columns_of
 from pmlindley.model.model import Model, variable_name
+from pmlindley.model.observed.of_a_family import recorded_family
+from pmlindley.model.observed.recording import Recording
 from pmlindley.model.records import Records
 from pmlindley.model.regression import RESERVED, Formulas
 from pmlindley.model.specification import specify
@@ -199,9 +201,10 @@ class PriorModel:
         with self.pymc:
             shifts = self._shifts(self.pymc, matrix.T, self._declare_effects(matrix))
             params = structure.row_parameters(self._law_values(self.pymc), shifts)
-            self.pymc.add_coord("unit", range(len(unit_rows(self.data))))
-            label = self.model.baseline.__name__
-            register(OBSERVED, structure.row_family, params, self.data, "unit", label)
+            recording, label = Recording(self.data), self.model.baseline.__name__
+            variable = recorded_family(structure.row_family, params, recording, label)
+            self.pymc.add_coord("unit", range(self.data.n))
+            register(OBSERVED, variable, "unit")
         return self.pymc
 
 

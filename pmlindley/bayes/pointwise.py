@@ -11,11 +11,11 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from pmlindley.bayes.model import OBSERVED
-from pmlindley.bayes.observed import recorded_times
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.laws.likelihood import encode
 from pmlindley.model.likelihood import likelihood_kernel
 from pmlindley.model.model import Model
+from pmlindley.model.observed.recording import recorded_times
 from pmlindley.native.kernel import Columns, Floats
 
 #: Up to this many draws times units, 40 MB, are worked on at once, and kept in `idata`.

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ from pytensor.tensor.random.utils import normalize_size_param
 from pmlindley.compatibility import draw_with_next_rng, resized_like_builtins
 from pmlindley.distributions.named_law import NamedLaw
 from pmlindley.laws.law import conditions, evaluate, log_quantile
-from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor, real
+from pmlindley.native.rowwise import rowwise
 
 
 class FamilyRV(SymbolicRandomVariable):
@@ -81,38 +82,49 @@ def static_shape(size: Tensor) -> tuple[int | None, ...]:
     return pt.basic.infer_static_shape(tuple(size))[1]
 
 
-def _on_support(
-    op: FamilyRV,
-    value: Tensor,
-    inputs: Sequence[Tensor],
-    inside: Callable[[Point, Tensor], Tensor],
-    at_ends: tuple[float, float],
-) -> Tensor:
-    value, values = real(value), by_name(op.family, inputs[2:])
-    below, above = value <= 0, value >= np.inf
-    log_x = pt.log(pt.switch(below | above, 1.0, value))
-    result = inside(evaluate(op.family._law, log_x, values), log_x)
-    result = pt.switch(below, at_ends[0], pt.switch(above, at_ends[1], result))
+@dataclass(frozen=True)
+class _Logs:
+    """The log density, CDF and survival function of a value and the parameters.
+
+    They are one Op, so that `pm.Censored` evaluates the chain once.
+    """
+
+    family: type[NamedLaw]
+
+    def __call__(self, value: Tensor, *params: Tensor) -> list[Tensor]:
+        below, above = value <= 0, value >= np.inf
+        log_x = pt.log(pt.switch(below | above, 1.0, value))
+        point = evaluate(self.family._law, log_x, by_name(self.family, params))
+        rows = [
+            (-np.inf, point.log_density() - log_x, -np.inf),
+            (-np.inf, point.log_cdf(), 0.0),
+            (0.0, point.log_sf(), -np.inf),
+        ]
+        return [pt.switch(below, low, pt.switch(above, high, x)) for low, x, high in rows]
+
+    def __str__(self) -> str:
+        return self.family.__name__
+
+
+def _log(op: FamilyRV, which: int, value: Tensor, inputs: Sequence[Tensor]) -> Tensor:
+    result = rowwise(_Logs(op.family), 3, value, *inputs[2:])[which]
     result = resized_like_builtins(result, inputs[1])
-    return checked(op.family, result, values, check_parameters)
+    return checked(op.family, result, by_name(op.family, inputs[2:]), check_parameters)
 
 
 @_logprob.register(FamilyRV)
 def _family_logp(op: FamilyRV, values: Sequence[Tensor], *inputs: Tensor, **_: Any) -> Tensor:
-    def density(point: Point, log_x: Tensor) -> Tensor:
-        return point.log_density() - log_x
-
-    return _on_support(op, values[0], inputs, density, (-np.inf, -np.inf))
+    return _log(op, 0, values[0], inputs)
 
 
 @_logcdf.register(FamilyRV)
 def _family_logcdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
-    return _on_support(op, value, inputs, lambda point, _: point.log_cdf(), (-np.inf, 0.0))
+    return _log(op, 1, value, inputs)
 
 
 @_logccdf.register(FamilyRV)
 def _family_logccdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
-    return _on_support(op, value, inputs, lambda point, _: point.log_sf(), (0.0, -np.inf))
+    return _log(op, 2, value, inputs)
 
 
 @_icdf.register(FamilyRV)

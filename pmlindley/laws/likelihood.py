@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,10 +86,13 @@ def _log_mass(low: Point, high: Point, log_width: Tensor) -> Tensor:
 
 def log_likelihood(law: Law, values: Values, kinds: Kinds, columns: Mapping[str, Tensor]) -> Tensor:
     """Return each record's log P(what was recorded) - log P(the window in which it is seen)."""
+    return log_likelihood_from(lambda name: evaluate(law, columns[name], values), kinds, columns)
 
-    def at(column: str) -> Point:
-        return evaluate(law, columns[column], values)
 
+def log_likelihood_from(
+    at: Callable[[str], Point], kinds: Kinds, columns: Mapping[str, Tensor]
+) -> Tensor:
+    """Do the same for any law, which `at` evaluates at the log times of a named column."""
     point, terms = at("log_time"), {}
     if kinds.exact:
         terms[EXACT] = point.log_density() - columns["log_time"]

@@ -17,12 +17,14 @@ from pmlindley.native.expression import Graph, Stage
 from pmlindley.native.lowering import lower
 from pmlindley.native.machine import load_function
 
-_Block = ctypes.c_int64 * 9
+#: The integers that a kernel takes; `write_kernel` lists them.
+BLOCK_SIZE = 9
+_Block = ctypes.c_int64 * BLOCK_SIZE
 _SERIAL = itertools.count()
 
 
-def _address(array: Any) -> int:
-    # Several times quicker than `array.ctypes.data`, which matters on small samples.
+def address_of(array: Any) -> int:
+    """Return `array.ctypes.data` several times as quickly, which matters on small samples."""
     return ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
 
 
@@ -59,8 +61,8 @@ class CompiledRunner:
         self, buffers: Buffers, columns: Columns, samples: Indices | None, release_gil: bool
     ) -> Callable[[], None]:
         """Return a function that fills the outputs. The caller keeps the arrays alive."""
-        rows, *others = map(_address, buffers)
-        data = (columns.length, columns.padded, _address(columns.values))
-        chosen = 0 if samples is None else _address(samples)
+        rows, *others = map(address_of, buffers)
+        data = (columns.length, columns.padded, address_of(columns.values))
+        chosen = 0 if samples is None else address_of(samples)
         block = _Block(len(buffers.rows), rows, *data, chosen, *others)
         return partial(self._releasing_gil if release_gil else self._holding_gil, block)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,15 +17,22 @@ from pmlindley.native.compiled import CompiledRunner
 from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.native.portable import PortableRunner
 
+Built = TypeVar("Built")
 _announced: set[str] = set()
 
 
+def is_enabled() -> bool:
+    """Tell whether the user allows our machine code."""
+    return os.environ.get("PMLINDLEY_NATIVE", "").strip() != "0"
+
+
 @building_quickly()
-def _runner(*graph: Sequence[Variable]) -> CompiledRunner | PortableRunner:
-    if os.environ.get("PMLINDLEY_NATIVE", "").strip() == "0":
-        return PortableRunner(*graph)
+def natively(build: Callable[[], Built]) -> Built | None:
+    """Build some machine code, or else say once why there can be none."""
+    if not is_enabled():
+        return None
     try:
-        return CompiledRunner(*graph)
+        return build()
     except UnsupportedGraph as error:
         reason = str(error)
     except (OSError, RuntimeError) as error:
@@ -36,7 +44,12 @@ def _runner(*graph: Sequence[Variable]) -> CompiledRunner | PortableRunner:
             "are the same, but they take much longer.",
             stacklevel=1,
         )
-    return PortableRunner(*graph)
+    return None
+
+
+@building_quickly()
+def _runner(*graph: Sequence[Variable]) -> CompiledRunner | PortableRunner:
+    return natively(lambda: CompiledRunner(*graph)) or PortableRunner(*graph)
 
 
 class Kernel:

@@ -1,0 +1,31 @@
+"""The families for Bambi, which the extra ``pmlindley[bambi]`` installs."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pmlindley.distributions.lookup import resolve
+
+__all__ = ["family"]
+
+
+def family(name: Any) -> Any:
+    """Return a family for `bambi.Model`, whose formula then gives the log of the median.
+
+    Parameters
+    ----------
+    name : type of Family, or str
+        Any family in which one parameter sets the median.
+
+    Returns
+    -------
+    bambi.Family
+        Its parent parameter is ``median``. Each shape has the default prior of `sample`, and may
+        have a formula of its own. ``compute_log_likelihood`` takes censored and truncated
+        responses, so LOO works.
+    """
+    try:
+        from pmlindley.bayes.for_bambi import bambi_family
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(f"{error}; install pmlindley[bambi]", name=error.name) from error
+    return bambi_family(resolve(name))

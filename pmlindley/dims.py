@@ -1,0 +1,63 @@
+"""Every family for `pymc.dims`, under its own name.
+
+Examples
+--------
+>>> import pymc.dims as pmd
+>>> with pm.Model(coords={"batch": ["a", "b"]}):
+...     life = pml.dims.Lindley("life", theta=pmd.LogNormal("theta", 0, 1, dims="batch"))
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from pymc.dims.distributions.core import PositiveDimDistribution
+from pytensor.xtensor.random import as_xrv
+
+from pmlindley.distributions.catalogue.index import families
+from pmlindley.distributions.family import Family, bind
+from pmlindley.distributions.lookup import resolve
+
+__all__ = ["family", *families]
+
+
+class _DimFamily(PositiveDimDistribution):
+    _family: type[Family]
+
+    @classmethod
+    def dist(cls, *args: Any, **kwargs: Any) -> Any:
+        """Create an unnamed random variable, from the family's parameters."""
+        own = {x: kwargs.pop(x) for x in ("dim_lengths", "core_dims", "rng") if x in kwargs}
+        return super().dist([*bind(cls._family, args, kwargs).values()], **own)
+
+    @classmethod
+    def xrv_op(cls, *params: Any, **options: Any) -> Any:
+        """Apply the family's own Op, along named dimensions."""
+        core = cls._family.rv_op(*(x.values for x in params)).owner.op
+        return as_xrv(core)(*params, **options)
+
+
+@cache
+def _of(law: type[Family]) -> type[_DimFamily]:
+    return type(law.__name__, (_DimFamily,), {"_family": law, "__doc__": law.__doc__})
+
+
+def family(name: Any) -> type:
+    """Return any family, a composition or your own too, as a distribution for `pymc.dims`.
+
+    Parameters
+    ----------
+    name : type of Family, or str
+    """
+    return _of(resolve(name))
+
+
+def __getattr__(name: str) -> type:
+    if name not in families:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return family(name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""One observed PyMC variable for exact, censored and truncated units."""
