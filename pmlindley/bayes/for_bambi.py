@@ -38,7 +38,7 @@ class _ByMedian:
 class _LifetimeFamily(UnivariateFamily):
     def log_likelihood(self, model: Any, posterior: Any, data: Any, **kwargs: Any) -> xr.DataArray:
         """Allow for censoring and truncation, on which Bambi's own method fails."""
-        term = model.response_term
+        term = getattr(model, "response_term", None) or model.response_component.term  # Bambi 0.17
         if not (term.is_censored or term.is_truncated):
             return super().log_likelihood(model, posterior, data, **kwargs)
         times, *rest = (term.data if data is None else response_evaluate_new_data(model, data)).T

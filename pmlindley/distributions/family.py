@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copyreg
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -106,7 +106,7 @@ def bind(family: type[Family], args: Sequence[Any], kwargs: Mapping[str, Any]) -
         raise ParameterError(f"{family.__name__}{signature}: {error}") from None
 
 
-def require_known(owner: str, known: Sequence[str], names: Any, option: str = "") -> None:
+def require_known(owner: str, known: Collection[str], names: Any, option: str = "") -> None:
     """Refuse names that are not among `known`; `option` says where they were given."""
     if unknown := [repr(name) for name in names if name not in known]:
         raise ParameterError(

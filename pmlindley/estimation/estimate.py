@@ -20,7 +20,8 @@ class Estimate:
     """What a search found, as plain data.
 
     The covariance of the unconstrained `values` is ``factor @ factor.T``, over the directions
-    that the data determine. `rivals` holds the values at the other optima.
+    that the data determine. `rivals` holds the values at the other optima. Rows of `loose`, which
+    is not saved, span the other directions, in the search's coordinates.
     """
 
     values: Floats
@@ -31,6 +32,7 @@ class Estimate:
     undetermined: list[str]
     factor: Floats
     rivals: Floats
+    loose: Floats | None = None
 
     @classmethod
     def without_errors(
@@ -79,6 +81,7 @@ def estimate(problem: Problem, extra: Any = None, size: int = 1) -> Estimate:
         undetermined=undetermined,
         factor=factor if is_regular else np.zeros_like(factor),
         rivals=optima[1:],
+        loose=verdicts.loose[0],
     )
 
 

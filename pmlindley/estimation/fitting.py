@@ -8,15 +8,20 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pymc as pm
 
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.distributions.family import ParameterError
 from pmlindley.estimation.estimate import Estimate, estimate
+from pmlindley.estimation.handbuilt.fitting import fit_model
 from pmlindley.estimation.objectives.summands import require_method
 from pmlindley.estimation.one_sided import bound_scale, can_be_bounded
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.search.constraints import Constraints, checked_values
+from pmlindley.model.handbuilt.likelihood import Likelihood
+from pmlindley.model.handbuilt.snapshot import Potentials, Snapshot
 from pmlindley.model.model import Model
 from pmlindley.model.records import TooLittleInformation, require_information
 from pmlindley.model.regression import Formulas
@@ -32,20 +37,23 @@ from pmlindley.wording import listed
 
 def fit(
     data: Any,
-    family: Any,
+    family: Any = None,
     method: str = "mle",
     *,
     fixed: Mapping[str, float] | None = None,
     bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
     start: Mapping[str, float] | None = None,
     formula: Formulas = None,
+    potentials: Potentials = None,
 ) -> Fit:
     """Estimate a family's parameters by a global search, and say how far to trust them.
 
     Parameters
     ----------
-    data : Lifetimes, DataFrame, CensoredData or array_like
+    data : Lifetimes, DataFrame, CensoredData, array_like or pymc.Model
         The sample. A plain array holds exact times; scikit-survival's structured one is read too.
+        A PyMC model takes no family: its observed variables' likelihood is maximised over its free
+        variables, whose priors give only domains and places to start.
     family : type of Family, or str
         A class, a name, an acronym, or a composition such as ``"Kumaraswamy(Weibull)"``.
     method : {"mle", "mps", "ls", "wls", "cvm", "ad", "rtad"}
@@ -62,10 +70,12 @@ def fit(
         ``"odds ~ age"`` give proportional hazards and odds, and ``"alpha ~ sex"`` moves a
         parameter. Terms may be ``offset(x)``, ``bs(x, df=4)``, ``cr(x, df=4)``, and one
         ``(1 | column)``, whose normal group effects are integrated out.
+    potentials : {"prior", "likelihood"} or mapping, optional
+        What a PyMC model's `pm.Potential`s are: one word for all, or one for each by name.
 
     Returns
     -------
-    Fit
+    Fit, or its subclass ModelFit for a PyMC model
         Read its `status` and `message` before its numbers. With no failures and every shape
         `fixed`, the status is ``boundary``, and the message bounds the scale.
 
@@ -79,7 +89,11 @@ def fit(
     >>> round(pml.fit(pml.datasets.load("glass_fibres"), "Weibull").loglik, 4)
     -15.2068
     """
-    data, method = as_lifetimes(data, formula), require_method(method)
+    method = require_method(method)
+    unsuited = {"family": family, "formula": formula, "method": None if method == "mle" else method}
+    if is_hand_built(data, potentials, **unsuited):
+        return fit_model(Likelihood(data, Snapshot(data, potentials)), fixed, bounds, start)
+    data = as_lifetimes(data, formula)
     model = specify(family, data, formula)
     require_one_grouping(model)
     constraints = Constraints.of(model, fixed, bounds)
@@ -99,6 +113,21 @@ def fit(
     if model.regressions:
         found = _with_remarks(found, model, data, constraints)
     return Fit(data, model, method, constraints, found)
+
+
+def is_hand_built(data: Any, potentials: Potentials, **for_samples: Any) -> bool:
+    """Tell a PyMC model from a sample, and refuse the arguments that belong to the other."""
+    if not isinstance(data, pm.Model):
+        if potentials is not None:
+            raise ValueError("potentials belongs to a PyMC model, and this is a sample")
+        if for_samples["family"] is None:
+            raise ParameterError('a sample needs a family, such as "Weibull"')
+        return False
+    if given := [name for name, value in for_samples.items() if value is not None]:
+        raise ValueError(
+            f"a PyMC model has its own likelihood and priors; leave out {listed(given)}"
+        )
+    return True
 
 
 class TooManyGroupings(TooLittleInformation):

@@ -10,6 +10,7 @@ from scipy.linalg import orth
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.fitting import fit
+from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
 from pmlindley.model.closure import drifts_of
 from pmlindley.model.identifiability import ordinary_point
@@ -129,6 +130,8 @@ def _imitation(law: FrozenFamily, alternative: Fit) -> Fit | None:
 
 def require_nested(null: Fit, alternative: Fit) -> bool:
     """Refuse fits that a likelihood ratio cannot compare; tell whether the null is on an edge."""
+    if any(isinstance(x, ModelFit) for x in (null, alternative)):
+        raise ValueError("nesting cannot be checked for a PyMC model; use compare, or a profile")
     if not all(isinstance(x, Fit) and x.method == "mle" for x in (null, alternative)):
         raise ValueError('a likelihood-ratio test needs two fits with method="mle"')
     if not np.isfinite([null.loglik, alternative.loglik]).all():

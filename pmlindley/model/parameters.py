@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -10,6 +10,14 @@ from pmlindley.laws.domains import Domain
 from pmlindley.native.kernel import Floats
 
 _LARGEST_LOG = 700.0
+
+
+def stretch(domains: Iterable[Domain], values: Floats) -> Floats:
+    """Differentiate some values in their unconstrained forms."""
+    lower, upper = np.transpose([(x.lower, x.upper) for x in domains])
+    with np.errstate(all="ignore"):
+        slopes = 1 / (1 / (values - lower) + 1 / (upper - values))
+    return np.where(np.isinf(lower) & np.isinf(upper), 1.0, slopes)
 
 
 class Parameters:
@@ -61,10 +69,7 @@ class Parameters:
         """Put parameters on their unconstrained scales; also return d parameter / d that."""
         domains = self.domains.values()
         raw = np.stack([x._unconstrain(values[..., i]) for i, x in enumerate(domains)], axis=-1)
-        lower, upper = np.array([(domain.lower, domain.upper) for domain in domains]).T
-        with np.errstate(all="ignore"):
-            stretch = 1 / (1 / (values - lower) + 1 / (upper - values))
-        return raw, np.where(np.isinf(lower) & np.isinf(upper), 1.0, stretch)
+        return raw, stretch(domains, values)
 
     def constrained(self, raw: Floats) -> Floats:
         """Invert `unconstrained`."""

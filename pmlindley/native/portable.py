@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -22,7 +23,16 @@ from pmlindley.native.columns import Buffers, Columns, Indices
 _COMPILING = threading.Lock()
 
 
-def _mode() -> Any:
+@contextmanager
+def compiling() -> Iterator[None]:
+    """Compile in one thread at a time, without PyTensor's advice on its own set-up."""
+    with _COMPILING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")
+        warnings.filterwarnings("ignore", "Numba will use object mode")
+        yield
+
+
+def working_mode() -> Any:
     """Use PyTensor's default backend, unless it cannot compile here and the other one can."""
     try:
         llvm.check_jit_execution()
@@ -60,11 +70,9 @@ class PortableRunner:
             results += _derivatives(graph, scalars or columns)
         for graph in graphs[len(outputs) :] if varying else ():
             results += _derivatives(graph, varying)
-        with _COMPILING, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "PyTensor could not link to a BLAS")  # none is used
-            warnings.filterwarnings("ignore", "Numba will use object mode")
+        with compiling():
             self._function = pytensor.function(
-                inputs, results, _mode(), on_unused_input="ignore", trust_input=True
+                inputs, results, working_mode(), on_unused_input="ignore", trust_input=True
             )
         # A PyTensor function keeps its intermediate values in itself.
         self._lock = threading.Lock()

@@ -116,7 +116,7 @@ def test_new_rows_get_a_lifetime_each(law, data):
     draws = new["posterior_predictive"]["life"].values[0]
     assert draws == pytest.approx(np.tile([10, 100, 1000], (3, 1)), rel=0.1)
     with pytest.raises((ValueError, AssertionError), match=r"7 rows|expected 7"):
-        model.compile_logp(**QUICK)({"b": 1.0})
+        model.logp().eval({"b": 1.0}, **QUICK)
 
 
 @pytest.mark.parametrize("law", [pml.Weibull, pm.Weibull])

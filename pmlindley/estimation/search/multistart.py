@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pmlindley.estimation.search.coordinates import Coordinates
 from pmlindley.estimation.search.descent import Effort, descend
 from pmlindley.estimation.search.objective import Objective
 from pmlindley.estimation.search.problem import Problem
@@ -152,6 +153,11 @@ def search_from(problem: Problem, starts: Floats) -> Found:
     return _finish(problem, starts, *_run(problem, problem.objective, starts, _CAREFUL))
 
 
+def start_count(box: Coordinates) -> int:
+    """Return the number of starts of a global search."""
+    return _STARTS[min(int((~box.is_coefficient[box.free]).sum()), len(_STARTS) - 1)]
+
+
 def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Found:
     """Search globally, from the `extra` starts too. `size` multiplies the work."""
     box, centres, rough = problem.coordinates, problem.origins(), problem.objective.thinned()
@@ -166,7 +172,7 @@ def search(problem: Problem, extra: Floats | None = None, size: int = 1) -> Foun
             return Found(points[:, None], values[:, None], np.zeros(len(centres), dtype=bool))
     if (few := problem.shortlist()) is not None:
         return search_from(problem, np.concatenate([given, few[None]], axis=1))
-    count = size * _STARTS[min(int((~box.is_coefficient[box.free]).sum()), len(_STARTS) - 1)]
+    count = size * start_count(box)
     starts = np.concatenate([given, spread_out(rough, centres, count)], axis=1)
     points, values = _explore(problem, rough, starts, _KEPT * size, np.full(len(centres), np.inf))
     improved = np.ones(len(centres), dtype=bool)

@@ -30,6 +30,8 @@ class Problem(ABC):
     """
 
     units: list[int]
+    #: What a verdict calls the thing that has limits.
+    noun = "family"
     is_likelihood, has_one_optimum, is_costly = True, False, False
 
     @property

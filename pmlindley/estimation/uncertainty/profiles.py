@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,15 +110,21 @@ class _Profile:
         return self.coordinates.space.reported(self.coordinates.parameters(points))
 
 
-def intervals(problem: Problem, found: Estimate, level: float, one_sided: bool = False) -> Floats:
-    """Return the lower and the upper ends of every parameter's profile interval."""
+def intervals(
+    problem: Problem,
+    found: Estimate,
+    level: float,
+    one_sided: bool = False,
+    among: Collection[str] | None = None,
+) -> Floats:
+    """Return the lower and the upper ends of the profile intervals, of all or `among` some."""
     box = problem.coordinates
     ends, root = np.full((2, box.size), np.nan), float(ndtri((1 + level) / 2))
     if one_sided:
         root = math.sqrt(-2 * math.log1p(-level))  # the likelihood is then an exact p-value
     skipped = [*box.constraints.fixed, *box.space.overflowing(found.values)]
     for index, (name, domain) in enumerate(box.space.domains.items()):
-        if name not in skipped:
+        if name not in skipped and (among is None or name in among):
             profile = _Profile(problem, found, name)
             open_ends = box.constraints.bounds.get(name, (domain.lower, domain.upper))
             for row, side in enumerate((-1, 1)):

@@ -81,12 +81,13 @@ def _boundary(problem: Problem, verdicts: Verdicts, loose: list[str]) -> Explana
     stays = np.isin(names, box.space.drifting)
     stays &= np.abs(box.space.unconstrained(box.space.reported(values))[0]) < far
     extreme = [*overflowing, *np.flatnonzero((np.abs(point) > far) & box.is_shape & free & ~stays)]
-    runaway = {names[i]: 1 if raw[i] > 0 else -1 for i in extreme} | (
+    sides = np.where(box.is_shape, point, raw)
+    runaway = {names[i]: 1 if sides[i] > 0 else -1 for i in extreme} | (
         {} if overflowing else runaway
     )
     seen = box.space.named(box.space.reported(values))
     fates = [_fate(box, x, seen[x], runaway[x]) for x in names if x in runaway]
-    message = "The best fit is at a limit of the family"
+    message = f"The best fit is at a limit of the {problem.noun}"
     message += f": {briefly(fates)}." if fates else f", where {briefly(loose)} run away."
     law, is_abrupt = problem.limit(values, runaway)
     if law:

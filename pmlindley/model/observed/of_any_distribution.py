@@ -77,9 +77,9 @@ def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Any) -> Tensor:
     def time(s: Tensor) -> Tensor:
         return pt.sign(s) * pt.exp(pt.abs(s) - _LOG_RANGE)
 
-    def halve(low: Tensor, high: Tensor, target: Tensor, *held: Tensor) -> tuple[Tensor, Tensor]:
+    def halve(low: Tensor, high: Tensor, target: Tensor, *_: Tensor) -> tuple[Tensor, Tensor]:
         middle = (low + high) / 2
-        log_odds = graph_replace(graph, dict(zip([s, *others], [middle, *held], strict=True)))
+        log_odds = graph_replace(graph, {s: middle})
         is_above = pt.switch(pt.isnan(log_odds), middle > _LOG_RANGE, log_odds >= target)
         return pt.switch(is_above, low, middle), pt.switch(is_above, middle, high)
 
@@ -99,7 +99,8 @@ def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Any) -> Tensor:
     ends = [pt.zeros_like(target) + side * 2 * _LOG_RANGE for side in (-1, 1)]
     # The loop takes all else as inputs, or it would hold random variables that give only shapes.
     graph = _Point(dist, time(s := target.type())).value
-    others = [x for x in truncated_graph_inputs([graph], [s]) if x is not s]
+    held = [x for x in truncated_graph_inputs([graph], [s]) if x.owner is not None]
+    others = [x if isinstance(x, pt.TensorVariable) else x.owner.inputs[0] for x in held]
     _, highs = pytensor.scan(
         halve,
         outputs_info=ends,
@@ -147,6 +148,7 @@ def recorded_distribution(dist: Tensor, shift: Any, recording: Recording) -> Any
     draws = pt.specify_shape(draws, (units.count,)) if isinstance(units.count, int) else draws
     inner = [x.type() for x in (draws, dist, shift)]
     op = RecordedDistributionRV(inputs=inner, outputs=[inner[0].copy()])
+    op.is_discrete = _is_discrete(dist)
     return op.labelled(recording, label)(draws, dist, shift)
 
 

@@ -123,6 +123,7 @@ class RecordedRV(SymbolicRandomVariable):
 
     name = "recorded_lifetime"
     recording: Recording
+    is_discrete = False
 
     def labelled(self, recording: Recording, label: str) -> RecordedRV:
         """Attach the sample, and the law's printed name."""

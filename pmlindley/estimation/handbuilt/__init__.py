@@ -1,0 +1,1 @@
+"""The maximum-likelihood estimate of a user's own PyMC model."""

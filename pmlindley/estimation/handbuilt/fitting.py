@@ -1,0 +1,108 @@
+"""Searches a PyMC model's likelihood, and moves the frame or the box where the search asks it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pmlindley.estimation.estimate import Estimate, estimate
+from pmlindley.estimation.handbuilt.inference import ModelInference
+from pmlindley.estimation.handbuilt.pilot import centred, pose
+from pmlindley.estimation.handbuilt.problem import ModelProblem
+from pmlindley.estimation.handbuilt.result import ModelFit
+from pmlindley.estimation.search.constraints import Constraints, checked_values
+from pmlindley.estimation.search.coordinates import RANGE
+from pmlindley.estimation.verdict.explanation import NO_OPTIMUM
+from pmlindley.model.handbuilt.likelihood import Likelihood
+from pmlindley.model.parameters import Parameters
+from pmlindley.native.kernel import Floats
+from pmlindley.wording import briefly
+
+_ATTEMPTS = 4
+# A slope of the likelihood that is no rounding error, and how near a wall must be to stop it.
+_PRESSING, _NEAR = 0.05, 1e-2
+
+
+def _searched(problem: ModelProblem) -> tuple[Estimate, Floats, Floats]:
+    """Return an estimate, its coordinates, and the gradient there."""
+    box = problem.coordinates
+    found = estimate(problem, box.of_raw(problem.known[: max(problem.affordable // 4, 1)]))
+    point = box.locate_rows(found.values[None]).clip(box.lower, box.upper)
+    return found, point[0], problem.objective(point, None)[1][0]
+
+
+def _walls(problem: ModelProblem, point: Floats, gradient: Floats) -> dict[str, Any]:
+    """Bound the parameters that press on the end of a support, wherever the others lie."""
+    box, walls = problem.coordinates, {}
+    others = point + np.random.default_rng(0).normal(0, 0.3, (8, box.size))
+    for index in np.flatnonzero(np.abs(gradient) > _PRESSING):
+        name, axis = box.space.names[index], np.eye(box.size)[index] * -np.sign(gradient[index])
+        inside, outside = 0.0, _NEAR
+        if name not in problem.likelihood.own or _is_finite(problem, point + outside * axis):
+            continue
+        while outside - inside > 1e-12:
+            middle = (inside + outside) / 2
+            is_inside = _is_finite(problem, point + middle * axis)
+            inside, outside = (middle, outside) if is_inside else (inside, middle)
+        if not _is_finite(problem, np.where(axis, point + (outside + 1e-9) * axis, others)):
+            end = box.parameters(point + (inside - 1e-10) * axis)[index]
+            domain = box.space.domains[name]
+            low, high = problem.constraints.bounds.get(name, (domain.lower, domain.upper))
+            walls[name] = (low, end) if axis[index] > 0 else (end, high)
+    return walls
+
+
+def _is_finite(problem: ModelProblem, points: Floats) -> bool:
+    return bool((problem.objective(np.atleast_2d(points), None)[0] < np.inf).any())
+
+
+def _estimate(problem: ModelProblem) -> tuple[ModelProblem, Estimate]:
+    walled: dict[str, Any] = {}
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        found, point, gradient = _searched(problem)
+        if found.status == "converged" or NO_OPTIMUM in found.message or not attempts_left:
+            break
+        box = problem.coordinates
+        is_cramped = (np.isclose(np.abs(point), RANGE) & (np.abs(gradient) > _PRESSING)).any()
+        problem.known = np.vstack([box.raw(point), problem.known])
+        if walls := _walls(problem, point, gradient):
+            walled |= walls
+            held = problem.constraints
+            problem = problem.changed(Constraints(held.fixed, held.bounds | walls))
+        elif is_cramped or (found.status == "failed" and np.isfinite(found.objective)):
+            problem = centred(problem, box.raw(point))
+        else:
+            break
+    if walled and found.status == "boundary":
+        remark = f"Beyond the bound on {briefly(walled)}, the data would be impossible."
+        found = replace(found, message=f"{found.message} {remark}")
+    return problem, found
+
+
+def _require_own(likelihood: Likelihood, option: str, given: Any) -> None:
+    snapshot = likelihood.snapshot
+    for name in given.keys() if hasattr(given, "keys") else ():
+        if name in snapshot.start and name not in likelihood.own:
+            example = snapshot.entries[name][0]
+            raise ValueError(f"{option}: name the entries of {name} one by one, as in {example!r}")
+        if name not in likelihood.own and any(name in x for x in snapshot.entries.values()):
+            raise ValueError(
+                f"{option}: {name} is tied to other values, by a constraint or as a Deterministic"
+            )
+
+
+def fit_model(
+    likelihood: Likelihood, fixed: Any = None, bounds: Any = None, start: Any = None
+) -> ModelFit:
+    """Maximise a model's likelihood; see `fit`."""
+    for option, given in {"fixed": fixed, "bounds": bounds, "start": start}.items():
+        _require_own(likelihood, option, given)
+    space = likelihood.space
+    own = Parameters(space.owner, {name: space.domains[name] for name in likelihood.own})
+    constraints, guess = Constraints.of(own, fixed, bounds), checked_values(own, start, "start")
+    constraints.require_inside(guess, "start")
+    with np.errstate(all="ignore"):
+        inference = ModelInference(*_estimate(pose(likelihood, constraints, guess)))
+        return ModelFit(inference.findings(constraints), inference)

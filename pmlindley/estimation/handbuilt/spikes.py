@@ -1,0 +1,89 @@
+"""Recognises a density that has piled up on one observation, in a model that has no CDF to ask.
+
+Each observed value is moved a little to either side. At a spike its own density collapses, while
+those of the others hardly bend.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pmlindley.model.handbuilt.likelihood import Likelihood
+from pmlindley.model.handbuilt.snapshot import flattened
+from pmlindley.native.kernel import Floats
+
+# A value moves by this share of the data's spread, but at most halfway to its neighbour.
+_SHARE = 0.01
+# A spike loses this much log density on both sides, and bends so many times more than is usual.
+_DROP, _SHARPNESS = 2.0, 1e3
+# A potential's data cannot be moved. Its spike lies this far above three quarters of its terms.
+_HEIGHT = 10.0
+
+
+def _moves(values: Floats) -> Floats:
+    """Size a move for each value: on the log scale if all are positive, and none if discrete."""
+    if values.dtype.kind != "f" or not values.size:
+        return np.zeros(values.shape)
+    is_positive = (values > 0).all()
+    distinct, places = np.unique(np.log(values) if is_positive else values, return_inverse=True)
+    gaps = np.diff(distinct, prepend=-np.inf, append=np.inf)
+    spread = np.subtract(*np.quantile(distinct, [0.75, 0.25]))
+    moves = np.minimum(np.minimum(gaps[1:], gaps[:-1]) / 2, _SHARE * spread)
+    return np.asarray(moves[places].reshape(values.shape))
+
+
+class SpikeTest:
+    """Terms that already jump at `ordinary` points, as a censored value's may, are left out."""
+
+    def __init__(self, likelihood: Likelihood, ordinary: Floats) -> None:
+        snapshot, self._likelihood = likelihood.snapshot, likelihood
+        moves = {name: _moves(values) for name, values in snapshot.observed.items()}
+        self._moved = [
+            flattened(
+                y * np.exp(side * moves[x]) if (y > 0).all() else y + side * moves[x]
+                for x, y in snapshot.observed.items()
+            )
+            for side in (-1, 1)
+        ]
+        counts = {name: math.prod(snapshot.shapes[name]) for name in snapshot.terms}
+        self._sizes = flattened(
+            moves[x].reshape(count, -1).mean(axis=1) if x in moves else np.zeros(count)
+            for x, count in counts.items()
+        )
+        self._owners = np.arange(len(counts)).repeat([*counts.values()])
+        self._potentials = [i for i, name in enumerate(counts) if name not in moves]
+        if self._sizes.any():
+            drops = self._drops(ordinary, likelihood.pointwise(ordinary))
+            jumps = ~np.isfinite(drops).all(axis=0) | (drops.min(axis=0) > _DROP)
+            self._sizes[jumps.all(axis=0)] = 0.0
+
+    def _drops(self, raw: Floats, terms: Floats) -> Floats:
+        with np.errstate(invalid="ignore"):
+            return terms - np.array([self._likelihood.pointwise(raw, x) for x in self._moved])
+
+    def __call__(self, raw: Floats) -> Any:
+        """Mark the rows of unconstrained numbers that are spikes."""
+        found, usable = np.zeros(len(raw), dtype=bool), np.isfinite(raw).all(axis=1)
+        if self._sizes.any() or self._potentials:
+            with np.errstate(all="ignore"):
+                found[usable] = [self._is_spike(row[None]) for row in raw[usable]]
+        return found
+
+    def _is_spike(self, raw: Floats) -> bool:
+        terms = self._likelihood.pointwise(raw)
+        for own in (terms[0, self._owners == owner] for owner in self._potentials):
+            if own.max() > np.quantile(own, 0.75) + _HEIGHT:
+                return True
+        if not self._sizes.any():
+            return False
+        drops = np.nan_to_num(self._drops(raw, terms)[:, 0], nan=np.inf, posinf=np.inf)
+        least, bends = drops.min(axis=0), np.abs(drops.sum(axis=0)) / self._sizes**2
+        for owner in np.unique(self._owners[(least > _DROP) & (self._sizes > 0)]):
+            own = (self._owners == owner) & (self._sizes > 0)
+            is_sharp = least[own] / self._sizes[own] ** 2 > _SHARPNESS * np.median(bends[own])
+            if (is_sharp & (least[own] > _DROP)).any():
+                return True
+        return False

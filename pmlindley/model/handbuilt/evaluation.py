@@ -1,0 +1,75 @@
+"""Runs graphs of any form, on PyTensor's own backend."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+from pytensor.compile.sharedvalue import SharedVariable
+from pytensor.graph.basic import Constant
+from pytensor.graph.replace import graph_replace
+from pytensor.graph.traversal import graph_inputs
+from pytensor.tensor.random.type import RandomType
+
+from pmlindley.laws.stable import Tensor
+from pmlindley.native.kernel import Floats
+from pmlindley.native.portable import compiling, working_mode
+
+
+def as_tensor(x: Any) -> Tensor:
+    """Drop the names of a `pymc.dims` variable's dimensions."""
+    return x.values if hasattr(x.type, "dims") else pt.as_tensor(x)
+
+
+def is_random(graph: Tensor) -> bool:
+    """Tell whether a graph draws random numbers."""
+    return any(isinstance(x.type, RandomType) for x in graph_inputs([graph]))
+
+
+def as_it_stands(graphs: Sequence[Tensor]) -> list[Tensor]:
+    """Copy today's `pm.Data` into some graphs, so that `pm.set_data` cannot reach them."""
+    shared = [x for x in graph_inputs(graphs) if isinstance(x, SharedVariable)]
+    copies = {
+        x: x.type.make_constant(x.get_value()) for x in shared if not isinstance(x.type, RandomType)
+    }
+    return list(graph_replace(list(graphs), copies, strict=False))
+
+
+def value_of(graph: Any) -> Any:
+    """Evaluate a graph that has no inputs, with nothing to compile."""
+    if isinstance(graph := as_tensor(graph), Constant):
+        return graph.data
+    with np.errstate(all="ignore"):
+        return np.array(graph.eval(mode="FAST_COMPILE"))
+
+
+class Compiled:
+    """A function of float64 vectors with one flat result, compiled when it is first called."""
+
+    def __init__(self, inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> None:
+        self._graph = list(inputs), list(outputs)
+        self._function: Callable[..., Floats] | None = None
+        # A PyTensor function keeps its intermediate values in itself.
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._graph
+
+    def _compile(self) -> Callable[..., Floats]:
+        inputs, outputs = self._graph
+        flat = pt.concatenate([x.astype("float64").ravel() for x in outputs])
+        with compiling():
+            options = {"on_unused_input": "ignore", "trust_input": True, "random_seed": 0}
+            return pm.compile(inputs, flat, mode=working_mode(), **options)
+
+    def __call__(self, rows: Floats, *others: Floats) -> Floats:
+        """Evaluate each row of the first input, with the same `others`."""
+        with self._lock, np.errstate(all="ignore"), warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # a search goes everywhere
+            function = self._function = self._function or self._compile()
+            return np.array([function(row, *others) for row in np.array(rows, float, order="C")])
