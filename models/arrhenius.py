@@ -5,7 +5,6 @@ is linear in the inverse of the absolute temperature. The prediction at 130 °C 
 extrapolation: it is as good as that law.
 """
 
-import arviz as az
 import numpy as np
 import pymc as pm
 
@@ -37,7 +36,6 @@ def build_model() -> pm.Model:
 
 
 if __name__ == "__main__":
-    idata = pm.sample(model=build_model(), nuts_sampler="nutpie", chains=4, random_seed=1)
-    print(
-        az.summary(idata, var_names=["alpha", "activation_energy", "median_at_130", "b10_at_130"])
-    )
+    post = pml.sample(build_model(), seed=1)
+    print(post)
+    print(post.versus_mle().drop(columns="note").round(3).to_string())

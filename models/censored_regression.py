@@ -4,7 +4,6 @@ Use this when covariates stretch or shrink lifetimes, and some units are still r
 coefficient is the log of a time ratio: here, for ten years of age and for being male.
 """
 
-import arviz as az
 import numpy as np
 import pymc as pm
 
@@ -26,5 +25,6 @@ def build_model() -> pm.Model:
 
 
 if __name__ == "__main__":
-    idata = pm.sample(model=build_model(), nuts_sampler="nutpie", chains=4, random_seed=1)
-    print(az.summary(idata, var_names=["median", "alpha", "effect"]))
+    post = pml.sample(build_model(), seed=1)
+    print(post)
+    print(post.versus_mle().drop(columns="note").round(3).to_string())

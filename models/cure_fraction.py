@@ -4,7 +4,6 @@ Use this when the Kaplan-Meier curve levels off above zero, as when only defecti
 The share is well determined only if the test runs on past nearly all the failures.
 """
 
-import arviz as az
 import numpy as np
 import pymc as pm
 
@@ -41,5 +40,6 @@ def build_model() -> pm.Model:
 
 
 if __name__ == "__main__":
-    idata = pm.sample(model=build_model(), nuts_sampler="nutpie", chains=4, random_seed=1)
-    print(az.summary(idata, var_names=["cured", "median", "alpha"]))
+    post = pml.sample(build_model(), seed=1)
+    print(post)
+    print(post.versus_mle().drop(columns="note").round(3).to_string())

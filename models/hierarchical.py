@@ -1,10 +1,10 @@
 """Groups that share strength.
 
 Use this when units come in many small groups, such as batches or hospitals. Each group's time
-ratio is drawn from a common law, whose `spread` the data estimate.
+ratio is drawn from a common law, whose `spread` the data estimate. The effects' prior is part of
+this model, so an MLE must integrate them out, as `pml.fit` does with "sex + (1 | institution)".
 """
 
-import arviz as az
 import numpy as np
 import pandas as pd
 import pymc as pm
@@ -33,7 +33,6 @@ def build_model() -> pm.Model:
 
 
 if __name__ == "__main__":
-    idata = pm.sample(
-        model=build_model(), nuts_sampler="nutpie", chains=4, target_accept=0.95, random_seed=1
-    )
-    print(az.summary(idata, var_names=["median", "alpha", "male", "spread"]))
+    post = pml.sample(build_model(), seed=1)
+    print(post.summary(names=["median", "alpha", "male", "spread"]).round(3).to_string())
+    print(post.message)

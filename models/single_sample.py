@@ -4,7 +4,6 @@ Use this when earlier tests or physics say something about the median and the sh
 fibres of this kind are known to break at about 1.5, and their hazard to rise steeply.
 """
 
-import arviz as az
 import numpy as np
 import pymc as pm
 
@@ -28,7 +27,6 @@ def build_model() -> pm.Model:
 
 
 if __name__ == "__main__":
-    idata = pm.sample(
-        model=build_model(), nuts_sampler="nutpie", chains=4, target_accept=0.95, random_seed=1
-    )
-    print(az.summary(idata, var_names=["median", "lam", "theta", "tau", "delta"]))
+    post = pml.sample(build_model(), seed=1)
+    print(post)
+    print(post.versus_mle().drop(columns="note").round(3).to_string())

@@ -4,7 +4,6 @@ Use this when a unit fails if a random load exceeds its random strength, and you
 each. The reliability, P(strength > stress), gets a posterior like any other quantity.
 """
 
-import arviz as az
 import numpy as np
 import pymc as pm
 
@@ -27,15 +26,19 @@ def build_model() -> pm.Model:
     return model
 
 
-def reliability(posterior):
-    """Return P(strength > stress) at each draw."""
-    strength = pml.PowerLindley.freeze(posterior["alpha"].values, posterior["beta"].values)
-    stress = pml.LogNormal.freeze(posterior["mu"].values, posterior["sigma"].values)
-    return pml.stress_strength(strength, stress)
+def reliability(values):
+    """Return P(strength > stress), at an estimate or at each draw."""
+    alpha, beta, mu, sigma = (np.asarray(values[x]) for x in ("alpha", "beta", "mu", "sigma"))
+    return pml.stress_strength(
+        pml.PowerLindley.freeze(alpha, beta), pml.LogNormal.freeze(mu, sigma)
+    )
 
 
 if __name__ == "__main__":
-    idata = pm.sample(model=build_model(), nuts_sampler="nutpie", chains=4, random_seed=1)
-    print(az.summary(idata, var_names=["median", "alpha", "mu", "sigma"]))
-    low, middle, high = np.quantile(reliability(idata.posterior), [0.025, 0.5, 0.975])
-    print(f"reliability {middle:.3f}, with 95% interval {low:.3f} to {high:.3f}")
+    post = pml.sample(build_model(), seed=1)
+    print(post)
+    both = post.versus_mle()
+    print(both.drop(columns="note").round(3).to_string())
+    low, middle, high = np.quantile(reliability(post.idata.posterior), [0.025, 0.5, 0.975])
+    print(f"reliability: MLE {reliability(both['mle']):.3f}, posterior median {middle:.3f}")
+    print(f"95% credible interval: {low:.3f} to {high:.3f}")

@@ -100,6 +100,7 @@ from .laws.domains import Domain as Domain
 from .laws.steps import Baseline as Baseline, Generator as Generator
 
 __version__: str
+from .bayes.handbuilt.posterior import ModelPosterior as ModelPosterior
 from .bayes.health import SamplingWarning as SamplingWarning
 from .bayes.medians import parameters_from_median as parameters_from_median
 from .bayes.model import build_model as build_model, prior_predictive as prior_predictive
@@ -107,6 +108,7 @@ from .bayes.observed import observe as observe
 from .bayes.posterior import Posterior as Posterior
 from .bayes.sampling import sample as sample
 from .estimation.fitting import fit as fit
+from .estimation.handbuilt.result import ModelFit as ModelFit
 from .estimation.likelihood_ratio import likelihood_ratio_test as likelihood_ratio_test
 from .estimation.result import Fit as Fit
 from .estimation.uncertainty.cautions import InferenceWarning as InferenceWarning

@@ -1,11 +1,13 @@
 """Runs each script in models/ as a program, briefly."""
 
 import runpy
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pymc as pm
 import pytest
+
+import pmlindley as pml
 
 MODELS = Path(__file__).parent.parent / "models"
 
@@ -24,11 +26,14 @@ def test_every_model_is_covered():
     assert {path.stem for path in MODELS.glob("*.py")} == EXPECTED.keys()
 
 
+@pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
 @pytest.mark.parametrize("name", EXPECTED)
-def test_model_samples_and_prints_a_summary(name, monkeypatch, capsys):
-    sample, brief = pm.sample, {"draws": 200, "tune": 300, "chains": 2, "progressbar": False}
-    monkeypatch.setattr(pm, "sample", lambda **options: sample(**options | brief))
-    idata = runpy.run_path(str(MODELS / f"{name}.py"), run_name="__main__")["idata"]
+def test_model_samples_and_prints_its_mle_beside(name, monkeypatch, capsys):
+    monkeypatch.setattr(pml, "sample", partial(pml.sample, draws=200, tune=300, chains=2))
+    post = runpy.run_path(str(MODELS / f"{name}.py"), run_name="__main__")["post"]
     variable, value, tolerance = EXPECTED[name]
-    assert np.median(idata.posterior[variable]) == pytest.approx(value, rel=tolerance)
-    assert variable in capsys.readouterr().out
+    assert np.median(post.idata.posterior[variable]) == pytest.approx(value, rel=tolerance)
+    assert variable in (printed := capsys.readouterr().out)
+    if name != "hierarchical":
+        assert "mle_lower" in printed
+        assert post.versus_mle().at[variable, "mle"] == pytest.approx(value, rel=tolerance)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -60,8 +62,7 @@ def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
     quantities = dict(zip(post.model.names, post.model.reported(post.values).T, strict=True))
     for name, draws in quantities.items():
         mle = (fit.params[name], fit.se[name], *ends.loc[name])
-        note = _NOTES.get(fit.status, "") if np.isnan(fit.se[name]) else ""
-        rows[name] = _row(mle, draws, level, "Fixed." if name in fit._constraints.fixed else note)
+        rows[name] = compared(mle, draws, level, note_on(fit, name, fit.se[name]))
     for label, (quantity, at) in _LIVES.items():
         value, lower, upper = np.full(3, np.nan)
         if exists:
@@ -75,18 +76,42 @@ def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
             se = value * np.log(upper / lower) / (2 * root)
         if fit._records.is_one_sided and exists:
             se, note = np.nan, _NOTES.get(fit.status, note)
-        rows[label], quantities[label] = _row((value, se, lower, upper), draws, level, note), draws
-    disputed = [name for name, row in rows.items() if row["disagree"]]
-    if unexplained := [name for name in disputed if rows[name]["note"] not in _NOTES.values()]:
-        reason = why_they_disagree(post, fit, {name: quantities[name] for name in disputed})
-        for name in unexplained:
-            rows[name]["note"] = f"{rows[name]['note']} {_OUTSIDE} {reason}".strip()
-    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
-    frame.attrs = {"level": level, "status": fit.status, "message": fit.message, "lives": kind}
+        rows[label], quantities[label] = (
+            compared((value, se, lower, upper), draws, level, note),
+            draws,
+        )
+    frame = explained(rows, quantities, partial(why_they_disagree, post, fit), fit, level)
+    frame.attrs["lives"] = kind
     return frame
 
 
-def _row(mle: tuple[float, ...], draws: Floats, level: float, note: str) -> dict[str, Any]:
+def note_on(fit: Fit, name: str, se: float) -> str:
+    """Say why an estimate has no standard error, if it has none."""
+    if name in fit._constraints.fixed:
+        return "Fixed."
+    return _NOTES.get(fit.status, "") if np.isnan(se) else ""
+
+
+def explained(
+    rows: dict[str, dict[str, Any]],
+    quantities: Mapping[str, Floats],
+    why: Callable[[Mapping[str, Floats]], str],
+    fit: Fit,
+    level: float,
+) -> pd.DataFrame:
+    """Tabulate `compared` rows, noting `why` the estimates disagree where nothing else does."""
+    disputed = [name for name, row in rows.items() if row["disagree"]]
+    if unexplained := [name for name in disputed if rows[name]["note"] not in _NOTES.values()]:
+        reason = why({name: quantities[name] for name in disputed})
+        for name in unexplained:
+            rows[name]["note"] = f"{rows[name]['note']} {_OUTSIDE} {reason}".strip()
+    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
+    frame.attrs = {"level": level, "status": fit.status, "message": fit.message}
+    return frame
+
+
+def compared(mle: tuple[float, ...], draws: Floats, level: float, note: str) -> dict[str, Any]:
+    """Put an estimate, with its error and its ends, beside a quantity's draws."""
     (value, _, low, high), posterior = mle, describe(draws, level)
     outside = value < posterior["lower"] or value > posterior["upper"]
     disagree = bool(outside or posterior["median"] < low or posterior["median"] > high)

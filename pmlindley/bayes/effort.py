@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 
-from pmlindley.bayes.health import diverges, mixes
+from pmlindley.bayes.health import diagnose, diverges, mixes
 from pmlindley.bayes.pointwise import MAX_ENTRIES
 from pmlindley.counts import LimitError, require_count, require_total
 
@@ -60,6 +61,8 @@ class Plan(NamedTuple):
     settings: Settings
     runs: int
     pointwise: bool
+    cores: int | None
+    progressbar: bool
     options: dict[str, Any]
 
 
@@ -101,6 +104,28 @@ def plan(given: Mapping[str, Any], units: int) -> Plan:
     wanted = _take(options, "idata_kwargs", "log_likelihood")
     settings, pointwise = FIRST._replace(**chosen), wanted is None or bool(wanted)
     _require_room(settings, units if pointwise else 0)
-    if options.get("cores") is not None:
-        options["cores"] = min(require_count(options["cores"], "cores"), settings.chains)
-    return Plan(settings, _MAX_RUNS if retry else 1, pointwise, options)
+    if (cores := options.pop("cores", None)) is not None:
+        cores = min(require_count(cores, "cores"), settings.chains)
+    progressbar = options.pop("progressbar", False)
+    return Plan(settings, _MAX_RUNS if retry else 1, pointwise, cores, progressbar, options)
+
+
+def until_healthy(
+    sampler: Any, effort: Plan, rows: int, judged: Callable[[xr.Dataset], xr.Dataset]
+) -> tuple[xr.Dataset, xr.Dataset, dict[str, Any]]:
+    """Run until the `judged` variables meet the marks, or no better run is allowed.
+
+    Return the last run's draws and statistics, and the diagnostics of all.
+    """
+    settings, attempts = effort.settings, []
+    for _ in range(effort.runs):
+        posterior, statistics = sampler.run(settings, effort.cores, effort.progressbar)
+        health = diagnose(judged(posterior), statistics)
+        attempts.append(health | {"settings": settings._asdict()})
+        if health["ok"]:
+            break
+        steps = float(statistics["n_steps"].mean()) if "n_steps" in statistics else 1.0
+        last, settings = settings, more_careful(settings, health, steps, max(rows, 1))
+        if settings == last:
+            break
+    return posterior, statistics, health | {"attempts": attempts, "backend": sampler.backend}

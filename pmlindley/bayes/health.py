@@ -39,6 +39,12 @@ def mixing(posterior: xr.Dataset) -> dict[str, tuple[float, float]]:
     return found
 
 
+def efficiency(posterior: xr.Dataset) -> float:
+    """Return the variables' mean effective sample size, as a share of the draws."""
+    ess = [ess for _, ess in mixing(posterior).values()]
+    return float(np.mean(ess or 1.0)) / (posterior.sizes["chain"] * posterior.sizes["draw"])
+
+
 def _ranks(draws: Any) -> Any:
     # Bulk ESS depends on ranks alone, but ArviZ takes draws of a tiny rate for a constant.
     return np.searchsorted(np.sort(draws, axis=None), draws).astype(float)
@@ -78,7 +84,7 @@ def misses(diagnostics: Mapping[str, Any]) -> list[str]:
     return [text for text, passed in checks.items() if not passed]
 
 
-def advice(diagnostics: Mapping[str, Any]) -> str:
+def advice(diagnostics: Mapping[str, Any], otherwise: str) -> str:
     """Say in a sentence or two how a run went, and what to try."""
     retries = len(diagnostics["attempts"]) - 1
     retried = f" after {retries} more careful run{'s' * (retries > 1)}" if retries else ""
@@ -88,5 +94,5 @@ def advice(diagnostics: Mapping[str, Any]) -> str:
     return (
         f"Do not trust this posterior yet{retried and ',' + retried}: "
         f"{'; '.join(misses(diagnostics))}. Try more draws (--draws on the command line) with four "
-        f"chains{automatic}, or a family with fewer free shapes."
+        f"chains{automatic}, or {otherwise}."
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,7 @@ from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats
 
 _SENSITIVE = 0.05
+_MOST_TRIED = 100
 
 
 @building_quickly()
@@ -52,23 +54,37 @@ def sensitivity(post: Draws) -> pd.DataFrame:
             free[variable_name(name)] = (("chain", "draw"), draws)
     dataset = xr.Dataset(free, by_draw(posterior))
     log_likelihood = log_prior.copy(data=post.rows.total(values))
+    frame = power_scaled(dataset, log_prior, log_likelihood)
+    return frame.rename(index={variable_name(x): x for x in scaled})
+
+
+def _moves(draws: xr.Dataset, log_density: xr.DataArray) -> dict[str, float]:
+    """Apply `power_sensitivity`, which cannot weight by a constant such as a flat prior."""
+    if np.ptp(log_density.values) > 1e-9:
+        return power_sensitivity(draws, log_density)
+    return dict.fromkeys(map(str, draws), 0.0)
+
+
+def power_scaled(
+    draws: xr.Dataset, log_prior: xr.DataArray, log_likelihood: xr.DataArray
+) -> pd.DataFrame:
+    """Tabulate how far each variable moves with either part, and say which decides it."""
     parts = {"prior": log_prior, "likelihood": log_likelihood}
-    frame = pd.DataFrame({key: power_sensitivity(dataset, part) for key, part in parts.items()})
+    frame = pd.DataFrame({key: _moves(draws, part) for key, part in parts.items()})
     sensitive = frame["prior"] >= _SENSITIVE
     decided = sensitive & (frame["prior"] > frame["likelihood"])
     frame["decided_by"] = np.select([decided, sensitive], ["prior", "both"], "data")
-    return frame.rename(index={variable_name(x): x for x in scaled}).rename_axis("parameter")
+    return frame.rename_axis("parameter")
 
 
-def _moves_with_the_prior(post: Draws, quantities: Mapping[str, Floats]) -> bool:
+def _moves_with_the_prior(log_prior: Floats, quantities: Mapping[str, Floats]) -> bool:
     def as_chain(draws: Floats) -> xr.DataArray:
         return xr.DataArray(draws[None], {"chain": [0], "draw": range(len(draws))})
 
     # Normal scores, since a life may be infinite or span many decades.
-    ranks = [rankdata(thinned(draws)) for draws in quantities.values()]
+    ranks = [rankdata(thinned(draws)) for draws in islice(quantities.values(), _MOST_TRIED)]
     scores = {str(i): as_chain(ndtri(x / (len(x) + 1))) for i, x in enumerate(ranks) if np.ptp(x)}
-    log_prior = as_chain(thinned(_log_prior(post).values.ravel()))
-    found = power_sensitivity(xr.Dataset(scores), log_prior) if scores else {}
+    found = _moves(xr.Dataset(scores), as_chain(thinned(log_prior))) if scores else {}
     return any(value >= _SENSITIVE for value in found.values())
 
 
@@ -84,12 +100,19 @@ def why_they_disagree(post: Draws, fit: Fit, disputed: Mapping[str, Floats]) -> 
     if held := [name for name in fixed_values(post.given) if name not in fit.params]:
         return f"The prior is the reason: it fixes {held[0]}, which the MLE leaves free."
     is_known = all(prior is not None for prior in post.given.values())
-    if is_known and _moves_with_the_prior(post, disputed):
+    log_prior = _log_prior(post).values.ravel() if is_known else None
+    return reason(fit, disputed, log_prior, _log_likelihoods(post, thinned(post.values, 200)))
+
+
+def reason(
+    fit: Fit, disputed: Mapping[str, Floats], log_prior: Floats | None, reached: Floats
+) -> str:
+    """Judge from each draw's log prior, if it is known, and the log-likelihoods `reached`."""
+    if log_prior is not None and _moves_with_the_prior(log_prior, disputed):
         return "The prior is the reason: the posterior moves when its weight is changed."
     # Around an optimum that the prior leaves alone, this deviance is about chi-squared.
-    reached = _log_likelihoods(post, thinned(post.values, 200))
     if 2 * (fit.loglik - np.median(reached)) > chdtri(fit.k, 0.1):
         return "The prior is the reason: it gives little weight to the region of the MLE."
-    if not is_known:
+    if log_prior is None:
         return "The prior may be the reason; a saved file does not hold enough of it to tell."
     return "The prior is not the reason: the likelihood is skewed, so prefer a profile interval."

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 import xarray as xr
@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from pmlindley.bayes.model import OBSERVED
-from pmlindley.bayes.pointwise import BLOCK_ENTRIES, DistinctRows, by_draw
+from pmlindley.bayes.pointwise import BLOCK_ENTRIES, by_draw
 from pmlindley.compatibility import (
     LOO_USES_SAMPLE_VARIANCE,
     as_inference_data,
@@ -27,11 +27,23 @@ _LEAST_SPREAD = 1e-9
 
 
 class Loo(NamedTuple):
-    """ArviZ's result for the sample, and each distinct row's elpd for one unit, and its count."""
+    """ArviZ's result for the sample, and each distinct row's elpd for one unit."""
 
     result: Any
     by_row: Floats
+
+
+class Rows(Protocol):
+    """What LOO needs of a likelihood's rows; see `DistinctRows`."""
+
     counts: Floats
+    is_fleet: bool
+
+    def of_units(self) -> Any:
+        """Return each unit's row."""
+
+    def blocks(self, draws: Floats) -> Iterator[tuple[slice, Floats]]:
+        """Yield some rows at a time, with their log-likelihood at each draw."""
 
 
 def standard_error(by_row: Floats, counts: Floats) -> float:
@@ -50,9 +62,7 @@ def _of_block(values: Floats, posterior: xr.Dataset, efficiency: float) -> Any:
     return pointwise_loo(idata, efficiency)
 
 
-def leave_one_out(
-    rows: DistinctRows, draws: Floats, posterior: xr.Dataset, efficiency: float
-) -> Loo:
+def leave_one_out(rows: Rows, draws: Floats, posterior: xr.Dataset, efficiency: float) -> Loo:
     """Run ArviZ's PSIS on one unit of each row, a block at a time, and count it for all of them."""
     units = int(rows.counts.sum())
     is_small = units * draws[..., 0].size <= BLOCK_ENTRIES
@@ -76,15 +86,14 @@ def leave_one_out(
         totals["se"] *= np.sqrt(units / max(units - 1, 1))
     totals["n_data_points"] = units
     totals["warning"] = bool((fields["pareto_k"] > template.good_k).any())
-    return Loo(loo_like(template, totals | dict(fields.data_vars)), by_row, rows.counts)
+    return Loo(loo_like(template, totals | dict(fields.data_vars)), by_row)
 
 
-def stacking_weights(loos: Sequence[Loo]) -> Floats:
+def stacking_weights(elpd: Floats, counts: Floats) -> Floats:
     """Return the mixture of the models that predicts left-out units best (Yao et al. 2018).
 
-    ArviZ maximises the same sum, but cannot count a row more than once.
+    `elpd` has a row for each model. ArviZ maximises the same sum, but cannot take `counts`.
     """
-    elpd, counts = np.array([loo.by_row for loo in loos]), loos[0].counts
     density = np.exp(elpd - elpd.max(axis=0))
 
     def cost(weights: Floats) -> tuple[float, Floats]:
@@ -93,6 +102,6 @@ def stacking_weights(loos: Sequence[Loo]) -> Floats:
         gain = counts @ np.log(mixed) - counts.sum() * (weights.sum() - 1)
         return -gain, counts.sum() - density @ (counts / mixed)
 
-    start, options = np.full(len(loos), 1 / len(loos)), {"ftol": 1e-15, "gtol": 1e-8}
-    found = minimize(cost, start, jac=True, bounds=[(0, None)] * len(loos), options=options).x
+    start, options = np.full(len(elpd), 1 / len(elpd)), {"ftol": 1e-15, "gtol": 1e-8}
+    found = minimize(cost, start, jac=True, bounds=[(0, None)] * len(elpd), options=options).x
     return np.asarray(found / found.sum())

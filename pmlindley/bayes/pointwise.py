@@ -32,6 +32,8 @@ class DistinctRows:
     Attributes
     ----------
     counts
+    places
+        The distinct row of each of the sample's rows that has units.
     is_fleet
         Whether the units are too many to list, beside the rows.
     """
@@ -45,14 +47,14 @@ class DistinctRows:
         table, places = np.unique(table[data.weights > 0], axis=0, return_inverse=True)
         self.counts = np.bincount(places.ravel(), weights).astype(float)
         self.is_fleet = data.n > max(_LISTED_UNITS, _LISTED_PER_ROW * len(data))
-        self._places, self._weights = places.ravel(), weights
+        self.places, self._weights = places.ravel(), weights
         self._model, self._matrix = model, table[:, len(times) :]
         self._kinds, columns = encode(*table.T[: len(times)])
         self._columns = np.array([columns[name] for name in self._kinds.columns])
 
     def of_units(self) -> Any:
         """Return each unit's row, in the data's order."""
-        return self._places.repeat(self._weights)
+        return self.places.repeat(self._weights)
 
     def log_likelihood(self, draws: Floats, rows: Any) -> Floats:
         """Return an array like `draws`, whose last axis holds one unit of each of `rows`."""

@@ -26,6 +26,7 @@ from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.estimation.uncertainty.prediction import Request, group_index
+from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.records import TooLittleInformation
 from pmlindley.native.kernel import Floats
@@ -70,7 +71,7 @@ class Posterior:
         self.data, self.formula, self.idata = data, model.formula, idata
         self.family: type[Family] = model.family
         self.seed, self.diagnostics, self.priors = run
-        self.message = health.advice(run.diagnostics)
+        self.message = health.advice(run.diagnostics, "a family with fewer free shapes")
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "model"}
@@ -104,10 +105,20 @@ class Posterior:
 
     @cached_property
     def _loo(self) -> Loo:
-        draws = self._draws
-        ess = [ess for _, ess in health.mixing(self._scalars).values()]
-        efficiency = float(np.mean(ess or 1.0)) / self.diagnostics["draws"]
-        return leave_one_out(draws.rows, draws.by_chain, self._scalars, efficiency)
+        draws, scalars = self._draws, self._scalars
+        return leave_one_out(draws.rows, draws.by_chain, scalars, health.efficiency(scalars))
+
+    @property
+    def _name(self) -> str:
+        return self.family.__name__
+
+    @property
+    def _observations(self) -> Observations:
+        return Observations.of_lifetimes(self.data)
+
+    @property
+    def _elpd_by_observation(self) -> Floats:
+        return self._loo.by_row[self._draws.rows.places]
 
     def summary(self, level: float = 0.95) -> pd.DataFrame:
         """Return each parameter's posterior, its R-hat and bulk ESS, and its prior.
@@ -230,9 +241,9 @@ class Posterior:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the posterior, with its data, to a file that `load` opens."""
-        from pmlindley.reporting.saving.writing import save_posterior
+        from pmlindley.reporting.saving.writing import save
 
-        save_posterior(self, path)
+        save(self, path)
 
     def __repr__(self) -> str:
         from pmlindley.reporting.display import as_text

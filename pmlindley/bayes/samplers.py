@@ -9,6 +9,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 import xarray as xr
+from pymc.exceptions import SamplingError
 from pytensor.gradient import NullTypeGradError
 
 from pmlindley.bayes.anchoring import Anchoring
@@ -97,23 +98,20 @@ class KernelSampler:
 
 
 class PyMCSampler:
-    """Runs `pm.sample` from the best mode, for the options that only it knows."""
+    """Runs `pm.sample`: on a user's model, or for the options that only it knows."""
 
     backend = "pymc"
 
-    def __init__(self, prior: PriorModel, rng: np.random.Generator, options: Any) -> None:
-        mode = KernelSampler(prior, rng).mode()
-        self._model, self._rng = prior.under(prior.priors).summed_model(), rng
-        for variable in self._model.free_RVs:
-            self._model.set_initval(variable, mode[variable.name])
-        self._family = prior.model.family.__name__
-        defaults = {"nuts_sampler": "nutpie"} if _NOT_FOR_NUTPIE.isdisjoint(options) else {}
+    def __init__(self, model: pm.Model, name: str, rng: np.random.Generator, options: Any) -> None:
+        self._model, self._name, self._rng = model, name, rng
+        is_plain = _NOT_FOR_NUTPIE.isdisjoint(options) and not model.discrete_value_vars
+        defaults = {"nuts_sampler": "nutpie"} if is_plain else {}
         self._options = defaults | {"compute_convergence_checks": False} | options
 
     def run(self, settings: Settings, cores: int | None, progressbar: bool) -> tuple[Any, Any]:
         """Sample, and return the posterior and the sampler's statistics."""
         options = self._options
-        if "step" not in options:
+        if "step" not in options and self._model.continuous_value_vars:
             options = with_nuts_options(options, settings.target_accept)
         try:
             idata = pm.sample(
@@ -128,20 +126,35 @@ class PyMCSampler:
             )
         except NotImplementedError as error:  # how PyTensor says that a backend lacks an Op
             raise ValueError(
-                f"{self._family} cannot be compiled for the chosen sampler: {error}"
+                f"{self._name} cannot be compiled for the chosen sampler: {error}"
+            ) from error
+        except RuntimeError as error:
+            if not isinstance(error, SamplingError) and "initialization points" not in str(error):
+                raise
+            raise ValueError(
+                f"{self._name}: the log density or its gradient is not finite where the chains "
+                "start. model.debug() shows where, and initval= moves a variable's start"
             ) from error
         groups = groups_of(idata)
         posterior, statistics = groups["posterior"], groups["sample_stats"]
         if (posterior.sizes["chain"], posterior.sizes["draw"]) != (settings.chains, settings.draws):
             raise KeyboardInterrupt  # PyMC swallows it, and returns a part of a run
-        kept = [name for name in posterior if name in self._model.named_vars]
-        return posterior[kept], statistics[[x for x in statistics if statistics[x].dtype != object]]
+        statistics = statistics[[x for x in statistics if statistics[x].dtype != object]]
+        # A model may have no NUTS step, or several.
+        shape = settings.chains, settings.draws
+        diverging = statistics["diverging"].values if "diverging" in statistics else np.zeros(shape)
+        statistics["diverging"] = ("chain", "draw"), diverging.reshape(*shape, -1).any(axis=-1)
+        return posterior[[name for name in posterior if name in self._model.named_vars]], statistics
 
 
 def sampler_for(
     prior: PriorModel, rng: np.random.Generator, options: dict[str, Any]
 ) -> KernelSampler | PyMCSampler:
-    """Use the kernel, unless an option needs `pm.sample`."""
+    """Use the kernel, unless an option needs `pm.sample`, which then starts at the best mode."""
+    kernel = KernelSampler(prior, rng)
     if options in ({}, {"nuts_sampler": "nutpie"}):
-        return KernelSampler(prior, rng)
-    return PyMCSampler(prior, rng, options)
+        return kernel
+    mode, model = kernel.mode(), prior.under(prior.priors).summed_model()
+    for variable in model.free_RVs:
+        model.set_initval(variable, mode[variable.name])
+    return PyMCSampler(model, prior.model.family.__name__, rng, options)

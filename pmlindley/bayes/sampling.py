@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pmlindley.bayes.draws import representable
-from pmlindley.bayes.effort import more_careful, plan
-from pmlindley.bayes.health import SamplingWarning, diagnose
+from pmlindley.bayes.effort import Plan, plan, until_healthy
+from pmlindley.bayes.handbuilt.sampling import sample_model
+from pmlindley.bayes.health import SamplingWarning
 from pmlindley.bayes.model import PriorModel, group_dimensions
 from pmlindley.bayes.pointwise import unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
 from pmlindley.bayes.samplers import sampler_for
 from pmlindley.compatibility import as_inference_data
 from pmlindley.distributions.family import require_known
+from pmlindley.estimation.fitting import is_hand_built
+from pmlindley.model.handbuilt.snapshot import Potentials, Snapshot
 from pmlindley.model.model import variable_name
 from pmlindley.model.regression import Formulas
 from pmlindley.model.specification import categories_without_failures, warn_of_many_levels
@@ -37,16 +41,34 @@ def _require_variables(prior: PriorModel, wanted: Any) -> None:
     )
 
 
+def _sample_family(prior: PriorModel, effort: Plan, seed: int) -> Posterior:
+    data, model, options = prior.data, prior.model, dict(effort.options)
+    _require_variables(prior, options.pop("var_names", None))
+    warn_of_many_levels(model, data)
+    if empty := categories_without_failures(model, data):
+        reason = "the data bound each such effect on one side only, and the prior decides the other"
+        warnings.warn(f"{empty}, so {reason}.", stacklevel=3)
+    sampler = sampler_for(prior, np.random.default_rng(seed), options)
+    posterior, statistics, diagnostics = until_healthy(
+        sampler, effort, len(prior.records.counts), partial(representable, model)
+    )
+    groups = {"posterior": posterior, "sample_stats": statistics}
+    groups |= unit_groups(model, data, posterior, pointwise=effort.pointwise)
+    run = Run(seed, diagnostics, prior.descriptions)
+    return Posterior(data, model, prior.priors, run, as_inference_data(groups))
+
+
 def sample(
     data: Any,
-    family: Any,
+    family: Any = None,
     *,
     priors: Mapping[str, Any] | None = None,
     formula: Formulas = None,
+    potentials: Potentials = None,
     seed: Any = None,
     **sample_kwargs: Any,
 ) -> Posterior:
-    """Sample the posterior of `build_model`'s model with NUTS.
+    """Sample the posterior of `build_model`'s model, or of your own, with NUTS.
 
     By default nutpie runs four chains of 1,000 draws. A run with over 0.1% divergences, an R-hat
     over 1.01 or a bulk ESS under 400 is repeated, at most three times, longer or with smaller
@@ -56,7 +78,10 @@ def sample(
     Parameters
     ----------
     data, family, priors, formula
-        As for `build_model`.
+        As for `build_model`. `data` may instead be a `pymc.Model`, which takes none of the others.
+    potentials : {"prior", "likelihood"} or mapping, optional
+        What a PyMC model's `pm.Potential`s are, as for `fit`. Sampling does not need to know, but
+        LOO, the MLE and the sensitivity do.
     seed : int, optional
     **sample_kwargs
         As for `pymc.sample`. Giving ``draws``, ``tune`` or ``target_accept`` turns the retries
@@ -64,7 +89,7 @@ def sample(
 
     Returns
     -------
-    Posterior
+    Posterior, or its subclass ModelPosterior for a PyMC model
 
     Warns
     -----
@@ -75,31 +100,12 @@ def sample(
     if seed is not None and "random_seed" in options:
         raise ValueError("give seed or random_seed, not both")
     seed = whole_seed(options.pop("random_seed", seed))
-    prior = PriorModel.checked(data, family, priors, formula)
-    data, model = prior.data, prior.model
-    settings, runs, pointwise, options = plan(options, data.n)
-    cores, progressbar = options.pop("cores", None), options.pop("progressbar", False)
-    _require_variables(prior, options.pop("var_names", None))
-    warn_of_many_levels(model, data)
-    if empty := categories_without_failures(model, data):
-        reason = "the data bound each such effect on one side only, and the prior decides the other"
-        warnings.warn(f"{empty}, so {reason}.", stacklevel=2)
-    sampler, attempts = sampler_for(prior, np.random.default_rng(seed), options), []
-    for _ in range(runs):
-        posterior, statistics = sampler.run(settings, cores, progressbar)
-        health = diagnose(representable(model, posterior), statistics)
-        attempts.append(health | {"settings": settings._asdict()})
-        if health["ok"]:
-            break
-        steps = float(statistics["n_steps"].mean()) if "n_steps" in statistics else 1.0
-        last, settings = settings, more_careful(settings, health, steps, len(prior.records.counts))
-        if settings == last:
-            break
-    groups = {"posterior": posterior, "sample_stats": statistics}
-    groups |= unit_groups(model, data, posterior, pointwise=pointwise)
-    diagnostics = health | {"attempts": attempts, "backend": sampler.backend}
-    run = Run(seed, diagnostics, prior.descriptions)
-    result = Posterior(data, model, prior.priors, run, as_inference_data(groups))
-    if not health["ok"]:
-        warnings.warn(f"{model.family.__name__}: {result.message}", SamplingWarning, stacklevel=2)
+    if is_hand_built(data, potentials, family=family, priors=priors, formula=formula):
+        snapshot = Snapshot(data, potentials)
+        result: Posterior = sample_model(snapshot, plan(options, snapshot.observations.n), seed)
+    else:
+        prior = PriorModel.checked(data, family, priors, formula)
+        result = _sample_family(prior, plan(options, prior.data.n), seed)
+    if not result.diagnostics["ok"]:
+        warnings.warn(f"{result._name}: {result.message}", SamplingWarning, stacklevel=2)
     return result

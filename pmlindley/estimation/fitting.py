@@ -20,7 +20,6 @@ from pmlindley.estimation.one_sided import bound_scale, can_be_bounded
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.search.constraints import Constraints, checked_values
-from pmlindley.model.handbuilt.likelihood import Likelihood
 from pmlindley.model.handbuilt.snapshot import Potentials, Snapshot
 from pmlindley.model.model import Model
 from pmlindley.model.records import TooLittleInformation, require_information
@@ -92,7 +91,7 @@ def fit(
     method = require_method(method)
     unsuited = {"family": family, "formula": formula, "method": None if method == "mle" else method}
     if is_hand_built(data, potentials, **unsuited):
-        return fit_model(Likelihood(data, Snapshot(data, potentials)), fixed, bounds, start)
+        return fit_model(Snapshot(data, potentials), fixed, bounds, start)
     data = as_lifetimes(data, formula)
     model = specify(family, data, formula)
     require_one_grouping(model)

@@ -24,6 +24,7 @@ from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.inference import Inference
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, refuse_idle
+from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.regression import with_formula
@@ -105,6 +106,14 @@ class Fit:
                 "the covariates"
             )
         return self._model.at_origin(self._reported)
+
+    @property
+    def _name(self) -> str:
+        return self.family.__name__
+
+    @property
+    def _observations(self) -> Observations:
+        return Observations.of_lifetimes(self.data)
 
     @cached_property
     def _records(self) -> Records:
@@ -325,12 +334,12 @@ class Fit:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the fit, with its data, to a JSON file that `load` opens."""
-        from pmlindley.reporting.saving.writing import save_fit
+        from pmlindley.reporting.saving.writing import save
 
-        save_fit(self, path)
+        save(self, path)
 
     def _title(self) -> str:
-        return f"{with_formula(self.family.__name__, self.formula)} by {METHODS[self.method]}"
+        return f"{with_formula(self._name, self.formula)} by {METHODS[self.method]}"
 
     def __repr__(self) -> str:
         from pmlindley.reporting.display import as_text

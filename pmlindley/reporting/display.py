@@ -6,22 +6,25 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
 from pmlindley.model.regression import with_formula
 from pmlindley.model.specification import moved_references
 from pmlindley.reporting import effects
 from pmlindley.reporting.formats import Table, cell, records
 from pmlindley.reporting.pages import Page, page_html, page_text
-from pmlindley.studies.comparison_result import _MEANINGS, Comparison
+from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.simulation.study import Study
+from pmlindley.wording import briefly
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pmlindley.bayes.handbuilt.posterior import ModelPosterior
     from pmlindley.bayes.posterior import Posterior
     from pmlindley.data.lifetimes import Lifetimes
 
-_STUDY_ROWS = 60
+_STUDY_ROWS, _MODEL_ROWS = 60, 40
 _FLAGS = {
     "boundary": "B",
     "unidentified": "U",
@@ -29,10 +32,6 @@ _FLAGS = {
     "no posterior": "N",
     "doubtful LOO": "L",
     "poor sampling": "S",
-}
-_FAILURES = {
-    "failed": "no estimate was found, so the family is not ranked",
-    "no posterior": "sampling failed, so the family has no LOO",
 }
 # A comparison's columns from left to right, each with its heading and its style.
 _COMPARED = {
@@ -70,9 +69,19 @@ def data_line(data: Lifetimes) -> str:
     return f"{name}{data.describe()}{unit}"
 
 
+def sample_line(result: Any) -> str:
+    """Say what a result is of; a user's own model may have no `Lifetimes`."""
+    if result.data is not None:
+        return data_line(result.data)
+    if isinstance(result, Comparison):
+        return next(map(sample_line, result.fits.values()), "")
+    count, names = result._observations.n, briefly(result._subject.observed)
+    return f"{count:,} observation{'s' * (count != 1)}{f' of {names}' * bool(names)}"
+
+
 def model_name(result: Fit | Posterior) -> str:
     """Name a result's family and formulas."""
-    return with_formula(result.family.__name__, result.formula)
+    return with_formula(result._name, result.formula)
 
 
 def percent(level: float) -> str:
@@ -172,6 +181,40 @@ def _posterior_page(post: Posterior) -> Page:
     ]
 
 
+def main_entries(result: Any) -> tuple[list[str], list[str]]:
+    """Choose the rows to show for a user's own model, and say what is left out, if anything is."""
+    names = result._subject.chosen(None, is_costly=True)[:_MODEL_ROWS]
+    hidden = len(result._subject.names) - len(names)
+    return names, [f"{hidden:,} more rows are in .summary()."] * (hidden > 0)
+
+
+def _model_fit_page(fit: ModelFit) -> Page:
+    names, rest = main_entries(fit)
+    frame = fit._summary().loc[names].dropna(axis=1, how="all")
+    criteria = {"log L": fit.loglik, "AIC": fit.aic, "BIC": fit.bic, "k": fit.k}
+    found: list[str | Table] = [
+        Table(records(frame)),
+        *rest,
+        *["95% Wald intervals."] * ("lower" in frame),
+        *constraint_lines(fit),
+        figures_line(criteria, ".4f"),
+    ]
+    return [fit._title(), sample_line(fit), *found * ("estimate" in frame), verdict_line(fit)]
+
+
+def _model_posterior_page(post: ModelPosterior) -> Page:
+    names, rest = main_entries(post)
+    rows = records(post.summary(names=names).drop(columns="prior"))
+    return [
+        f"{post._name}, posterior",
+        sample_line(post),
+        Table(rows, optional=["mean", "sd"], styles={"r_hat": ".3f", "ess": ".0f"}),
+        *rest,
+        "95% equal-tailed intervals.",
+        *posterior_lines(post),
+    ]
+
+
 def versus_notes(versus: pd.DataFrame) -> list[str]:
     """Give each note of `Posterior.versus_mle` once, with the rows that it is about."""
     noted = versus.groupby("note", sort=False).groups
@@ -215,10 +258,11 @@ def _flagged(result: Comparison) -> dict[str, list[str]]:
 
 def _comparison_page(result: Comparison) -> Page:
     marked, rows = _flagged(result), []
-    shown = {x: label for x, (label, _) in _COMPARED.items() if x in result.table}
+    filled = result.table.dropna(axis=1, how="all") if result._is_named else result.table
+    shown = {x: label for x, (label, _) in _COMPARED.items() if x in filled}
     for name, values in result.table.to_dict("index").items():
         flags = "".join(_FLAGS[mark] for mark, names in marked.items() if name in names)
-        row = {"family": name} | {label: values[x] for x, label in shown.items()}
+        row = {result._noun(): name} | {label: values[x] for x, label in shown.items()}
         rows.append(row | ({"flags": flags} if marked else {}))
     table = Table(
         rows,
@@ -227,15 +271,15 @@ def _comparison_page(result: Comparison) -> Page:
     )
     bayes = "elpd_loo" in shown
     method = f"maximum likelihood and NUTS (seed {result.seed})" if bayes else "maximum likelihood"
-    families = f"{len(rows)} {'family' if len(rows) == 1 else 'families'}"
+    families = f"{len(rows)} {result._noun(len(rows))}"
     differences = "dAIC and dLOO are distances behind the best; dSE is dLOO's standard error."
     return [
         f"{with_formula(families, result.formula)} by {method}",
-        data_line(result.data),
+        sample_line(result),
         table,
         *result._ranking(),
         *result._what_is_scored(),
-        *(f"{_FLAGS[mark]} = {mark}: {(_MEANINGS | _FAILURES)[mark]}." for mark in marked),
+        *(f"{_FLAGS[mark]} = {mark}: {result._meaning(mark)}." for mark in marked),
         *(f"{name}: {why}" for name, why in result._failures().items()),
         *[differences] * bayes,
     ]
@@ -270,12 +314,14 @@ def study_page(study: Study, max_rows: int | None = None) -> Page:
 def page_of(result: Fit | Posterior | Comparison | Study) -> Page:
     """Return the paragraphs and tables that show a result."""
     if isinstance(result, Fit):
-        return fit_page(result)
+        return _model_fit_page(result) if isinstance(result, ModelFit) else fit_page(result)
     if isinstance(result, Comparison):
         return _comparison_page(result)
     if isinstance(result, Study):
         return study_page(result, _STUDY_ROWS)
-    return _posterior_page(result)  # not asked for by its class, which would load the samplers
+    # A posterior is not asked for by its class, which would load the samplers.
+    page: Any = _model_posterior_page if result.family is None else _posterior_page
+    return page(result)
 
 
 def as_text(result: Fit | Posterior | Comparison | Study) -> str:

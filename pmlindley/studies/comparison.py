@@ -1,11 +1,11 @@
-"""Fits many families to one sample, by maximum likelihood and by NUTS."""
+"""Fits many families or models to one sample, by maximum likelihood and by NUTS."""
 
 from __future__ import annotations
 
 import re
 import warnings
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,11 +13,14 @@ from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit, require_one_grouping
+from pmlindley.estimation.result import Fit
+from pmlindley.model.handbuilt.snapshot import Potentials
 from pmlindley.model.records import Records, require_information
 from pmlindley.model.regression import Formulas, as_written
 from pmlindley.model.specification import categories_without_failures, specify, warn_of_many_levels
 from pmlindley.model.structure import EFFECTS
 from pmlindley.progress import show_progress
+from pmlindley.studies.comparison_entries import Entry, checked_entries, is_entry
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.comparison_table import build_table, fit_columns, posterior_columns
 from pmlindley.studies.family_sets import resolve_families
@@ -84,12 +87,31 @@ def _check_formulas(
     return openings
 
 
-def _quietly(warned: Sequence[str], work: Callable[[Any], _Outcome], family: Any) -> _Outcome:
+def _quietly(warned: Sequence[str], work: Callable[[Any], _Outcome], task: Any) -> _Outcome:
     """Work with no progress and no repeated warning, in whichever process this is."""
     with warnings.catch_warnings(), show_progress("", None, enabled=False):
         for opening in warned:
             warnings.filterwarnings("ignore", re.escape(opening))
-        return work(family)
+        return work(task)
+
+
+def _completed(entry: Entry, fitted: Fit, seed: int, options: Any) -> _Outcome:
+    """Tabulate a fit and its posterior. A posterior that fails is reported, and sinks no other."""
+    row = fit_columns(fitted)
+    if options is None:
+        return _Outcome(row, fitted)
+    from pmlindley.bayes.health import SamplingWarning
+
+    # An entry's draws then do not depend on which others are compared, or where it runs.
+    own_seed = (seed + zlib.crc32(entry.name.encode(errors="replace"))) % 2**31
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SamplingWarning)  # `compare` repeats it, once
+            posterior = entry.posterior(own_seed, options)
+        posterior._mle = fitted
+        return _Outcome(row | posterior_columns(posterior), fitted, posterior)
+    except Exception as error:
+        return _Outcome(row, fitted, error=f"no posterior: {_reason(error)}")
 
 
 def _one_family(
@@ -100,24 +122,29 @@ def _one_family(
         if formula is not None:
             _require_parameters(family, formula)
         fitted = fit(data, family, formula=formula)
-        row = fit_columns(fitted)
+        return _completed(Entry(family.__name__, fitted), fitted, seed, options)
     except Exception as error:
         return _Outcome({"k": len(family.parameters), "status": "failed"}, error=_reason(error))
-    if options is None:
-        return _Outcome(row, fitted)
-    from pmlindley.bayes.health import SamplingWarning
-    from pmlindley.bayes.sampling import sample
 
-    # A family's draws then do not depend on which others are compared, or where it runs.
-    own_seed = (seed + zlib.crc32(family.__name__.encode())) % 2**31
+
+def _one_entry(seed: int, options: Any, entry: Entry) -> _Outcome:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", SamplingWarning)  # `compare` repeats it, once
-            posterior = sample(data, family, formula=formula, seed=own_seed, **options)
-        posterior._mle = fitted
-        return _Outcome(row | posterior_columns(posterior), fitted, posterior)
+        return _completed(entry, entry.fit(), seed, options)
     except Exception as error:
-        return _Outcome(row, fitted, error=f"no posterior: {_reason(error)}")
+        return _Outcome({"status": "failed"}, error=_reason(error))
+
+
+def _is_of_entries(data: Any, potentials: Potentials, **for_samples: Any) -> bool:
+    """Tell named entries from a sample, and refuse the arguments that belong to the other."""
+    if not isinstance(data, Mapping):
+        if is_entry(data) or (isinstance(data, list | tuple) and data and is_entry(data[0])):
+            raise ValueError('name each model or result: compare({"first": one, "second": other})')
+        if potentials is not None:
+            raise ValueError("potentials belongs to PyMC models, and this is a sample")
+        return False
+    if given := [name for name, value in for_samples.items() if value is not None]:
+        raise ValueError(f"each entry has its own model; leave out {listed(given)}")
+    return True
 
 
 def compare(
@@ -126,18 +153,21 @@ def compare(
     *,
     bayes: bool = True,
     formula: Formulas = None,
+    potentials: Potentials = None,
     seed: Any = None,
     n_jobs: int = 1,
     client: Any = None,
     progress: bool = True,
     **sample_kwargs: Any,
 ) -> Comparison:
-    """Rank families on one sample, with AIC and BIC beside LOO.
+    """Rank families, or your own models, on one sample, with AIC and BIC beside LOO.
 
     Parameters
     ----------
-    data : Lifetimes, DataFrame, CensoredData or array_like
-        As for `fit`.
+    data : Lifetimes, DataFrame, CensoredData, array_like or mapping
+        A sample, as for `fit`. Or PyMC models, fits and posteriors by name, all of the same
+        observations, which take no `families` or `formula`. The MLE or the posterior that an entry
+        lacks is found; a family is sampled under its default priors.
     families : family, str or sequence of them, optional
         Families, ``"all"``, or a paper's name (``"Afify 2020"``) for its family and rivals. By
         default, the five headline families, Weibull, Lindley, PowerLindley, LogNormal,
@@ -147,6 +177,8 @@ def compare(
     formula : str or list of str, optional
         Covariates, as for `fit`. A family that lacks a parameter which they act on fails. With
         group effects AIC is marginal, and LOO is conditional on them.
+    potentials : {"prior", "likelihood"} or mapping, optional
+        What the PyMC models' `pm.Potential`s are, as for `fit`.
     seed : int, optional
     n_jobs : int, default 1
         The number of processes; -1 uses every core.
@@ -160,38 +192,49 @@ def compare(
     Returns
     -------
     Comparison
-        A family that cannot be fitted gets a ``failed`` row, and its reason is in `errors`.
+        A family that cannot be fitted gets a ``failed`` row, and its reason is in `errors`. A
+        model that has no MLE, such as a hierarchical one, gets a ``failed`` row with its LOO.
 
     Warns
     -----
     UserWarning
         If a run misses the sampling marks, or a LOO estimate is doubtful.
     """
-    formula = as_written(formula)
-    data, classes, seed = as_lifetimes(data, formula), resolve_families(families), whole_seed(seed)
+    formula, seed = as_written(formula), whole_seed(seed)
     if sample_kwargs and not bayes:
         raise ValueError(f"{', '.join(sample_kwargs)} would have no effect without a posterior")
-    # What is wrong with the input is wrong for every family, so it is refused here.
-    require_information(Records.of(data), "", 1)
-    warned = [] if formula is None else _check_formulas(data, classes, formula, bayes)
+    options, warned = sample_kwargs if bayes else None, []
+    tasks: dict[str, Any]
+    # What is wrong with the input is wrong for every row, so it is refused here.
+    if is_named := _is_of_entries(data, potentials, families=families, formula=formula):
+        tasks = {entry.name: entry for entry in checked_entries(data, potentials)}
+        work, units = partial(_one_entry, seed, options), tasks[next(iter(data))].observations.n
+    else:
+        data = as_lifetimes(data, formula)
+        tasks = {family.__name__: family for family in resolve_families(families)}
+        require_information(Records.of(data), "", 1)
+        if formula is not None:
+            warned = _check_formulas(data, [*tasks.values()], formula, bayes)
+        work, units = partial(_one_family, data, formula, seed, options), data.n
     if bayes:
         from pmlindley.bayes.effort import plan
 
-        plan(sample_kwargs, data.n)
-    work = partial(_one_family, data, formula, seed, sample_kwargs if bayes else None)
-    finished = {}
-    with show_progress("Fitting", len(classes), enabled=progress) as advance:
+        plan(sample_kwargs, units)
+    names, finished = list(tasks), {}
+    with show_progress("Fitting", len(names), enabled=progress) as advance:
         for index, outcome in run_tasks(
-            partial(_quietly, warned, work), classes, n_jobs=n_jobs, client=client
+            partial(_quietly, warned, work), [*tasks.values()], n_jobs=n_jobs, client=client
         ):
             finished[index] = outcome
-            advance(1, f"({classes[index].__name__} done)")
-    outcomes = {family.__name__: finished[index] for index, family in enumerate(classes)}
+            advance(1, f"({names[index]} done)")
+    outcomes = {name: finished[index] for index, name in enumerate(names)}
     fits, posteriors, errors = (
         {name: part for name, x in outcomes.items() if (part := getattr(x, field)) is not None}
         for field in ("fit", "posterior", "error")
     )
     table = build_table({name: x.row for name, x in outcomes.items()}, posteriors, bayes=bayes)
+    if is_named:
+        data, table = None, table.rename_axis("model")
     result = Comparison(data, formula, seed, table, fits, posteriors, errors)
     result._warn()
     return result

@@ -20,26 +20,29 @@ if TYPE_CHECKING:
 MAX_PARETO_K = 0.7
 
 _MEANINGS = {
-    "boundary": "the best fit is at a limit of the family, so its estimates are not an optimum",
+    "boundary": "the best fit is at a limit of the {}, so its estimates are not an optimum",
     "unidentified": "different parameters give the same fit, so k overstates the model",
+    "failed": "no estimate was found, so the {} is not ranked by AIC",
+    "no posterior": "sampling failed, so the {} has no LOO",
     "doubtful LOO": f"a Pareto k is above {MAX_PARETO_K}, so one unit sways the LOO estimate",
     "poor sampling": "the run missed the marks for divergences, R-hat or ESS; do not trust its LOO",
 }
 
 
 class Comparison:
-    """Families ranked on one sample, as `compare` returns them.
+    """Families or named models ranked on one sample, as `compare` returns them.
 
     Attributes
     ----------
     table : DataFrame
-        A row for each family, by AIC. ``delta_aic`` and ``delta_loo`` say how far it lies behind
+        A row for each, by AIC. ``delta_aic`` and ``delta_loo`` say how far it lies behind
         the best, so both are zero or positive.
     fits, posteriors : dict
-        The `Fit` and the `Posterior` of each family that has one, by name.
+        The `Fit` and the `Posterior` of each that has one, by name.
     errors : dict of str to str
-        Why a family has no fit or no posterior.
-    data : Lifetimes
+        Why a row has no fit or no posterior.
+    data : Lifetimes or None
+        None if no named model has one.
     formula : str, list of str or None
     seed : int
         The seed that reproduces the result.
@@ -47,7 +50,7 @@ class Comparison:
 
     def __init__(
         self,
-        data: Lifetimes,
+        data: Lifetimes | None,
         formula: Formulas,
         seed: int,
         table: pd.DataFrame,
@@ -55,10 +58,23 @@ class Comparison:
         posteriors: dict[str, Posterior],
         errors: dict[str, str],
     ) -> None:
-        self.data, self.formula, self.seed, self.table = data, as_written(formula), seed, table
+        self.formula, self.seed, self.table = as_written(formula), seed, table
         self.fits = {name: fits[name] for name in table.index if name in fits}
         self.posteriors = {name: posteriors[name] for name in table.index if name in posteriors}
         self.errors = errors
+        samples = [data, *(fit.data for fit in self.fits.values())]
+        self.data: Any = next((x for x in samples if x is not None), None)
+
+    @property
+    def _is_named(self) -> bool:
+        """Tell whether the rows are the user's own entries."""
+        return bool(self.table.index.name == "model")
+
+    def _noun(self, count: int = 1) -> str:
+        return (("family", "families"), ("model", "models"))[self._is_named][count != 1]
+
+    def _meaning(self, mark: str) -> str:
+        return _MEANINGS[mark].format(self._noun())
 
     def _marked(self) -> dict[str, list[str]]:
         """List the families that each caution applies to."""
@@ -95,7 +111,7 @@ class Comparison:
 
     def _what_is_scored(self) -> list[str]:
         """With group effects, say which prediction each criterion scores."""
-        fit = next(iter(self.fits.values()), None)
+        fit = next((x for x in self.fits.values() if x.family and x._model.groups), None)
         return what_is_scored(fit._model, aic=True, loo=bool(self.posteriors)) if fit else []
 
     def _failures(self) -> dict[str, str]:
@@ -106,7 +122,7 @@ class Comparison:
     def notes(self) -> list[str]:
         """In plain words: whether the leaders can be told apart, and what is in doubt."""
         cautions = [
-            f"{x} ({', '.join(names)}): {_MEANINGS[x]}." for x, names in self._marked().items()
+            f"{x} ({', '.join(names)}): {self._meaning(x)}." for x, names in self._marked().items()
         ]
         failures = [f"{x}: {why}" for x, why in self._failures().items()]
         return self._ranking() + self._what_is_scored() + cautions + failures
@@ -128,7 +144,8 @@ class Comparison:
         kind : {"survival", "density", "hazard", "criteria"}
         ax : matplotlib.axes.Axes, optional
         **options
-            ``top``, the number of families to draw, and ``covariates`` in a regression.
+            ``top``, the number of families to draw, and ``covariates`` in a regression. Your own
+            PyMC models have no curves, and appear in the criteria alone.
         """
         from pmlindley.reporting.plots.comparison import plot_comparison
 
@@ -142,9 +159,9 @@ class Comparison:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the comparison, with its data, fits and posteriors, to a file that `load` opens."""
-        from pmlindley.reporting.saving.writing import save_comparison
+        from pmlindley.reporting.saving.writing import save
 
-        save_comparison(self, path)
+        save(self, path)
 
     def __repr__(self) -> str:
         from pmlindley.reporting.display import as_text

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.estimation.result import Fit
+from pmlindley.model.handbuilt.observations import matched
 from pmlindley.model.model import Model
 
 if TYPE_CHECKING:
-    from pmlindley.bayes.loo import Loo
     from pmlindley.bayes.posterior import Posterior
 
 _CRITERIA = ("k", "status", "loglik", "aic", "aicc", "bic", "hqic")
@@ -23,8 +23,11 @@ _POSTERIOR = ("elpd_loo", "se_loo", "p_loo", "max_pareto_k", *_HEALTH)
 
 def fit_columns(fit: Fit) -> dict[str, Any]:
     """Return a fit's cells."""
+    cells = {x: getattr(fit, x) for x in _CRITERIA}
+    if fit.family is None:
+        return cells if np.isfinite(fit.loglik) else {"k": fit.k, "status": fit.status}
     goodness = fit.gof()
-    return {x: getattr(fit, x) for x in _CRITERIA} | {x: goodness[x] for x in _GOODNESS}
+    return cells | {x: goodness[x] for x in _GOODNESS}
 
 
 def posterior_columns(posterior: Posterior) -> dict[str, Any]:
@@ -45,20 +48,18 @@ def what_is_scored(model: Model, *, aic: bool, loo: bool) -> list[str]:
     return [" ".join(x for x, applies in sentences.items() if applies)] if model.groups else []
 
 
-def _against_the_best(loos: Mapping[str, Loo]) -> pd.DataFrame:
+def _against_the_best(posteriors: Mapping[str, Posterior]) -> pd.DataFrame:
     """Return how far each LOO lies below the best, with its standard error, and the weights."""
     from pmlindley.bayes.loo import stacking_weights, standard_error
 
-    best = max(loos.values(), key=lambda loo: loo.counts @ loo.by_row)
-    gaps, weights = (
-        [best.by_row - x.by_row for x in loos.values()],
-        stacking_weights([*loos.values()]),
-    )
-    rows = [
-        [best.counts @ gap, standard_error(gap, best.counts), weight]
-        for gap, weight in zip(gaps, weights, strict=True)
-    ]
-    return pd.DataFrame(rows, index=list(loos))
+    # Each model lists the same units in its own way.
+    orders, counts = matched([post._observations for post in posteriors.values()])
+    listed = zip(posteriors.values(), orders, strict=True)
+    elpd = np.array([post._elpd_by_observation[order] for post, order in listed])
+    gaps = elpd[np.argmax(elpd @ counts)] - elpd
+    errors = [standard_error(gap, counts) for gap in gaps]
+    columns = np.c_[gaps @ counts, errors, stacking_weights(elpd, counts)]
+    return pd.DataFrame(columns, index=list(posteriors))
 
 
 def build_table(
@@ -73,9 +74,9 @@ def build_table(
     table["delta_aic"] = aic - aic.min()
     table["akaike_weight"] = (weight := np.exp(-table["delta_aic"] / 2)) / weight.sum()
     if bayes:
-        loos = {x: post._loo for x, post in posteriors.items() if np.isfinite(post.loo().elpd_loo)}
+        scored = {x: post for x, post in posteriors.items() if np.isfinite(post.loo().elpd_loo)}
         differences = (
-            _against_the_best(loos) if loos else pd.DataFrame(columns=range(3), dtype=float)
+            _against_the_best(scored) if scored else pd.DataFrame(columns=range(3), dtype=float)
         )
         table[["delta_loo", "se_delta_loo", "stacking_weight"]] = differences.reindex(table.index)
     return table

@@ -91,5 +91,7 @@ def test_a_unit_that_says_nothing_does_not_spoil_loo():
 def test_stacking_weights_count_rows():
     # Each row is explained by one model alone, so the weights are the shares of the counts.
     counts = np.array([1e6, 3e6, 4e6])
-    loos = [loo.Loo(None, np.where(np.arange(3) == i, -1.0, -200.0), counts) for i in range(4)]
-    np.testing.assert_allclose(loo.stacking_weights(loos), [1 / 8, 3 / 8, 4 / 8, 0], atol=1e-6)
+    elpd = np.where(np.eye(4, 3), -1.0, -200.0)
+    np.testing.assert_allclose(
+        loo.stacking_weights(elpd, counts), [1 / 8, 3 / 8, 4 / 8, 0], atol=1e-6
+    )

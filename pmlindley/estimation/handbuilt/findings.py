@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,12 +10,16 @@ import pandas as pd
 from scipy.special import ndtri
 
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.distributions.family import require_known
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.laws.domains import Domain
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.snapshot import Snapshot
 from pmlindley.model.parameters import stretch
 from pmlindley.native.kernel import Floats
+
+# Costly work leaves out a Deterministic with more entries than this, unless it is named.
+_FEW_ENTRIES = 20
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,18 @@ class Subject:
     def names(self) -> list[str]:
         """Name those, and then the Deterministics'."""
         return self.parameters + [x for entries in self.deterministics.values() for x in entries]
+
+    def chosen(self, names: str | Sequence[str] | None, *, is_costly: bool = False) -> list[str]:
+        """Name the entries that a user means by some variables or entries, or by none."""
+        variables = self.free | self.deterministics
+        if names is None:
+            most = _FEW_ENTRIES if is_costly else np.inf
+            names = [*self.free, *(x for x, y in self.deterministics.items() if len(y) <= most)]
+        entries = [
+            x for y in ([names] if isinstance(names, str) else names) for x in variables.get(y, [y])
+        ]
+        require_known(self.name, dict.fromkeys(self.names), entries, "names")
+        return list(dict.fromkeys(entries))
 
 
 @dataclass(frozen=True)

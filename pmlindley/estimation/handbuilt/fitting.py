@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pmlindley.estimation.estimate import Estimate, estimate
+from pmlindley.estimation.handbuilt.findings import Findings, Subject
 from pmlindley.estimation.handbuilt.inference import ModelInference
 from pmlindley.estimation.handbuilt.pilot import centred, pose
 from pmlindley.estimation.handbuilt.problem import ModelProblem
@@ -15,7 +16,8 @@ from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.search.constraints import Constraints, checked_values
 from pmlindley.estimation.search.coordinates import RANGE
 from pmlindley.estimation.verdict.explanation import NO_OPTIMUM
-from pmlindley.model.handbuilt.likelihood import Likelihood
+from pmlindley.model.handbuilt.likelihood import Likelihood, NoMLE
+from pmlindley.model.handbuilt.snapshot import Snapshot
 from pmlindley.model.parameters import Parameters
 from pmlindley.native.kernel import Floats
 from pmlindley.wording import briefly
@@ -78,7 +80,21 @@ def _estimate(problem: ModelProblem) -> tuple[ModelProblem, Estimate]:
     if walled and found.status == "boundary":
         remark = f"Beyond the bound on {briefly(walled)}, the data would be impossible."
         found = replace(found, message=f"{found.message} {remark}")
+    if found.status == "unidentified" and (name := _scaled_effects(problem, found.undetermined)):
+        remark = (
+            f"If {name} holds group effects, its prior is part of the model and it must be "
+            'integrated out: use pml.fit(data, family, formula="(1 | group)").'
+        )
+        found = replace(found, message=f"{found.message} {remark}")
     return problem, found
+
+
+def _scaled_effects(problem: ModelProblem, tied: list[str]) -> str:
+    """Name a vector that is all on a ridge with a positive scalar, as non-centred effects are."""
+    snapshot, domains = problem.likelihood.snapshot, problem.likelihood.space.domains
+    whole = [name for name in snapshot.start if set(snapshot.entries[name]) <= set(tied)]
+    has_spread = any(name in domains and domains[name].lower == 0 for name in whole)
+    return next((name for name in whole if has_spread and snapshot.start[name].size > 2), "")
 
 
 def _require_own(likelihood: Likelihood, option: str, given: Any) -> None:
@@ -94,9 +110,10 @@ def _require_own(likelihood: Likelihood, option: str, given: Any) -> None:
 
 
 def fit_model(
-    likelihood: Likelihood, fixed: Any = None, bounds: Any = None, start: Any = None
+    snapshot: Snapshot, fixed: Any = None, bounds: Any = None, start: Any = None
 ) -> ModelFit:
     """Maximise a model's likelihood; see `fit`."""
+    likelihood = Likelihood(snapshot)
     for option, given in {"fixed": fixed, "bounds": bounds, "start": start}.items():
         _require_own(likelihood, option, given)
     space = likelihood.space
@@ -105,4 +122,13 @@ def fit_model(
     constraints.require_inside(guess, "start")
     with np.errstate(all="ignore"):
         inference = ModelInference(*_estimate(pose(likelihood, constraints, guess)))
-        return ModelFit(inference.findings(constraints), inference)
+        return ModelFit(inference.findings(constraints), snapshot, inference)
+
+
+def fit_if_possible(snapshot: Snapshot) -> ModelFit:
+    """Maximise a model's likelihood, or return a failed fit that says why there is no MLE."""
+    try:
+        return fit_model(snapshot)
+    except NoMLE as error:
+        reason = f"There is none: {error.args[0]}."
+        return ModelFit(Findings.absent(Subject.of(snapshot), reason), snapshot)

@@ -36,6 +36,8 @@ class ModelInference:
         self._subject = Subject.of(problem.likelihood.snapshot)
         self._places = {name: i for i, name in enumerate(self._subject.names)}
         self.domains = self._domains()
+        #: The entries that have a profile curve.
+        self.own = problem.likelihood.own
 
     def _quantities(self, values: Floats) -> Floats:
         raw = self._problem.likelihood.space.unconstrained(values)[0]
@@ -90,11 +92,11 @@ class ModelInference:
         found, subject = self._found, self._subject
         estimates = self._quantities(found.values[None])[0]
         estimates = constraints.applied(subject.names, estimates)
-        optima = pd.DataFrame(
-            {"objective": objective, "status": status}
-            | dict(zip(subject.parameters, self._quantities(values[None])[0], strict=False))
+        rows = [
+            [objective, status, *self._quantities(values[None])[0, : len(subject.parameters)]]
             for objective, status, values in distinct_optima(self._problem, found)
-        )
+        ]
+        optima = pd.DataFrame(rows, columns=["objective", "status", *subject.parameters])
         k, caution = len(found.values) - len(constraints.fixed), self.caution("wald")
         verdict = k, found.loglik, found.status, found.message, caution
         errors = self._errors(estimates)

@@ -14,13 +14,13 @@ from pmlindley.estimation.handbuilt.inference import ModelInference
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.model.handbuilt.observations import Observations
+from pmlindley.model.handbuilt.snapshot import Snapshot
 
 #: What a result that was loaded says when it is asked for more than it holds.
 REBUILD = (
     "a saved file holds a model's results, not the PyMC model itself; rebuild the model, and {}"
 )
-# A Deterministic with more entries than this is profiled only by name.
-_MOST_PROFILED = 20
 
 
 def needs_a_family(what: str) -> NoReturn:
@@ -49,7 +49,13 @@ class ModelFit(Fit):
         The sample, if the likelihood is that of one `observe`.
     """
 
-    def __init__(self, findings: Findings, inference: ModelInference | None = None) -> None:
+    def __init__(
+        self,
+        findings: Findings,
+        snapshot: Snapshot | None = None,
+        inference: ModelInference | None = None,
+    ) -> None:
+        self._snapshot = snapshot
         self._findings, self._live, self._subject = findings, inference, findings.subject
         subject, self._constraints = findings.subject, findings.constraints
         vars(self).update(data=subject.lifetimes, family=None, optima=findings.optima)
@@ -68,24 +74,19 @@ class ModelFit(Fit):
             raise ValueError(REBUILD.format("fit it again for a profile"))
         return self._live
 
-    def _chosen(self, names: str | Sequence[str] | None, kind: str) -> list[str]:
-        subject = self._subject
-        variables = subject.free | subject.deterministics
-        if names is None:
-            most = _MOST_PROFILED if kind == "profile" else np.inf
-            small = [name for name, x in subject.deterministics.items() if len(x) <= most]
-            names = [*subject.free, *small]
-        entries = [
-            x for y in ([names] if isinstance(names, str) else names) for x in variables.get(y, [y])
-        ]
-        require_known(subject.name, dict.fromkeys(subject.names), entries, "names")
-        return list(dict.fromkeys(entries))
+    @property
+    def _name(self) -> str:
+        return self._subject.name
+
+    @property
+    def _observations(self) -> Observations:
+        return self._subject.observations
 
     def _intervals(self, kind: str, level: float, names: Any = None) -> pd.DataFrame:
         require_level(level)
         if kind not in ("wald", "profile"):
             raise ValueError(f"a PyMC model has wald and profile intervals, and not {kind!r}")
-        findings, chosen = self._findings, self._chosen(names, kind)
+        findings, chosen = self._findings, self._subject.chosen(names, is_costly=kind == "profile")
         columns = {"estimate": findings.estimates, "se": findings.standard_errors}
         columns |= dict(zip(("lower", "upper"), findings.wald(level), strict=True))
         index = pd.Index(self._subject.names, name="parameter")
@@ -142,9 +143,6 @@ class ModelFit(Fit):
             if kind == "profile"
             else needs_a_family(repr(kind))
         )
-
-    def _title(self) -> str:
-        return f"{self._subject.name} by maximum likelihood"
 
     @property
     def distribution(self) -> NoReturn:

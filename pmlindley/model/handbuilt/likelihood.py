@@ -27,6 +27,9 @@ _MOST_PARAMETERS = 1000
 class NoMLE(ValueError):
     """A model has no likelihood that could be maximised over its free variables."""
 
+    def __str__(self) -> str:
+        return f"this model has no MLE: {self.args[0]}. pml.sample(model) gives its posterior"
+
 
 def _obstacles(snapshot: Snapshot) -> Iterator[str]:
     if snapshot.discrete:
@@ -55,7 +58,7 @@ def _prior_draws(variable: pt.TensorVariable, start: Floats, seed: int) -> Float
 
 
 class Likelihood:
-    """All that a search needs of a model, which it does not keep.
+    """All that a search needs of a model.
 
     Attributes
     ----------
@@ -68,16 +71,16 @@ class Likelihood:
         variables and then of the Deterministics.
     """
 
-    def __init__(self, model: pm.Model, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: Snapshot) -> None:
         if snapshot.undeclared:
             raise ValueError(snapshot.undeclared)
         if obstacle := next(_obstacles(snapshot), None):
-            raise NoMLE(f"this model has no MLE: {obstacle}. pml.sample(model) gives its posterior")
+            raise NoMLE(obstacle)
         self.snapshot, forms, starts = snapshot, [], []
         with np.errstate(all="ignore"):
-            for seed, variable in enumerate(model.free_RVs):
-                start = snapshot.start[variable.name]
-                forms.append(form := working_form(model, variable, start))
+            for seed, (name, start) in enumerate(snapshot.start.items()):
+                variable = snapshot.model[name]
+                forms.append(form := working_form(snapshot.model, variable, start))
                 draws = _prior_draws(variable, start, seed)
                 starts.append([form.unconstrain(x) for x in (start, *draws)])
         self.starts = np.nan_to_num(np.hstack(starts), posinf=0.0, neginf=0.0)

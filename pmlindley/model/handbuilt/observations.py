@@ -87,6 +87,11 @@ class Observations:
         """Count the units."""
         return int(self.counts.sum())
 
+    @property
+    def is_known(self) -> bool:
+        """Tell whether every value is shown, as those in a `pm.Potential` are not."""
+        return not np.isnan(self.table[:, 0]).any()
+
 
 def _if_constant(bound: Any, shape: tuple[int, ...]) -> Any:
     return np.nan if is_random(bound) else np.broadcast_to(value_of(bound), shape).ravel()

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import cloudpickle
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
@@ -18,7 +19,13 @@ from pytensor.graph.traversal import ancestors
 from pytensor.tensor.math import Sum
 
 from pmlindley.laws.stable import Tensor
-from pmlindley.model.handbuilt.evaluation import Compiled, as_it_stands, as_tensor, is_random, value_of
+from pmlindley.model.handbuilt.evaluation import (
+    Compiled,
+    as_it_stands,
+    as_tensor,
+    is_random,
+    value_of,
+)
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.variables import entry_names, typed_like
 from pmlindley.model.observed.recording import MOVING_TIMES, RecordedRV
@@ -91,7 +98,7 @@ class Snapshot:
             raise ValueError("the model has no free variables")
         if any(is_random(model.rvs_to_values[x]) for x in model.observed_RVs):
             raise ValueError("the model observes random minibatches; give it all of the data")
-        self.name = model.name or "PyMC model"
+        self.model, self.potentials, self.name = model, potentials, model.name or "PyMC model"
         self.start = dict(zip((x.name for x in free), _initial_values(model), strict=True))
         self.observed = {x.name: value_of(model.rvs_to_values[x]) for x in model.observed_RVs}
         self.discrete = [x.name for x in free if not x.dtype.startswith("float")]
@@ -115,6 +122,9 @@ class Snapshot:
             flattened(self.observed.values()), ops[0].recording.times
         )
         self.lifetimes = ops[0].recording.data if is_same else None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (cloudpickle.dumps(vars(self)),)  # a model holds local functions
 
     def _build(self, model: pm.Model, roles: dict[str, str | None]) -> None:
         model.logp(model.observed_RVs)  # refuses other times than `observe` was given
@@ -167,6 +177,12 @@ class Snapshot:
         """Return, for rows of values, the log prior and each term of the log-likelihood."""
         out = self._pointwise(rows, flattened(self.observed.values()) if data is None else data)
         return out[:, 0], out[:, 1:]
+
+
+def _unpickled(state: bytes) -> Snapshot:
+    snapshot = object.__new__(Snapshot)
+    vars(snapshot).update(cloudpickle.loads(state))
+    return snapshot
 
 
 def _initial_values(model: pm.Model) -> list[Floats]:

@@ -143,6 +143,11 @@ def label_axes(ax: Axes, x: str, y: str, *title: str | None) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
+def name_of(data: Any) -> str | None:
+    """Return the name of a result's sample; a user's own model may have no sample."""
+    return None if data is None else data.name
+
+
 def add_legend(ax: Axes, location: Any = "best") -> None:
     """List each label once, as plain text."""
     handles, labels = ax.get_legend_handles_labels()

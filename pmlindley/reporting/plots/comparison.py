@@ -24,32 +24,49 @@ def leading_fits(result: Comparison, top: int) -> dict[str, Fit]:
     return dict(fitted[:top])
 
 
+def leading_families(result: Comparison, top: int) -> dict[str, Fit]:
+    """Return the best of the fits that have a family, and so a law to draw."""
+    fitted = leading_fits(result, len(result.fits))
+    return dict([(name, fit) for name, fit in fitted.items() if fit.family][:top])
+
+
 def plot_comparison(
     result: Comparison, kind: str = "survival", *, ax: Any = None, **options: Any
 ) -> Axes:
     """Draw a comparison; see `Comparison.plot`."""
     canvas.require_options(kind, options, _KINDS)
     top = require_count(options.pop("top", 15 if kind == "criteria" else 3), "top")
-    if not (fits := leading_fits(result, top)):
-        raise ValueError("every family failed, so there is no fit to draw")
     if kind == "criteria":
-        return _criteria(result, fits, ax)
+        table = result.table.filter(["delta_aic", "delta_loo"]).dropna(how="all")
+        names, fits = list(table.index[:top]), {}
+    else:
+        names = list(fits := leading_families(result, top))
+    if not names:
+        if leading_fits(result, 1):
+            raise ValueError('a PyMC model has no curves; draw the "criteria", or its posterior')
+        raise ValueError(f"every {result._noun()} failed, so there is no fit to draw")
+    if kind == "criteria":
+        return _criteria(result, names, ax)
     scene, ax = Scene.of(next(iter(fits.values())), **options), canvas.one_axes(ax)
-    for fit in fits.values():
+    for name, fit in fits.items():
         for rows, unit in zip(scene.fitted(fit, kind), scene.labels, strict=True):
-            scene.draw(ax, rows, fit_label(fit) + f": {unit}" * (len(scene.labels) > 1))
+            scene.draw(ax, rows, fit_label(fit, name) + f": {unit}" * (len(scene.labels) > 1))
     return scene.finish(ax, kind)
 
 
-def _criteria(result: Comparison, fits: dict[str, Fit], ax: Any) -> Axes:
-    table, rows = result.table.loc[list(fits)], np.arange(len(fits))
-    ax = canvas.one_axes(ax, (6.4, 1.8 + 0.3 * len(fits)))
+def _criteria(result: Comparison, names: list[str], ax: Any) -> Axes:
+    table, rows = result.table.loc[names], np.arange(len(names))
+    ax = canvas.one_axes(ax, (6.4, 1.8 + 0.3 * len(names)))
     shift, ends = 0.15 * bool(result.posteriors), [0.0, 4.0, *table["delta_aic"]]
     ax.axvspan(0, 2, color=canvas.PALE, linewidth=0, label="AIC within 2")
     converged = (table["status"] == "converged").to_numpy()
     for which, face, label in [
         (converged, canvas.COLOURS[0], "AIC"),
-        (~converged, "white", "AIC, at a limit or on a ridge"),
+        (
+            ~converged & table["delta_aic"].notna().to_numpy(),
+            "white",
+            "AIC, at a limit or on a ridge",
+        ),
     ]:
         if which.any():
             style = {"color": canvas.COLOURS[0], "markerfacecolor": face, "label": label}
@@ -78,13 +95,13 @@ def _criteria(result: Comparison, fits: dict[str, Fit], ax: Any) -> Axes:
         ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.5g}"))
         ax.set_xlim(max(low, -10) - 1, 1.3 * high)
         x += " (log scale above 10)"
-    ax.set_yticks(rows, [canvas.short(name) for name in fits])
+    ax.set_yticks(rows, [canvas.short(name) for name in names])
     canvas.as_written(*ax.get_yticklabels())
-    ax.set_ylim(len(fits) - 0.4, -0.6)
+    ax.set_ylim(len(names) - 0.4, -0.6)
     ax.grid(axis="y", color=canvas.PALE, linewidth=0.5)
-    count = f"best {len(fits)} of {len(result.table)}" if len(fits) < len(result.table) else None
+    count = f"best {len(names)} of {len(result.table)}" if len(names) < len(result.table) else None
     if result.posteriors and result._what_is_scored():
         x += "\nAIC is marginal, LOO conditional on the groups"
-    canvas.label_axes(ax, x, "", result.data.name, count)
+    canvas.label_axes(ax, x, "", canvas.name_of(result.data), count)
     canvas.add_legend(ax)
     return ax

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy.special import ndtri
 
+from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.reporting.plots import canvas, probability, residuals
@@ -51,8 +52,9 @@ def plot_fit(fit: Fit, kind: str = "survival", *, ax: Any = None, **options: Any
 def _profiles(fit: Fit, ax: Any, level: Any, parameter: Any) -> Any:
     require_estimate(fit)
     require_level(level)
-    free = [name for name in fit.params if name not in fit._constraints.fixed]
-    lost = fit._model.overflowing(fit._values)
+    known = fit._profiler().own if isinstance(fit, ModelFit) else fit.params
+    free = [name for name in known if name not in fit._constraints.fixed]
+    lost = fit._model.overflowing(fit._values) if fit.family else []
     names = canvas.chosen(
         parameter, [x for x in free if parameter is not None or x not in lost], ax
     )
@@ -65,14 +67,16 @@ def _profiles(fit: Fit, ax: Any, level: Any, parameter: Any) -> Any:
     for panel, name, table in zip(axes, names, tables, strict=True):
         _profile(panel, fit, name, table.iloc[:, [0, 2]].to_numpy().T, level)
     canvas.add_legend(axes[0])
-    canvas.as_written(axes[0].set_title(canvas.short(fit.data.name or ""), fontsize="medium"))
+    canvas.as_written(
+        axes[0].set_title(canvas.short(canvas.name_of(fit.data) or ""), fontsize="medium")
+    )
     return canvas.returned(axes, ax)
 
 
 def _profile(ax: Axes, fit: Fit, name: str, curve: Any, level: float) -> None:
     (values, deviance), limit = curve, ndtri((1 + level) / 2) ** 2
     # Zero is an ordinary value for the spread between groups.
-    is_spread = any(fit._model.names[term.sd] == name for term in fit._model.groups)
+    is_spread = fit.family and any(fit._model.names[term.sd] == name for term in fit._model.groups)
     canvas.fit_range(ax, "x", values, log=canvas.is_wide(values) and not is_spread)
     canvas.set_range(ax, "y", -0.2, 1.3 * max(limit, 6.6))
     canvas.draw_curve(ax, canvas.drawable(values), deviance, fit_label(fit))

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pmlindley.bayes.checks import central_interval
+from pmlindley.bayes.handbuilt.posterior import ModelPosterior
 from pmlindley.bayes.posterior import Posterior
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import kernel_density
@@ -18,6 +19,7 @@ from pmlindley.reporting.plots import canvas, residuals
 from pmlindley.reporting.plots.data import TimeAxis, draw_estimate, fit_survival_range
 from pmlindley.reporting.plots.empirical import Empirical
 from pmlindley.reporting.plots.point import Point
+from pmlindley.reporting.plots.replicates import plot_replicates
 from pmlindley.reporting.plots.scene import Scene
 
 _KINDS = {
@@ -27,6 +29,9 @@ _KINDS = {
     "pairs": "level parameter",
     "predictive": "level seed log",
 } | residuals.KINDS
+_MODEL_KINDS = {x: _KINDS[x] for x in ("marginals", "pairs")} | {
+    "predictive": "level seed variable"
+}
 _BAYES, _MLE = canvas.COLOURS[:2]
 _MOST_PAIRED = 6
 # A parameter that a distant row of zeros takes beyond this, or its inverse, has no readable axis.
@@ -37,8 +42,10 @@ def plot_posterior(
     post: Posterior, kind: str = "survival", *, ax: Any = None, **options: Any
 ) -> Any:
     """Draw a posterior; see `Posterior.plot`."""
-    canvas.require_options(kind, options, _KINDS)
+    canvas.require_options(kind, options, _KINDS if post.family else _MODEL_KINDS)
     require_level(level := options.pop("level", 0.95))
+    if isinstance(post, ModelPosterior) and kind == "predictive":
+        return plot_replicates(post, _name(post), ax, level, **options)
     if kind in ("survival", "hazard"):
         return _bands(post, kind, ax, level, **options)
     if kind in residuals.KINDS:
@@ -51,11 +58,16 @@ def plot_posterior(
 
 
 def _name(post: Posterior) -> str:
-    return post.family.__name__ + ("" if post.diagnostics["ok"] else " (poor sampling)")
+    return post._name + ("" if post.diagnostics["ok"] else " (poor sampling)")
+
+
+def _has_mle(post: Posterior) -> bool:
+    is_known = not (isinstance(post, ModelPosterior) and post._undeclared)
+    return is_known and bool(np.isfinite(post._mle.objective))
 
 
 def _mle_label(post: Posterior) -> str:
-    if not np.isfinite(post._mle.objective):
+    if not _has_mle(post):
         return "no MLE"
     return "MLE" if post._mle.status == "converged" else f"MLE ({post._mle.status})"
 
@@ -101,6 +113,12 @@ class _Marginal(NamedTuple):
 
     @classmethod
     def of(cls, post: Posterior, name: str, level: float) -> _Marginal:
+        if isinstance(post, ModelPosterior):
+            draws, mle = post._entries[name].ravel(), np.full(3, np.nan)
+            if _has_mle(post):
+                table = post._mle._intervals("wald", level, name)
+                mle = canvas.drawable(table[["estimate", "lower", "upper"]].to_numpy()[0])
+            return cls.framed(name, draws, mle, draws.min() > 0)
         model, fit, index = post._model, post._mle, post._model.names.index(name)
         values, mle = post._draws.values, np.full(3, np.nan)
         draws, is_positive = model.reported(values)[:, index], model.domains[name].lower >= 0
@@ -110,13 +128,17 @@ class _Marginal(NamedTuple):
         if np.isfinite(fit.objective):
             reported = np.r_[fit.params[name], wald(fit._model, fit._estimate, level)[:, index]]
             mle = canvas.drawable(_mle_at_mean(fit, index, level) if at_mean else reported)
+        return cls.framed(name + " at the mean covariates" * at_mean, draws, mle, is_positive)
+
+    @classmethod
+    def framed(cls, name: str, draws: Floats, mle: Floats, is_positive: bool) -> _Marginal:
         bulk = np.quantile(draws, [0.002, 0.998])
         log = is_positive and canvas.is_wide(bulk, 15.0)
         with np.errstate(divide="ignore"):
             (low, high), marks = (np.log(x) if log else x for x in (bulk, mle))
         # An MLE at a limit would squeeze the posterior to a line.
         near = mle[(marks > low - (high - low)) & (marks < high + (high - low))]
-        return cls(name + " at the mean covariates" * at_mean, draws, mle, log, np.r_[bulk, near])
+        return cls(name, draws, mle, log, np.r_[bulk, near])
 
     @property
     def is_mle_shown(self) -> bool:
@@ -130,6 +152,8 @@ class _Marginal(NamedTuple):
 
 def free_parameters(post: Posterior) -> list[str]:
     """Name the parameters whose draws vary."""
+    if isinstance(post, ModelPosterior):
+        return [x for x, y in post._entries.items() if 0 < np.ptp(y) < np.inf]
     # A parameter that is fixed at a row of zeros still varies at the mean of the design.
     spreads, fixed = np.ptp(post._draws.values, axis=0), fixed_values(post._given)
     return [x for i, x in enumerate(post._model.names) if spreads[i] > 0 and x not in fixed]
@@ -154,7 +178,7 @@ def _marginals(post: Posterior, ax: Any, level: float, parameter: Any = None) ->
         panel.set(ylim=(-0.15, 1.55), yticks=[])
         canvas.label_axes(panel, one.label(), "")
         panel.spines["left"].set_visible(False)
-    canvas.label_axes(axes[0], axes[0].get_xlabel(), "", post.data.name, _name(post))
+    canvas.label_axes(axes[0], axes[0].get_xlabel(), "", canvas.name_of(post.data), _name(post))
     canvas.add_legend(axes[0], "upper right")
     return canvas.returned(axes, ax)
 
@@ -180,7 +204,7 @@ def _pairs(post: Posterior, ax: Any, level: float, parameter: Any = None) -> Any
         canvas.label_axes(panel, x.label() * (row == side - 1), y.label() * (column == 0))
         panel.tick_params(labelbottom=row == side - 1, labelleft=column == 0)
     canvas.label_axes(
-        axes[0], axes[0].get_xlabel(), axes[0].get_ylabel(), post.data.name, _name(post)
+        axes[0], axes[0].get_xlabel(), axes[0].get_ylabel(), canvas.name_of(post.data), _name(post)
     )
     canvas.add_legend(axes[0], "upper right")
     return ax

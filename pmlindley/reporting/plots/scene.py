@@ -35,10 +35,10 @@ _LARGEST_SHIFT = 100.0
 _LATEST: WeakKeyDictionary[Lifetimes, tuple[Floats, Empirical]] = WeakKeyDictionary()
 
 
-def fit_label(fit: Fit) -> str:
+def fit_label(fit: Fit, name: str = "") -> str:
     """Name a fit, with its verdict unless that is the usual one."""
     notes = [fit.method] * (fit.method != "mle") + [fit.status] * (fit.status != "converged")
-    return fit.family.__name__ + (f" ({', '.join(notes)})" if notes else "")
+    return (name or fit._name) + (f" ({', '.join(notes)})" if notes else "")
 
 
 def _rescaled_estimate(point: Point, unit: Floats) -> Empirical:

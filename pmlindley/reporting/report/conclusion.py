@@ -23,14 +23,15 @@ def _some(names: Iterable[str]) -> str:
 
 def headline(evidence: Evidence) -> str:
     """Say the whole result in one sentence."""
-    best, count = evidence.best, len(evidence.result.table)
+    result, best, count = evidence.result, evidence.best, len(evidence.result.table)
     if best is None:
-        return "No family could be fitted to these data."
-    opening = f"{best} has the best AIC of {count} families"
+        if by_loo := result._ties().get("LOO"):
+            return f"No {result._noun()} has an MLE, and {by_loo[0]} has the best LOO."
+        return f"No {result._noun()} could be fitted to these data."
+    opening = f"{best} has the best AIC of {count} {result._noun(count)}"
     if len(evidence.fitted) == 1:
-        opening = f"{best} is the only family " + (
-            "tried" if count == 1 else "that could be fitted"
-        )
+        which = "tried" if count == 1 else "that could be fitted by maximum likelihood"
+        opening = f"{best} is the only {result._noun()} {which}"
     if best in evidence.tests and evidence.tests[best].rejects:
         return f"{opening}, but a test of fit rejects it."
     if evidence.fitted[best].status != "converged":
@@ -42,15 +43,16 @@ def headline(evidence: Evidence) -> str:
 
 def answers(evidence: Evidence) -> dict[str, str]:
     """Answer the questions that a reader brings."""
-    if evidence.best is None:
-        return {}
-    ranking = " ".join([*evidence.result._ranking(), *evidence.result._what_is_scored()])
-    return {
-        "Which models fit?": " ".join(_adequacy(evidence)),
-        "Can they be told apart?": ranking if len(evidence.fitted) > 1 else "There is only one.",
-        "Is a simple law enough?": _simplicity(evidence),
-        "How long do units last?": _lives(evidence),
-    }
+    result, found = evidence.result, {}
+    ranking = " ".join([*result._ranking(), *result._what_is_scored()])
+    if ranked := {*evidence.fitted, *result.posteriors}:
+        found["Which models fit?"] = " ".join(_adequacy(evidence))
+        found["Can they be told apart?"] = ranking if len(ranked) > 1 else "There is only one."
+    if evidence.laws and not result._is_named:
+        found["Is a simple law enough?"] = _simplicity(evidence)
+    if evidence.best in evidence.laws:
+        found["How long do units last?"] = _lives(evidence)
+    return found
 
 
 def _adequacy(evidence: Evidence) -> Iterator[str]:
@@ -65,10 +67,14 @@ def _adequacy(evidence: Evidence) -> Iterator[str]:
         yield f"Its simulated samples repeat the experiment: {next(iter(tests.values())).scheme}."
         if passed:
             yield "Passing does not prove a model right."
-        if evidence.best not in tests:
+        if evidence.best not in evidence.laws:
+            yield f"{evidence.best} was not tested: the test needs a family."
+        elif evidence.best not in tests:
             yield f"{evidence.best} was not tested: its refits were too slow, or failed."
     else:
-        if evidence.rows > MOST_TESTED_ROWS:
+        if not evidence.laws:
+            why = "it needs the MLE of a family"
+        elif evidence.rows > MOST_TESTED_ROWS:
             why = "refitting so large a sample is slow"
         elif evidence.model.groups:
             why = "refitting a model with group effects is slow"
@@ -79,6 +85,8 @@ def _adequacy(evidence: Evidence) -> Iterator[str]:
             "The ranking only says which model is best among these, so judge the fit from the "
             "figures."
         )
+    if not evidence.laws:
+        return
     others = table.loc[[name for name in evidence.fitted if name not in tests]]
     # Rounding alone may add a whole tie to the distance.
     beyond_ties = (others["ks"] - evidence.tied_share).clip(0) * np.sqrt(evidence.result.data.n)
@@ -122,40 +130,49 @@ def _lives(evidence: Evidence) -> str:
 
 def doubts(evidence: Evidence) -> list[str]:
     """List what could change the conclusion; the diagnostics cover the other families."""
-    result, found = evidence.result, []
-    if evidence.best is not None:
-        found += [*_fit_doubts(evidence), *_data_doubts(evidence)]
+    result, found = evidence.result, [] if evidence.best is None else [*_fit_doubts(evidence)]
+    found += _sampling_doubts(evidence)
+    if evidence.laws:
+        found += _data_doubts(evidence)
     if failed := [name for name in result.table.index if name not in evidence.fitted]:
-        found.append(f"{_some(failed)} could not be fitted; the diagnostics say why.")
+        how = " by maximum likelihood" * any(name in result.posteriors for name in failed)
+        found.append(f"{_some(failed)} could not be fitted{how}; the diagnostics say why.")
     if unsampled := [name for name in result.errors if name in evidence.fitted]:
         found.append(f"There is no posterior for {_some(unsampled)}; the diagnostics say why.")
     return found
 
 
-def _fit_doubts(evidence: Evidence) -> Iterator[str]:
+def _sampling_doubts(evidence: Evidence) -> Iterator[str]:
     result, marked = evidence.result, evidence.result._marked()
-    for name, fit in evidence.leading.items():
-        if fit.status != "converged" or fit._inference.irregularity:
-            yield f"{name} ({fit.status}): {fit.message}"
     relevant = {*evidence.leading, *result._ties().get("LOO", ())}
     if names := [name for name in marked.get("poor sampling", ()) if name in relevant]:
         yield f"Sampling was poor for {_some(names)}, so do not trust the posterior or its LOO."
     if names := [name for name in marked.get("doubtful LOO", ()) if name in relevant]:
         yield f"One unit sways the LOO estimate of {_some(names)} (a Pareto k above 0.7)."
+
+
+def _fit_doubts(evidence: Evidence) -> Iterator[str]:
+    result = evidence.result
+    for name, fit in evidence.leading.items():
+        is_irregular = (
+            fit._inference.irregularity if fit.family else fit._summary().attrs["caution"]
+        )
+        if fit.status != "converged" or is_irregular:
+            yield f"{name} ({fit.status}): {fit.message}"
     by_bic = result.table.loc[list(evidence.fitted), "bic"].idxmin()
     if by_bic != evidence.best:
         yield f"BIC, which charges more for each parameter, prefers {by_bic}."
     close = [name for name in result._ties()["AIC"] if name in evidence.lives]
     early = [evidence.lives[name].at["B1", "estimate"] for name in close]
-    if max(early) > 1.5 * min(early):
+    if early and max(early) > 1.5 * min(early):
         yield (
             "Models that fit about equally well disagree on early failures: their B1 lives run "
             f"from {cell(min(early), digits=4)} to {cell(max(early), digits=4)}."
         )
     if len(evidence.fitted) > _MANY_FAMILIES:
         yield (
-            f"The best of {len(evidence.fitted)} families owes part of its lead to chance, and its "
-            "intervals and p-value do not allow for that choice."
+            f"The best of {len(evidence.fitted)} {result._noun(2)} owes part of its lead to "
+            "chance, and its intervals and p-value do not allow for that choice."
         )
 
 
@@ -194,7 +211,9 @@ def _data_doubts(evidence: Evidence) -> Iterator[str]:
             f"The {estimate.name} estimate reaches 0 before some units enter, so the figures and "
             "the test of fit ignore those units. The fits do not."
         )
-    if (covariates := data.covariates) is not None and evidence.result.formula is None:
+    if (covariates := data.covariates) is not None and not (
+        evidence.result.formula or evidence.result._is_named
+    ):
         yield (
             f"No model uses the other columns ({_some(map(str, covariates.columns))}). If they "
             "affect the lifetime, these fits describe a mixture; give a formula."

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 import pmlindley
-from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.reporting import effects
+from pmlindley.reporting.display import main_entries, model_name, sample_line
 from pmlindley.reporting.formats import Table, cell, records
 from pmlindley.reporting.report import conclusion, figures
 from pmlindley.reporting.report.evidence import Evidence
@@ -59,7 +59,9 @@ def _by_family(frame: pd.DataFrame, columns: dict[str, Any]) -> Table:
     """Tabulate those of the columns that hold anything."""
     kept = {x: columns[x] for x in columns if x in frame and frame[x].notna().any()}
     shown = frame[list(kept)].set_axis([heading for heading, _ in kept.values()], axis=1)
-    return Table(records(shown.rename_axis("Family")), styles=dict(kept.values()))
+    return Table(
+        records(shown.rename_axis(str(frame.index.name).capitalize())), styles=dict(kept.values())
+    )
 
 
 def _number(value: float) -> str:
@@ -70,7 +72,10 @@ def _interval(low: float, high: float) -> str:
     return "none" if np.isnan([low, high]).any() else f"{_number(low)} to {_number(high)}"
 
 
-def _what_was_read(data: Lifetimes, formula: str | list[str] | None) -> dict[str, str]:
+def _what_was_read(result: Comparison) -> dict[str, str]:
+    data, formula = result.data, result.formula
+    if data is None:
+        return {"Sample": sample_line(result)}
     times = np.r_[data.lower[data.weights > 0], data.upper[data.weights > 0]]
     times, covariates = times[(times > 0) & (times < np.inf)], data.covariates
     facts = {
@@ -86,7 +91,9 @@ def _what_was_read(data: Lifetimes, formula: str | list[str] | None) -> dict[str
 
 def _without_ks_p(result: Comparison) -> str:
     """Say what rules out the Kolmogorov-Smirnov p-value."""
-    if any(fit._model.groups for fit in result.fits.values()):
+    if not (laws := [fit for fit in result.fits.values() if fit.family]):
+        return "for a PyMC model"
+    if any(fit._model.groups for fit in laws):
         return "with group effects"
     has_cutoff = result.data.cutoff.min() < np.inf
     return "under truncation" if has_cutoff else "under censoring or late entry"
@@ -94,11 +101,22 @@ def _without_ks_p(result: Comparison) -> str:
 
 def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
     fit = evidence.fitted[name]
-    summary = fit._summary()
+    summary = fit._summary() if fit.family else fit._summary().loc[main_entries(fit)[0]]
     parameters = [
         {"Parameter": x, "Estimate": value, "s.e.": se, "95% interval": _interval(low, high)}
         for x, value, se, low, high in summary[["estimate", "se", "lower", "upper"]].itertuples()
     ]
+    leader = {
+        "name": name,
+        "fit": fit,
+        "what": model_name(fit) * evidence.result._is_named,
+        "behind": evidence.result.table.at[name, "delta_aic"],
+        "test": evidence.tests.get(name),
+        "parameters": Table(parameters),
+    }
+    if fit.family is None:
+        nothing = dict.fromkeys(("lives", "ratios", "groups"), Table([]))
+        return leader | nothing | {"group_count": 0, "overflowing": []}
     ratios = [
         {"Coefficient": x, "Ratio of": row["of"], "Ratio": row["ratio"]}
         | {"95% interval": _interval(row["lower"], row["upper"])}
@@ -114,12 +132,7 @@ def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
         {"Life": x + " †" * bool(outside), "Estimate": value, "95% interval": _interval(low, high)}
         for x, value, low, high, outside in evidence.lives[name].itertuples()
     ]
-    return {
-        "name": name,
-        "fit": fit,
-        "behind": evidence.result.table.at[name, "delta_aic"],
-        "test": evidence.tests.get(name),
-        "parameters": Table(parameters),
+    return leader | {
         "lives": Table(lives),
         "ratios": Table(ratios),
         "groups": Table(groups),
@@ -130,7 +143,7 @@ def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
 
 def _posterior(result: Comparison, name: str) -> dict[str, Any]:
     post = result.posteriors[name]
-    frame = post.versus_mle()
+    frame = post.versus_mle() if post.family else post.versus_mle().loc[main_entries(post)[0]]
     rows = [
         {
             "Quantity": row.Index,
@@ -153,7 +166,9 @@ def _sampling(result: Comparison) -> Table:
 
 
 def _python_call(result: Comparison, path: AnyPath) -> str:
-    options = ["data", repr(list(result.table.index))]
+    names = list(result.table.index)
+    entries = ", ".join(f"{name!r}: ..." for name in names)
+    options = [f"{{{entries}}}"] if result._is_named else ["data", repr(names)]
     options += ["bayes=False"] * ("elpd_loo" not in result.table)
     options += [f"formula={result.formula!r}"] * bool(result.formula)
     call = f"pml.compare({', '.join(options)}, seed={result.seed})"
@@ -179,17 +194,21 @@ def write_report(result: Comparison, path: AnyPath, command: str | None = None) 
     """Write a comparison's report; `command` is the command line that made it, if one did."""
     require_writable(path)
     evidence = Evidence(result)
-    sampled = [name for name in evidence.leading if name in result.posteriors]
+    # A model without an MLE can lead only by LOO.
+    by_loo = [x for x in result._ties().get("LOO", ())[:1] if x not in evidence.fitted]
+    sampled = [name for name in (*evidence.leading, *by_loo) if name in result.posteriors]
+    meanings = [x for fit in evidence.laws.values() for x in effects.meanings(fit._model)]
     page = _template().render(
         result=result,
         headline=conclusion.headline(evidence),
         answers=conclusion.answers(evidence),
         doubts=conclusion.doubts(evidence),
-        unit=evidence.unit if evidence.best else "",
-        meanings=effects.meanings(evidence.model) if evidence.best else [],
+        unit=evidence.unit,
+        first_law=next(iter(evidence.laws), None),
+        meanings=list(dict.fromkeys(meanings)),
         scored=result._what_is_scored(),
         without_ks_p=_without_ks_p(result),
-        facts=_what_was_read(result.data, result.formula),
+        facts=_what_was_read(result),
         ranking=_by_family(result.table, _RANKING),
         loo=_by_family(result.table.loc[list(result.posteriors)], _LOO),
         pictures=figures.fit_pictures(evidence),

@@ -15,7 +15,7 @@ from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import bootstrap, goodness
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.model.model import Model
-from pmlindley.reporting.plots.comparison import leading_fits
+from pmlindley.reporting.plots.comparison import leading_families, leading_fits
 from pmlindley.reporting.plots.empirical import Empirical
 from pmlindley.reporting.plots.scene import Scene
 from pmlindley.studies.comparison_result import Comparison
@@ -44,8 +44,8 @@ class FitTest(NamedTuple):
 
 
 def is_simple(fit: Fit) -> bool:
-    """Tell whether a family has at most two parameters."""
-    return len(fit.family.parameters) <= 2
+    """Tell whether a fit is of a family with at most two parameters."""
+    return fit.family is not None and len(fit.family.parameters) <= 2
 
 
 def _test(fit: Fit, experiment: Experiment, seed: int) -> FitTest | None:
@@ -72,7 +72,10 @@ def _test(fit: Fit, experiment: Experiment, seed: int) -> FitTest | None:
 
 
 class Evidence:
-    """The fits that the report describes: the leaders by AIC, and the best simple law."""
+    """The fits that the report describes: the leaders by AIC, and the best simple law.
+
+    Curves, lives and tests of fit need a family, so they are of the `laws` alone.
+    """
 
     def __init__(self, result: Comparison) -> None:
         self.result, self.fitted = result, leading_fits(result, len(result.fits))
@@ -80,53 +83,56 @@ class Evidence:
         self.best = names[0] if names else None
         self.simple = next((name for name in names if is_simple(self.fitted[name])), None)
         self.leading = {x: self.fitted[x] for x in names if x in (*names[:LEADERS], self.simple)}
+        drawn = leading_families(result, LEADERS)
+        self.laws = {x: y for x, y in (drawn | self.leading).items() if y.family}
 
     @property
     def model(self) -> Model:
-        """The best fit's model."""
-        return next(iter(self.leading.values()))._model
+        """The best law's model."""
+        return next(iter(self.laws.values()))._model
 
     @property
     def unit(self) -> str:
         """Say which unit the curves and the lives are for; empty without a regression."""
-        has_covariates = self.model.mean_row.shape[1] > len(self.model.groups)
+        models = [fit._model for fit in self.laws.values()]
+        has_covariates = any(x.mean_row.shape[1] > len(x.groups) for x in models)
         parts = ["at the mean covariates"] * has_covariates
-        return " ".join(parts + ["in a new group"] * bool(self.model.groups))
+        return " ".join(parts + ["in a new group"] * any(x.groups for x in models))
 
     @cached_property
     def estimate(self) -> Empirical:
         """The data's own estimate; in a regression, of times rescaled by the best fit."""
-        estimate = Scene.of(next(iter(self.leading.values()))).estimate
+        estimate = Scene.of(next(iter(self.laws.values()))).estimate
         assert estimate is not None
         return estimate
 
     @property
     def rows(self) -> int:
         """Count the distinct rows of the data."""
-        return len(next(iter(self.leading.values()))._records.counts)
+        return len(next(iter(self.laws.values()))._records.counts)
 
     @property
     def tied_share(self) -> float:
         """The largest share of the units that one distinct row has."""
-        records = next(iter(self.leading.values()))._records
+        records = next(iter(self.laws.values()))._records
         return float(records.counts.max() / records.n)
 
     @cached_property
     def tests(self) -> dict[str, FitTest]:
         """The tests of fit that the data and their size allow."""
-        if self.model.groups or self.rows > MOST_TESTED_ROWS:
-            return {}
         tests = {
             name: _test(fit, Experiment.of([fit._model], fit.data), self.result.seed)
-            for name, fit in self.leading.items()
+            for name, fit in self.laws.items()
+            if not fit._model.groups and len(fit._records.counts) <= MOST_TESTED_ROWS
         }
         return {name: test for name, test in tests.items() if test}
 
     @cached_property
     def lives(self) -> dict[str, pd.DataFrame]:
         """Each leading fit's B-lives with their intervals, marked where the data do not reach."""
-        first, last, tables = self.estimate.start.min(), self.estimate.last, {}
-        for name, fit in self.leading.items():
+        tables = {}
+        for name, fit in self.laws.items():
+            first, last = self.estimate.start.min(), self.estimate.last
             table = fit._predicted("quantile", list(LIVES.values()))[["estimate", "lower", "upper"]]
             table.index = pd.Index(list(LIVES), name="life")
             tables[name] = table.assign(extrapolated=~table["estimate"].between(first, last))

@@ -48,14 +48,28 @@ def _picture(
     return Picture(png, int(_WIDTH * _DPI), int(height * _DPI), alt, caption)
 
 
+def _ranking_picture(evidence: Evidence) -> Picture:
+    result, count = evidence.result, len({*evidence.fitted, *evidence.result.posteriors})
+    ranked = min(count, _MOST_RANKED)
+    loo = " and in LOO, with its standard error," * bool(result.posteriors)
+    leader = f"; {evidence.best} has the best AIC" * (evidence.best is not None)
+    return _picture(
+        partial(result.plot, "criteria", top=ranked),
+        f"Differences in AIC{loo} of the best {ranked} {result._noun(ranked)}{leader}",
+        f"How far each of the best {ranked} lies behind the leader."
+        if ranked < count
+        else f"How far each {result._noun()} lies behind the leader.",
+        height=max(_HEIGHT, 1.2 + 0.28 * ranked),
+    )
+
+
 def fit_pictures(evidence: Evidence) -> list[Picture]:
     """Draw the leading fits against the data, and the ranking."""
-    if evidence.best is None:
-        return []
-    result, best, source = evidence.result, evidence.best, evidence.estimate.name
-    names, fit = listed(list(evidence.fitted)[:LEADERS]), evidence.fitted[best]
-    ranked, overlay = min(len(evidence.fitted), _MOST_RANKED), partial(result.plot, top=LEADERS)
-    loo = " and in LOO, with its standard error," * bool(result.posteriors)
+    result = evidence.result
+    if not evidence.laws:
+        return [_ranking_picture(evidence)] if result._ties() else []
+    (best, fit), source = next(iter(evidence.laws.items())), evidence.estimate.name
+    names, overlay = listed(list(evidence.laws)[:LEADERS]), partial(result.plot, top=LEADERS)
     window = evidence.estimate.window
     given = " Both are given failure at an age at which it could be seen." * window.has_cutoff
     cause = "truncation" if result.data.cutoff.min() < math.inf else "late entry"
@@ -80,14 +94,7 @@ def fit_pictures(evidence: Evidence) -> list[Picture]:
             + " Given failure by the last cutoff, any hazard soars toward it."
             * window.has_cutoff,
         ),
-        _picture(
-            partial(result.plot, "criteria", top=ranked),
-            f"Differences in AIC{loo} of the best {ranked} families; {best} has the best AIC",
-            f"How far each of the best {ranked} lies behind the leader."
-            if ranked < len(evidence.fitted)
-            else "How far each family lies behind the leader.",
-            height=max(_HEIGHT, 1.2 + 0.28 * ranked),
-        ),
+        _ranking_picture(evidence),
         _picture(
             partial(fit.plot, "weibull"),
             f"The data and the {best} fit on Weibull probability paper",
@@ -119,33 +126,40 @@ def _residual_pictures(fit: Fit, name: str) -> list[Picture]:
 
 
 def posterior_pictures(evidence: Evidence, name: str) -> list[Picture]:
-    """Draw one family's posterior beside its MLE."""
+    """Draw one posterior beside its MLE."""
     from pmlindley.reporting.plots.posterior import free_parameters
 
     post = evidence.result.posteriors[name]
     free = free_parameters(post)
     shown = free[:_MOST_MARGINALS]
     which = "each parameter" if shown == free else f"the first {len(shown)} parameters"
-    pictures = [
-        _picture(
-            partial(post.plot, "survival"),
-            f"Credible and confidence bands for the survival of {name}",
-            f"{name}: the credible band beside the confidence band.",
-        ),
-        _picture(
-            partial(post.plot, "marginals", parameter=shown),
-            f"Posterior densities of {listed(shown)}, with the MLE and its interval marked",
-            f"{name}: the posterior of {which}, with the MLE below it.",
-            panels=len(shown),
-            height=max(_HEIGHT, 1.8 * math.ceil(len(shown) / 2)),
-        ),
-    ]
+    marginals = _picture(
+        partial(post.plot, "marginals", parameter=shown),
+        f"Posterior densities of {listed(shown)}, with the MLE and its interval marked",
+        f"{name}: the posterior of {which}, with the MLE below it.",
+        panels=len(shown),
+        height=max(_HEIGHT, 1.8 * math.ceil(len(shown) / 2)),
+    )
+    check = partial(
+        _picture,
+        partial(post.plot, "predictive", seed=evidence.result.seed),
+        f"The data's survival estimate beside those of samples simulated from {name}",
+    )
+    if post.family is None:
+        try:
+            return [marginals, check(f"{name}: what the posterior predicts, beside the data.")]
+        except ValueError as error:  # as for a loaded result, or a likelihood that has no draws
+            why = f"{marginals.caption} There is no predictive plot: {error}."
+            return [marginals._replace(caption=why)]
+    bands = _picture(
+        partial(post.plot, "survival"),
+        f"Credible and confidence bands for the survival of {name}",
+        f"{name}: the credible band beside the confidence band.",
+    )
     # Each replicate of interval-censored or right-truncated data needs its own Turnbull estimate.
-    if evidence.rows <= MOST_TESTED_ROWS // (5 if needs_turnbull(post.data) else 1):
-        check = _picture(
-            partial(post.plot, "predictive", seed=evidence.result.seed),
-            f"The data's survival estimate within those of samples simulated from {name}",
-            f"{name}: samples simulated from the posterior. The data should stay in their band.",
-        )
-        pictures.append(check)
-    return pictures
+    if len(post._draws.records.counts) > MOST_TESTED_ROWS // (
+        5 if needs_turnbull(post.data) else 1
+    ):
+        return [bands, marginals]
+    caption = f"{name}: samples simulated from the posterior. The data should stay in their band."
+    return [bands, marginals, check(caption)]

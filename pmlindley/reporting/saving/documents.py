@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.fields import check
 from pmlindley.model.model import Model
 from pmlindley.model.regression import Regression
-from pmlindley.reporting.saving import consistency, layout
+from pmlindley.reporting.saving import consistency, handbuilt, layout
 from pmlindley.reporting.saving.families import family_from_dict
 from pmlindley.reporting.saving.layout import Document, Draws
 from pmlindley.reporting.saving.migrations import migrate
@@ -61,7 +61,7 @@ class _Reader:
         consistency.check_model(saved, model, baseline, where)
         return model
 
-    def fit(self, saved: Document, where: str = "") -> Fit:
+    def fit(self, saved: Document, where: str) -> Fit:
         model, estimate = self._model(saved["model"], f"{where}.model"), saved["estimate"]
         consistency.check_fit(saved, model, where)
         factor, rivals = (
@@ -84,7 +84,7 @@ class _Reader:
         fit.optima = pd.DataFrame(saved["optima"])
         return fit
 
-    def posterior(self, saved: Document, where: str = "") -> Posterior:
+    def posterior(self, saved: Document, where: str) -> Posterior:
         model = self._model(saved["model"], f"{where}.model")
         consistency.check_posterior(saved, model, self._draws, self.data, where)
         run = Run(saved["seed"], saved["diagnostics"], saved["priors"])
@@ -109,17 +109,39 @@ class _Reader:
         )
 
 
+def _named_comparison(saved: Document, draws: Draws, supplied: Mapping[str, type]) -> Comparison:
+    fits, posteriors = (
+        {x: _result(part, draws, supplied, f"{field}.{x}") for x, part in saved[field].items()}
+        for field in ("fits", "posteriors")
+    )
+    consistency.check_table(saved, "model", {name: fit.status for name, fit in fits.items()})
+    for name, post in posteriors.items():
+        is_same = (post._name, post.formula) == (fits[name]._name, fits[name].formula)
+        consistency.require(is_same, f"posteriors.{name}", "has another model")
+        post._mle = fits[name] if post.family else post._mle
+    table = pd.DataFrame(saved["table"]).set_index("model")
+    return Comparison(None, None, saved["seed"], table, fits, posteriors, saved["errors"])
+
+
+def _result(saved: Document, draws: Draws, supplied: Mapping[str, type], where: str = "") -> Any:
+    match saved["kind"]:
+        case "study":
+            return study_from_dict(saved["study"], family_from_dict(saved["family"], supplied))
+        case "model fit":
+            return handbuilt.read_fit(saved, where)
+        case "model posterior":
+            return handbuilt.read_posterior(saved, draws, where)
+        case "named comparison":
+            return _named_comparison(saved, draws, supplied)
+    reader = _Reader(lifetimes_from_dict(saved["data"]), draws, supplied)
+    if saved["kind"] == "comparison":
+        return reader.comparison(saved)
+    return reader.fit(saved, where) if saved["kind"] == "fit" else reader.posterior(saved, where)
+
+
 def from_document(document: Document, draws: Draws, supplied: Mapping[str, type]) -> Any:
     """Build a result, refusing a field that is missing, mistyped or inconsistent."""
     check(document, layout.HEADER)
     migrate(document)
     check(document, layout.RESULTS[document["kind"]])
-    if document["kind"] == "study":
-        return study_from_dict(document["study"], family_from_dict(document["family"], supplied))
-    reader = _Reader(lifetimes_from_dict(document["data"]), draws, supplied)
-    readers: dict[str, Callable[[Document], Any]] = {
-        "fit": reader.fit,
-        "posterior": reader.posterior,
-        "comparison": reader.comparison,
-    }
-    return readers[document["kind"]](document)
+    return _result(document, draws, supplied)

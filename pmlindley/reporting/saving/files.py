@@ -73,6 +73,7 @@ def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:
     Returns
     -------
     Fit, Posterior, Comparison or Study
+        The results of your own PyMC model come without the model.
 
     Raises
     ------

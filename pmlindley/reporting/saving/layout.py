@@ -23,6 +23,7 @@ from pmlindley.fields import (
     one_of,
     whole,
 )
+from pmlindley.model.handbuilt.observations import COLUMNS
 from pmlindley.studies.simulation.outcomes import STATUSES
 from pmlindley.studies.simulation.storage import STUDY_FIELDS
 
@@ -148,16 +149,35 @@ _HEALTH: Fields = {
     "draws": whole(1),
     "ok": FLAG,
 }
-_POSTERIOR: Fields = {
-    "model": _MODEL,
-    "given": MapOf(OrNull(FINITE)),
+_RUN: Fields = {
     "draws": TEXT,
     "seed": whole(0),
     "diagnostics": _HEALTH | {"attempts": ListOf(_HEALTH | {"settings": {}}), "backend": TEXT},
     "priors": MapOf(TEXT),
 }
+_POSTERIOR: Fields = {"model": _MODEL, "given": MapOf(OrNull(FINITE)), **_RUN}
+_SUBJECT: Fields = {
+    "name": TEXT,
+    "free": MapOf(ListOf(TEXT)),
+    "deterministics": MapOf(ListOf(TEXT)),
+    "observed": ListOf(TEXT),
+    "observations": dict.fromkeys(COLUMNS, ListOf(NUMBER)),
+    "data": OrNull(_DATA),
+}
+_FINDINGS: Fields = {
+    "estimates": ListOf(NUMBER),
+    "errors": ListOf(NUMBER),
+    "domains": ListOf(ListOf(NUMBER, length=2)),
+    "fixed": MapOf(FINITE),
+    "bounds": MapOf(ListOf(NUMBER, length=2)),
+    "k": whole(0),
+    "loglik": NUMBER,
+    "status": STATUS,
+    "message": TEXT,
+    "caution": TEXT,
+    "optima": ListOf(ListOf(ANYTHING)),
+}
 _TABLE: Fields = {
-    "family": ListOf(TEXT),
     "status": ListOf(STATUS),
     **dict.fromkeys(("loglik", "aic", "aicc", "bic", "hqic", "cvm", "ad"), ListOf(NUMBER)),
     **dict.fromkeys(("k", "ks", "ks_p", "delta_aic", "akaike_weight"), ListOf(_SIZE)),
@@ -171,9 +191,28 @@ LOO_TABLE: Fields = {
 _COMPARISON: Fields = {
     "formula": _FORMULA,
     "seed": whole(0),
-    "table": _TABLE,
+    "table": {"family": ListOf(TEXT)} | _TABLE,
     "fits": MapOf(_FIT),
     "posteriors": MapOf(_POSTERIOR),
+    "errors": MapOf(TEXT),
+}
+
+
+def _any_of(*kinds: str) -> Kind:
+    """Describe a whole result within a document, which has a ``kind`` of its own."""
+
+    def fields(saved: Any) -> Kind:
+        kind = saved.get("kind") if isinstance(saved, dict) else None
+        return RESULTS[str(kind)] if kind in kinds else {"kind": one_of(*kinds)}
+
+    return Chosen(fields)
+
+
+_NAMED_COMPARISON: Fields = {
+    "seed": whole(0),
+    "table": {"model": ListOf(TEXT)} | _TABLE,
+    "fits": MapOf(_any_of("fit", "model fit")),
+    "posteriors": MapOf(_any_of("posterior", "model posterior")),
     "errors": MapOf(TEXT),
 }
 
@@ -182,6 +221,9 @@ RESULTS: dict[str, Fields] = {
     "fit": _FIT | {"data": _DATA},
     "posterior": _POSTERIOR | {"data": _DATA},
     "comparison": _COMPARISON | {"data": _DATA},
+    "model fit": {"subject": _SUBJECT, "mle": _FINDINGS},
+    "model posterior": {"subject": _SUBJECT, "mle": OrNull(_FINDINGS), "undeclared": TEXT, **_RUN},
+    "named comparison": _NAMED_COMPARISON,
     "study": {"family": _FAMILY, "study": STUDY_FIELDS},
 }
 #: What every version has, and then what a version that this release reads has as well.

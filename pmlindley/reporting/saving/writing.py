@@ -7,30 +7,30 @@ import json
 import math
 import zipfile
 from collections.abc import Mapping
-from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pmlindley import __version__
+from pmlindley.bayes.handbuilt.posterior import ModelPosterior
 from pmlindley.bayes.pointwise import is_on_demand
+from pmlindley.bayes.posterior import Posterior
 from pmlindley.compatibility import groups_of
 from pmlindley.data.lifetimes import lifetimes_to_dict
+from pmlindley.estimation.handbuilt.result import ModelFit
+from pmlindley.estimation.result import Fit
 from pmlindley.model.model import Model
 from pmlindley.model.regression import Regression
 from pmlindley.reporting.saving.families import family_to_dict
+from pmlindley.reporting.saving.handbuilt import findings_to_dict, subject_to_dict
 from pmlindley.reporting.saving.layout import DOCUMENT, FLOAT, FORMAT_VERSION, Document, Draws
-from pmlindley.storage import require_writable, write_atomically
+from pmlindley.storage import AnyPath, require_writable, write_atomically
+from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.simulation.storage import study_to_dict
+from pmlindley.studies.simulation.study import Study
 
-if TYPE_CHECKING:
-    from pmlindley.bayes.posterior import Posterior
-    from pmlindley.estimation.result import Fit
-    from pmlindley.studies.comparison_result import Comparison
-    from pmlindley.studies.simulation.study import Study
-
-Path = str | PathLike[str]
+Result = Fit | Posterior | Comparison | Study
 
 
 def _regression(regression: Regression, model: Model) -> Document:
@@ -77,16 +77,12 @@ def _fit(fit: Fit) -> Document:
     }
 
 
-def _posterior(post: Posterior, draws: Draws) -> Document:
+def _run(post: Posterior, draws: Draws) -> Document:
     name = f"draws-{len(draws) + 1}.nc"
     draws[name] = groups = groups_of(post.idata)
-    if is_on_demand(post.data, groups["posterior"]):
+    if post.family and is_on_demand(post.data, groups["posterior"]):
         groups.pop("log_likelihood", None)
     return {
-        "model": _model(post._model),
-        "given": {
-            x: prior if isinstance(prior, float) else None for x, prior in post._given.items()
-        },
         "draws": name,
         "seed": post.seed,
         "diagnostics": post.diagnostics,
@@ -94,38 +90,59 @@ def _posterior(post: Posterior, draws: Draws) -> Document:
     }
 
 
-def save_fit(fit: Fit, path: Path) -> None:
-    """Write a fit with its data."""
-    _write(path, "fit", _fit(fit) | {"data": lifetimes_to_dict(fit.data)}, {})
+def _posterior(post: Posterior, draws: Draws) -> Document:
+    given = {x: prior if isinstance(prior, float) else None for x, prior in post._given.items()}
+    return {"model": _model(post._model), "given": given} | _run(post, draws)
 
 
-def save_posterior(post: Posterior, path: Path) -> None:
-    """Write a posterior with its data."""
-    draws: Draws = {}
-    document = _posterior(post, draws) | {"data": lifetimes_to_dict(post.data)}
-    _write(path, "posterior", document, draws)
-
-
-def save_comparison(result: Comparison, path: Path) -> None:
-    """Write a comparison, whose fits and posteriors share its data."""
-    draws: Draws = {}
-    document = {
+def _comparison(result: Comparison, draws: Draws) -> Document:
+    """Families share the comparison's data, while each named entry is a whole result."""
+    table = result.table.reset_index().to_dict("list")
+    common = {"seed": result.seed, "table": table, "errors": result.errors}
+    fits, posteriors = result.fits.items(), result.posteriors.items()
+    if result._is_named:
+        return {
+            "kind": "named comparison",
+            **common,
+            "fits": {name: _document(fit, draws) for name, fit in fits},
+            "posteriors": {name: _document(post, draws) for name, post in posteriors},
+        }
+    return {
+        "kind": "comparison",
         "formula": result.formula,
-        "seed": result.seed,
-        "table": result.table.reset_index().to_dict("list"),
-        "fits": {name: _fit(fit) for name, fit in result.fits.items()},
-        "posteriors": {name: _posterior(post, draws) for name, post in result.posteriors.items()},
-        "errors": result.errors,
+        **common,
+        "fits": {name: _fit(fit) for name, fit in fits},
+        "posteriors": {name: _posterior(post, draws) for name, post in posteriors},
         "data": lifetimes_to_dict(result.data),
     }
-    _write(path, "comparison", document, draws)
 
 
-def save_study(study: Study, path: Path) -> None:
-    """Write a study."""
-    _write(
-        path, "study", {"family": family_to_dict(study.family), "study": study_to_dict(study)}, {}
-    )
+def _document(result: Result, draws: Draws) -> Document:
+    """Describe a result, and add any posterior's groups to `draws`."""
+    match result:
+        case ModelFit():
+            subject, mle = subject_to_dict(result._subject), findings_to_dict(result._findings)
+            return {"kind": "model fit", "subject": subject, "mle": mle}
+        case ModelPosterior():
+            # The MLE is found now, since it cannot be without the model.
+            return {
+                "kind": "model posterior",
+                "subject": subject_to_dict(result._subject),
+                "mle": None if result._undeclared else findings_to_dict(result._mle._findings),
+                "undeclared": result._undeclared,
+            } | _run(result, draws)
+        case Fit():
+            return {"kind": "fit", **_fit(result), "data": lifetimes_to_dict(result.data)}
+        case Posterior():
+            data = lifetimes_to_dict(result.data)
+            return {"kind": "posterior", **_posterior(result, draws), "data": data}
+        case Comparison():
+            return _comparison(result, draws)
+    return {
+        "kind": "study",
+        "family": family_to_dict(result.family),
+        "study": study_to_dict(result),
+    }
 
 
 def _strict(value: Any) -> Any:
@@ -140,17 +157,27 @@ def _strict(value: Any) -> Any:
     )
 
 
+def _plainly_labelled(group: xr.Dataset) -> xr.Dataset:
+    """Write as text the labels that NetCDF cannot hold, such as a model's tuples or mixed types."""
+    odd = [name for name, labels in group.coords.items() if labels.dtype.kind not in "biufUMm"]
+    texts = {x: (group[x].dims, [*map(str, group[x].values)]) for x in odd if group[x].ndim == 1}
+    return group.drop_vars(odd).assign_coords(texts)
+
+
 def _netcdf(groups: Mapping[str, xr.Dataset]) -> bytes:
+    groups = {name: _plainly_labelled(group) for name, group in groups.items()}
     # In memory, since HDF5 crashes the process when a write to its own file fails.
     xr.DataTree.from_dict(dict(groups)).to_netcdf(buffer := io.BytesIO(), engine="h5netcdf")
     return buffer.getvalue()
 
 
-def _write(path: Path, kind: str, document: Document, draws: Draws) -> None:
-    """A failure leaves an older file whole."""
+def save(result: Result, path: AnyPath) -> None:
+    """Write a result. A failure leaves an older file whole."""
     require_writable(path)
+    draws: Draws = {}
+    document = _document(result, draws)
     header = {"format": "pmlindley", "format_version": FORMAT_VERSION, "written_by": __version__}
-    content = json.dumps(_strict(header | {"kind": kind} | document), allow_nan=False).encode()
+    content = json.dumps(_strict(header | document), allow_nan=False).encode()
     if draws:
         with zipfile.ZipFile(
             buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1

@@ -98,9 +98,9 @@ class Study:
 
     def save(self, path: AnyPath) -> None:
         """Write the study, with its raw estimates, to a file that `load` opens."""
-        from pmlindley.reporting.saving.writing import save_study
+        from pmlindley.reporting.saving.writing import save
 
-        save_study(self, path)
+        save(self, path)
 
     def __repr__(self) -> str:
         from pmlindley.reporting.display import as_text
