@@ -31,10 +31,11 @@ def blend():
     return pm.Mixture.dist([0.3, 0.7], [pml.Weibull.dist(1.5, SCALES), pml.LogNormal.dist(0, 0.5)])
 
 
+# PyTensor 2 would make a plain 1.5 a float32.
 LAWS = {
     "ours": (lambda: pml.Weibull.dist(1.5, SCALES), stats.weibull_min(1.5, scale=SCALES)),
-    "weibull": (lambda: pm.Weibull.dist(1.5, SCALES), stats.weibull_min(1.5, scale=SCALES)),
-    "normal": (lambda: pm.Normal.dist(1.0, 2.0), stats.norm(1, 2)),
+    "weibull": (lambda: pm.Weibull.dist(np.float64(1.5), SCALES), stats.weibull_min(1.5, scale=SCALES)),
+    "normal": (lambda: pm.Normal.dist(*np.array([1.0, 2.0])), stats.norm(1, 2)),
     "mixture": (blend, Blend()),
 }
 

@@ -180,13 +180,15 @@ def test_a_mixture_with_an_outlier_and_ties_is_no_spike():
         parts = stats.norm.pdf(values[:, None], x[:2], x[2:4])
         return -np.log(parts @ [x[4], 1 - x[4]]).sum()
 
-    best = optimize.minimize(
-        loss, [0, 4, 1, 1, 0.5], bounds=[(-1, 9)] * 2 + [(0.1, 5)] * 2 + [(0, 1)]
-    )
-    assert loss([2, 9, 2.4, 1e-12, 0.98]) < best.fun
+    def descend(start):
+        return optimize.minimize(loss, start, bounds=[(-1, 9)] * 2 + [(0.01, 5)] * 2 + [(0, 1)])
+
     fit = pml.fit(model)
+    found = list(fit.params.values())[:5]
     assert fit.status == "converged"
-    assert list(fit.params.values())[:5] == pytest.approx(best.x, abs=1e-3)
+    assert loss([2, 9, 2.4, 1e-12, 0.98]) < -fit.loglik <= descend([0, 4, 1, 1, 0.5]).fun + 1e-6
+    assert min(found[2:4]) > 0.1  # the data's own resolution
+    assert descend(found).x == pytest.approx(found, abs=1e-3)
 
 
 def test_the_end_of_a_support_is_a_boundary():

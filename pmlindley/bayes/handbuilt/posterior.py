@@ -218,7 +218,8 @@ class ModelPosterior(Posterior):
             raise ValueError("the model has no observed variable to draw")
         if (variable := known[0] if variable is None and not known[1:] else variable) not in known:
             raise ValueError(f"variable must be one of the observed ones: {briefly(known)}")
-        rng, count = np.random.default_rng(whole_seed(seed)), require_count(draws, "draws")
+        seed, count = whole_seed(seed), require_count(draws, "draws")
+        rng = np.random.default_rng(seed)
         arrays = [posterior[name].values for name in self._subject.free]
         total, length = self.diagnostics["draws"], posterior.sizes["draw"]
         places = zip(
@@ -228,7 +229,7 @@ class ModelPosterior(Posterior):
         inputs, output = [model[name] for name in self._subject.free], as_tensor(model[variable])
         try:
             with compiling():
-                draw = pm.compile(inputs, output, rng, working_mode(), on_unused_input="ignore")
+                draw = pm.compile(inputs, output, seed, working_mode(), on_unused_input="ignore")
                 return np.array([draw(*(np.asarray(x[at]) for x in arrays)) for at in places])
         except NotImplementedError as error:
             raise ValueError(f"{variable} has a density, but no way to draw from it") from error

@@ -186,6 +186,14 @@ def _snap_to_edges(problem: Problem, verdicts: Verdicts, samples: Any) -> None:
     verdicts.points[moved[kept]], verdicts.values[moved[kept]] = points[moved[kept]], values[kept]
 
 
+def _loosen(problem: Problem, verdicts: Verdicts, samples: Any, which: Any) -> None:
+    """Take the weak directions out of the covariance of some points, which lie on a ridge."""
+    if which.any():
+        local = _Local(problem, verdicts.points[which], samples[which])
+        verdicts.covariance[which] = local.inverse(~local.weak)
+        verdicts.loose[which, 1:] = (local.axes * local.weak[:, None, :]).mT
+
+
 def judge(problem: Problem, points: Floats, samples: Any, only_spikes: Any) -> Verdicts:
     """Polish each point on its sample, and say what kind of answer it is."""
     with np.errstate(all="ignore"):
@@ -193,9 +201,12 @@ def judge(problem: Problem, points: Floats, samples: Any, only_spikes: Any) -> V
         points[regular] = _polish(problem, points[regular], samples[regular])
         verdicts = _judge(problem, points, samples, retries=0 if only_spikes.all() else _RETRIES)
         verdicts.status[only_spikes] = "boundary"
-        if (verdicts.status != "converged").any():
+        # Beside a stiff direction, rounding can give a ridge a faint curvature.
+        is_faint = np.einsum("bii->b", verdicts.covariance) > 1 / WEAK
+        if (verdicts.status != "converged").any() or is_faint.any():
             _snap_to_edges(problem, verdicts, samples)
             verdicts.redundant = problem.redundant()
             if verdicts.redundant:
+                _loosen(problem, verdicts, samples, is_faint & (verdicts.status == "converged"))
                 verdicts.status[np.isfinite(verdicts.values)] = "unidentified"
     return verdicts

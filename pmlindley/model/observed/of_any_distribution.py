@@ -89,7 +89,7 @@ def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Any) -> Tensor:
     )
     share = pm.Logistic.dist(size=shape)
     log_cdf, log_sf = (
-        log_add(at_least(low, -1e300) + log_sigmoid(-share), high + log_sigmoid(share))
+        log_add(at_least(low, real(-1e300)) + log_sigmoid(-share), high + log_sigmoid(share))
         for low, high in [
             (pt.switch(is_late, start.log_cdf(), -np.inf), pt.switch(is_cut, end.log_cdf(), 0.0)),
             (pt.switch(is_late, start.log_sf(), 0.0), pt.switch(is_cut, end.log_sf(), -np.inf)),

@@ -33,7 +33,7 @@ _MODEL_KINDS = {x: _KINDS[x] for x in ("marginals", "pairs")} | {
     "predictive": "level seed variable"
 }
 _BAYES, _MLE = canvas.COLOURS[:2]
-_MOST_PAIRED = 6
+_MOST_PAIRED, _MOST_BARS = 6, 60
 # A parameter that a distant row of zeros takes beyond this, or its inverse, has no readable axis.
 _FARTHEST = 1e100
 
@@ -159,19 +159,29 @@ def free_parameters(post: Posterior) -> list[str]:
     return [x for i, x in enumerate(post._model.names) if spreads[i] > 0 and x not in fixed]
 
 
+def _draw_marginal(ax: Axes, one: _Marginal, level: float) -> None:
+    lower, _, upper = central_interval(one.draws, level)
+    label = f"Posterior, {100 * level:g}%"
+    if (one.draws == one.draws.round()).all() and np.ptp(one.draws) <= _MOST_BARS:
+        values, counts = np.unique(one.draws, return_counts=True)
+        heights, inside = counts / counts.max(), (values >= lower) & (values <= upper)
+        ax.vlines(values, 0, heights, color=_BAYES)
+        ax.plot(values[inside], heights[inside], "o", color=_BAYES, label=label)
+        return
+    grid, density = kernel_density(np.log(one.draws) if one.log else one.draws)
+    grid, density = np.exp(grid) if one.log else grid, density / density.max()
+    ax.plot(grid, density, color=_BAYES)
+    shade: dict[str, Any] = {"color": _BAYES, "alpha": 0.2, "linewidth": 0}
+    ax.fill_between(grid, density, where=(grid >= lower) & (grid <= upper), label=label, **shade)
+
+
 def _marginals(post: Posterior, ax: Any, level: float, parameter: Any = None) -> Any:
     names = canvas.chosen(parameter, free_parameters(post), ax)
     axes, percent = canvas.panels(ax, len(names)), f"{100 * level:g}%"
     for panel, name in zip(axes, names, strict=True):
         one = _Marginal.of(post, name, level)
-        grid, density = kernel_density(np.log(one.draws) if one.log else one.draws)
-        grid, density = np.exp(grid) if one.log else grid, density / density.max()
-        lower, _, upper = central_interval(one.draws, level)
         canvas.fit_range(panel, "x", one.span, log=one.log)
-        panel.plot(grid, density, color=_BAYES)
-        inside, label = (grid >= lower) & (grid <= upper), f"Posterior, {percent}"
-        shade: dict[str, Any] = {"color": _BAYES, "alpha": 0.2, "linewidth": 0}
-        panel.fill_between(grid, density, where=inside, label=label, **shade)
+        _draw_marginal(panel, one, level)
         label = _mle_label(post) + f", {percent}" * bool(np.isfinite(one.mle[1:]).all())
         panel.plot(one.mle[1:], [-0.07] * 2, color=_MLE, linewidth=2)
         panel.plot(one.mle[:1], [-0.07], "o-", color=_MLE, label=label)
