@@ -1,13 +1,16 @@
 """The gradient of a hand-built model under plain PyMC, beside the paper's formula.
 
 A censored regression with 40 group effects and 2,048 rows. "plain" is the same call with
-PMLINDLEY_NATIVE=0. Run it with empty caches to see the times that compiling takes.
+PMLINDLEY_NATIVE=0. Each is compiled in a new process, with empty caches.
 """
 
 import os
 import sys
+import tempfile
 import time
 import timeit
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import numpy as np
 import pymc as pm
@@ -46,8 +49,7 @@ def build(family, form):
     return model
 
 
-def measure(family, form, mode):
-    os.environ["PMLINDLEY_NATIVE"] = "0" if form == "plain" else "1"
+def timed(family, form, mode):
     model, began = build(family, form), time.perf_counter()
     function = model.logp_dlogp_function(ravel_inputs=True, mode=mode)._pytensor_function
     point = np.random.default_rng(1).normal(0, 0.1, len(family.parameters) + GROUPS + 2)
@@ -55,6 +57,14 @@ def measure(family, form, mode):
     compiling = time.perf_counter() - began
     each = min(timeit.repeat(lambda: function(point), number=200, repeat=7)) / 200
     return np.r_[value, gradient], each, compiling
+
+
+def measure(family, form, mode):
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        os.environ["PMLINDLEY_NATIVE"] = "0" if form == "plain" else "1"
+        os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={folder}"
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            return pool.submit(timed, family, form, mode).result()
 
 
 if __name__ == "__main__":

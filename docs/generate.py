@@ -45,7 +45,9 @@ def _reference() -> str:
     for name in sorted(set(pml.__all__) - set(pml.families), key=str.lower):
         member = getattr(pml, name)
         page += _heading(name, "-")
-        if inspect.ismodule(member):
+        if name in ("bambi", "dims"):
+            page += f".. automodule:: pmlindley.{name}\n   :members: family\n\n"
+        elif inspect.ismodule(member):
             page += f".. automodule:: pmlindley.{name}\n   :members:\n   :imported-members:\n\n"
         elif inspect.isclass(member):
             page += f".. autoclass:: pmlindley.{name}\n   :members:\n\n"

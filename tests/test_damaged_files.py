@@ -20,6 +20,7 @@ SAVED = Path(__file__).parent / "saved"
 FIT, STUDY = "1-fit.json", "1-study.json"
 POSTERIOR, COMPARISON = "1-posterior-pymc5.zip", "1-comparison-pymc6.zip"
 GROUPED_FIT, GROUPED_POSTERIOR = "2-fit.json", "2-posterior-pymc6.zip"
+MODEL_FIT, MODEL_POSTERIOR = "2-model-fit.json", "2-model-posterior-pymc5.zip"
 
 
 def unpacked(path):
@@ -49,7 +50,11 @@ def load(tmp_path, monkeypatch):
 
 def use(result):
     assert repr(result)
-    if isinstance(result, pml.Fit):
+    if isinstance(result, pml.ModelFit):
+        assert len(result.summary()) >= len(result.params)
+    elif isinstance(result, pml.ModelPosterior):
+        assert len(result.summary()) == len(result.versus_mle())
+    elif isinstance(result, pml.Fit):
         assert len(result.summary()) == len(result.confint("wald")) == len(result.params)
         assert len(result.predict("quantile", 0.5, kind="wald")) == 1
         assert len(result.optima) and result.gof()
@@ -79,7 +84,9 @@ def assert_refused_or_usable(load, document, members):
             raise AssertionError(f"{damage} was opened, and then failed") from error
 
 
-@pytest.mark.parametrize("name", [FIT, STUDY, POSTERIOR, COMPARISON, GROUPED_FIT])
+@pytest.mark.parametrize(
+    "name", [FIT, STUDY, POSTERIOR, COMPARISON, GROUPED_FIT, MODEL_FIT, MODEL_POSTERIOR]
+)
 def test_any_damaged_field_is_refused_or_harmless(name, load):
     assert_refused_or_usable(load, *unpacked(SAVED / name))
 

@@ -152,6 +152,24 @@ def test_version_2():
     assert study.table["crb"][0] == pytest.approx(0.4)
 
 
+def test_version_2_of_a_pymc_model():
+    """The files hold an exponential law, whose MLE is the failures over the time on test."""
+    fit, post, result = (
+        pml.load(SAVED / f"2-{name}")
+        for name in ("model-fit.json", "model-posterior-pymc5.zip", "named-comparison-pymc6.zip")
+    )
+    rate, failures = fit.data.event.sum() / fit.data.time.sum(), fit.data.event.sum()
+    assert fit.summary().loc["rate"][:2].tolist() == pytest.approx(
+        [rate, rate / failures**0.5], 1e-4
+    )
+    for each in (post, result.posteriors["own"]):
+        row = each.versus_mle().loc["life[half]"]
+        assert row["mle"] == pytest.approx(np.log(2) / rate, 1e-5)
+        assert row["lower"] < row["mle"] < row["upper"]
+        assert each.loo().elpd_loo == pytest.approx(fit.loglik - 1, abs=0.6)
+    assert result.table["aic"].tolist() == pytest.approx([fit.aic] * 2)
+
+
 @pytest.mark.parametrize("name", ["2-fit.json", "2-posterior-pymc6.zip"])
 def test_a_regression_comes_back_whole(name, tmp_path):
     result = pml.load(SAVED / name)
