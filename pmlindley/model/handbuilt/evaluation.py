@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.logprob.utils import CheckParameterValue
 from pytensor.compile.sharedvalue import SharedVariable
 from pytensor.graph.basic import Constant
 from pytensor.graph.replace import graph_replace
+from pytensor.graph.rewriting.basic import in2out, node_rewriter
+from pytensor.graph.rewriting.utils import rewrite_graph
 from pytensor.graph.traversal import graph_inputs
 from pytensor.tensor.random.type import RandomType
 
@@ -40,6 +43,17 @@ def as_it_stands(graphs: Sequence[Tensor]) -> list[Tensor]:
     return list(graph_replace(list(graphs), copies, strict=False))
 
 
+@node_rewriter([CheckParameterValue])
+def _check_to_nan(fgraph: Any, node: Any) -> list[Tensor]:
+    value, *conditions = node.inputs
+    return [pt.switch(pt.all(conditions), value, np.nan).astype(value.dtype)]
+
+
+def nan_where_invalid(graph: Tensor) -> Tensor:
+    """Let a graph give NaN, not an error, where a distribution's parameters are invalid."""
+    return rewrite_graph(graph, include=(), custom_rewrite=in2out(_check_to_nan), clone=True)
+
+
 def value_of(graph: Any) -> Any:
     """Evaluate a graph that has no inputs, with nothing to compile."""
     if isinstance(graph := as_tensor(graph), Constant):
@@ -49,16 +63,21 @@ def value_of(graph: Any) -> Any:
 
 
 class Compiled:
-    """A function of float64 vectors with one flat result, compiled when it is first called."""
+    """A function of float64 vectors with one flat result, compiled when it is first called.
+
+    A point that an Op refuses, as a matrix that is not positive definite, gives a row of NaN. If
+    every point so far has been refused, the fault is not the point's, and the error is raised.
+    """
 
     def __init__(self, inputs: Sequence[Tensor], outputs: Sequence[Tensor]) -> None:
         self._graph = list(inputs), list(outputs)
         self._function: Callable[..., Floats] | None = None
+        self._width = 0
         # A PyTensor function keeps its intermediate values in itself.
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._graph
+        return type(self), self._graph, {"_width": self._width}
 
     def _compile(self) -> Callable[..., Floats]:
         inputs, outputs = self._graph
@@ -72,4 +91,15 @@ class Compiled:
         with self._lock, np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # a search goes everywhere
             function = self._function = self._function or self._compile()
-            return np.array([function(row, *others) for row in np.array(rows, float, order="C")])
+            results, refusal = {}, None
+            for index, row in enumerate(np.array(rows, float, order="C")):
+                try:
+                    results[index] = np.array(function(row, *others))
+                    self._width = len(results[index])
+                except (ArithmeticError, AssertionError, ValueError) as error:
+                    refusal = error
+        if refusal is not None and not self._width:
+            raise refusal
+        out = np.full((len(rows), self._width), np.nan)
+        out[list(results)] = np.reshape([*results.values()], (len(results), self._width))
+        return out

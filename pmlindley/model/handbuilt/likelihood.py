@@ -11,8 +11,9 @@ import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.pytensorf import rewrite_pregrad
 from pytensor.gradient import NullTypeGradError
+from pytensor.graph.replace import clone_replace
 
-from pmlindley.model.handbuilt.evaluation import Compiled, as_it_stands
+from pmlindley.model.handbuilt.evaluation import Compiled, as_it_stands, nan_where_invalid
 from pmlindley.model.handbuilt.snapshot import Snapshot, flattened, split
 from pmlindley.model.handbuilt.variables import working_form
 from pmlindley.model.parameters import Parameters
@@ -93,13 +94,13 @@ class Likelihood:
         total = pt.add(0.0, *(x.sum() for x in snapshot.terms.values()))
         graphs = [total, snapshot.penalty, *snapshot.deterministics.values()]
         total, penalty, *deterministics = snapshot.given(graphs, values)
-        loss = rewrite_pregrad(-total)
+        loss = rewrite_pregrad(clone_replace(-total))  # a rewrite would reach the user's nodes
         try:
             gradient = pytensor.grad(loss, raw, disconnected_inputs="ignore")
         except (NullTypeGradError, NotImplementedError) as error:
             raise NoMLE(f"the search needs the likelihood's gradient: {error}") from error
         self.loss = Compiled([raw], [pt.switch(penalty > -np.inf, loss, np.inf), gradient])
-        self.quantities = Compiled([raw], [values, *deterministics])
+        self.quantities = Compiled([raw], [values, *map(nan_where_invalid, deterministics)])
 
     def pointwise(self, raw: Floats, data: Floats | None = None) -> Floats:
         """Return each term of the log-likelihood, for rows of unconstrained numbers."""
