@@ -119,11 +119,13 @@ def checked_entries(named: Mapping[Any, Any], potentials: Potentials) -> list[En
         raise ValueError(f"{empty[0]} observes nothing, so it has no likelihood to compare")
     for first, second in combinations(samples, 2):
         if what := difference(samples[first], samples[second]):
-            hint = " A pm.Potential counts its terms, so leave them unsummed."
-            is_hidden = not (samples[first].is_known and samples[second].is_known)
+            hint = (
+                " Each term of a likelihood counts once: a whole vector of a multivariate law, or "
+                "an entry of a pm.Potential."
+            )
             raise ValueError(
                 f"{first} and {second} cannot be compared, because their observations differ in "
-                f"{what}.{hint * is_hidden}"
+                f"{what}.{hint * (samples[first].n != samples[second].n)}"
             )
     if (hidden := [name for name, x in samples.items() if not x.is_known]) and entries[1:]:
         warnings.warn(

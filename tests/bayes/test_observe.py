@@ -28,7 +28,7 @@ class Blend:
 
 
 def blend():
-    return pm.Mixture.dist([0.3, 0.7], [pml.Weibull.dist(1.5, SCALES), pml.LogNormal.dist(0, 0.5)])
+    return pm.Mixture.dist([0.3, 0.7], [pml.Weibull.dist(1.5, SCALES), pm.LogNormal.dist(0, 0.5)])
 
 
 LAWS = {
@@ -53,13 +53,21 @@ def cdf(law, times):
     return np.where(times > 0, law.cdf(times * np.exp(-SHIFT)), 0.0)
 
 
+def test_a_part_that_has_underflowed_leaves_a_mixture_its_gradient():
+    with pm.Model() as model:
+        scale = pm.Flat("scale")
+        parts = [pm.Weibull.dist(3, scale), pml.Exponential.dist(1 / scale)]
+        pml.observe("life", pm.Mixture.dist([0.5, 0.5], parts), pml.Lifetimes([100.0], [0]))
+    assert model.dlogp().eval({"scale": 2.0}, **QUICK) == pytest.approx([100 / 2**2])
+
+
 @pytest.mark.parametrize("name", LAWS)
 def test_every_kind_of_record_has_scipys_likelihood(name):
     make, law = LAWS[name]
     density = law.pdf(LOWER * np.exp(-SHIFT)) * np.exp(-SHIFT)
     chance = np.where(LOWER == UPPER, density, cdf(law, UPPER) - cdf(law, LOWER))
     expected = np.log(chance / (cdf(law, CUTOFF) - cdf(law, ENTRY))).repeat(COUNTS)
-    tolerance = 1e-7 if name in ("weibull", "normal") else 1e-10  # PyMC 5 has float32 constants
+    tolerance = 1e-10 if name == "ours" else 1e-7  # PyMC 5 has float32 constants
     assert logp(observed(make(), shift=SHIFT)) == pytest.approx(expected, rel=tolerance)
 
 

@@ -131,6 +131,8 @@ def test_logistic_regression_is_that_of_newtons_method():
     assert list(fit.params.values()) == pytest.approx(beta, rel=1e-4)
     assert list(fit.se.values()) == pytest.approx(errors, rel=1e-2)
     assert logistic(design, design[:, 1] > 2001).status == "boundary"
+    design[:, 2] = np.arange(200) < 9
+    assert "beta[2] grows without limit" in logistic(design, outcome | (design[:, 2] > 0)).message
     design[:, 2] = 3 * design[:, 1]
     tied = logistic(design, outcome)
     assert tied.status == "unidentified"
@@ -189,6 +191,59 @@ def test_a_mixture_with_an_outlier_and_ties_is_no_spike():
     assert loss([2, 9, 2.4, 1e-12, 0.98]) < -fit.loglik <= descend([0, 4, 1, 1, 0.5]).fun + 1e-6
     assert min(found[2:4]) > 0.1  # the data's own resolution
     assert descend(found).x == pytest.approx(found, abs=1e-3)
+
+
+def test_an_unbounded_likelihood_has_no_optimum():
+    with pm.Model() as model:
+        pm.Normal("y", pm.Normal("mu"), pm.HalfNormal("sigma"), observed=[3.0, 3.0])
+    assert pml.fit(model).message.startswith("There is no finite optimum")
+
+
+def test_a_quadratic_in_the_year_has_the_errors_and_profiles_of_least_squares():
+    rng = np.random.default_rng(0)
+    year = rng.uniform(2000, 2020, 60)
+    values = 0.02 * (year - 2010) ** 2 + rng.normal(size=60)
+    with pm.Model() as model:
+        trend = (np.vander(year, 3) * pm.Normal("b", shape=3)).sum(axis=1)
+        pm.Normal("y", trend, pm.HalfNormal("s"), observed=values)
+    centred = np.vander(year - 2010, 3)
+    b, (squares,), *_ = np.linalg.lstsq(centred, values)
+    ways = np.array([[1, 0, 0], [2010**2, -2010, 1]])  # the curvature, and the value in year 0
+    errors = np.sqrt(squares / 60 * np.diag(ways @ np.linalg.inv(centred.T @ centred) @ ways.T))
+    fit, names = pml.fit(model), ["b[0]", "b[2]"]
+    assert fit.status == "converged"
+    found = fit.summary().loc[names, ["estimate", "se"]].to_numpy()
+    assert found == pytest.approx(np.c_[ways @ b, errors], rel=1e-4)
+    reach = errors * np.sqrt(60 * np.expm1(stats.chi2.ppf(0.95, 1) / 60))
+    ends = (ways @ b)[:, None] + np.outer(reach, [-1, 1])
+    assert fit.confint("profile", names=names).to_numpy() == pytest.approx(ends, rel=1e-4)
+    held = pml.fit(model, fixed={"b[2]": ends[1, 0]})
+    assert fit.loglik - held.loglik == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-4)
+
+
+def test_precise_values_are_no_spike_and_a_t_law_may_be_normal():
+    x = np.linspace(0, 10, 40)
+    noise = np.random.default_rng(0).permutation(np.linspace(-1, 1, 40))  # with light tails
+    values = np.exp(0.8 * x) + noise
+    with pm.Model() as model:
+        mean, sigma = pm.HalfNormal("a") * pm.math.exp(pm.Normal("k") * x), pm.HalfNormal("s")
+        pm.StudentT("y", pm.Gamma("nu", 2, 0.1), mu=mean, sigma=sigma, observed=values)
+    best = optimize.curve_fit(lambda x, a, k: a * np.exp(k * x), x, values, [1, 0.8])[0]
+    fit = pml.fit(model)
+    assert (fit.status, "nu grows without limit" in fit.message) == ("boundary", True)
+    assert [fit.params["a"], fit.params["k"]] == pytest.approx(best, rel=1e-4)
+
+
+def test_a_weighted_potential_is_no_spike_and_a_priors_support_holds():
+    values, counts = np.arange(8), np.array([120, 260, 270, 180, 90, 35, 12, 1])
+    with pm.Model() as model:
+        rate = pm.CustomDist("rate", dist=lambda size: 3 + pm.LogNormal.dist(size=size))
+        other = pm.Exponential("other", 1)
+        logs = sum(values * pm.math.log(x) - x for x in (rate, other))
+        pm.Potential("table", counts * logs)
+    fit = pml.fit(model, potentials="likelihood")
+    assert (fit.status, "Beyond the bound on rate" in fit.message) == ("boundary", True)
+    assert list(fit.params.values()) == pytest.approx([3, np.average(values, weights=counts)])
 
 
 def test_the_end_of_a_support_is_a_boundary():

@@ -185,6 +185,24 @@ def test_entries_that_cannot_be_compared_are_refused(other, complaint):
         pml.compare({"first": exponential(1, 1), "second": other()})
 
 
+@pytest.mark.parametrize(
+    ("law", "complaint"),
+    [
+        (lambda mu: pm.Censored.dist(pm.Normal.dist(mu), 0, None), "censoring"),
+        (lambda mu: pm.HurdleLogNormal.dist(0.5, mu), "kind"),
+    ],
+)
+def test_a_mass_at_zero_is_not_compared_with_a_density(law, complaint):
+    entries = {}
+    for name, make in {"mass": law, "density": pm.Normal.dist}.items():
+        with pm.Model() as entries[name]:
+            entries[name].register_rv(
+                make(pm.Normal("mu", shape=2)), "y", observed=np.array([0.0, 1.5])
+            )
+    with pytest.raises(ValueError, match=f"differ in {complaint}"):
+        pml.compare(entries)
+
+
 def test_arguments_for_a_sample_are_refused():
     model = exponential(1, 1)
     with pytest.raises(ValueError, match="leave out priors"):

@@ -9,22 +9,20 @@ import numpy as np
 
 from pmlindley.estimation.estimate import Estimate, estimate
 from pmlindley.estimation.handbuilt.findings import Findings, Subject
+from pmlindley.estimation.handbuilt.frames import frame_at
 from pmlindley.estimation.handbuilt.inference import ModelInference
-from pmlindley.estimation.handbuilt.pilot import centred, pose
+from pmlindley.estimation.handbuilt.pilot import pose
 from pmlindley.estimation.handbuilt.problem import ModelProblem
+from pmlindley.estimation.handbuilt.remarks import NEAR, PRESSING, cramped, reworded
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.search.constraints import Constraints, checked_values
-from pmlindley.estimation.search.coordinates import RANGE
 from pmlindley.estimation.verdict.explanation import NO_OPTIMUM
 from pmlindley.model.handbuilt.likelihood import Likelihood, NoMLE
 from pmlindley.model.handbuilt.snapshot import Snapshot
 from pmlindley.model.parameters import Parameters
 from pmlindley.native.kernel import Floats
-from pmlindley.wording import briefly
 
 _ATTEMPTS = 4
-# A slope of the likelihood that is no rounding error, and how near a wall must be to stop it.
-_PRESSING, _NEAR = 0.05, 1e-2
 
 
 def _searched(problem: ModelProblem) -> tuple[Estimate, Floats, Floats]:
@@ -39,9 +37,9 @@ def _walls(problem: ModelProblem, point: Floats, gradient: Floats) -> dict[str, 
     """Bound the parameters that press on the end of a support, wherever the others lie."""
     box, walls = problem.coordinates, {}
     others = point + np.random.default_rng(0).normal(0, 0.3, (8, box.size))
-    for index in np.flatnonzero(np.abs(gradient) > _PRESSING):
+    for index in np.setdiff1d(np.flatnonzero(np.abs(gradient) > PRESSING), box.mixed):
         name, axis = box.space.names[index], np.eye(box.size)[index] * -np.sign(gradient[index])
-        inside, outside = 0.0, _NEAR
+        inside, outside = 0.0, NEAR
         if name not in problem.likelihood.own or _is_finite(problem, point + outside * axis):
             continue
         while outside - inside > 1e-12:
@@ -66,35 +64,18 @@ def _estimate(problem: ModelProblem) -> tuple[ModelProblem, Estimate]:
         found, point, gradient = _searched(problem)
         if found.status == "converged" or NO_OPTIMUM in found.message or not attempts_left:
             break
-        box = problem.coordinates
-        is_cramped = (np.isclose(np.abs(point), RANGE) & (np.abs(gradient) > _PRESSING)).any()
-        problem.known = np.vstack([box.raw(point), problem.known])
+        raw, held = problem.coordinates.raw(point), problem.constraints
+        known = np.vstack([raw, problem.known])
+        is_lost = found.status == "failed" and np.isfinite(found.objective)
         if walls := _walls(problem, point, gradient):
             walled |= walls
-            held = problem.constraints
-            problem = problem.changed(Constraints(held.fixed, held.bounds | walls))
-        elif is_cramped or (found.status == "failed" and np.isfinite(found.objective)):
-            problem = centred(problem, box.raw(point))
+            held = Constraints(held.fixed, held.bounds | walls)
+            problem = replace(problem, constraints=held, known=known)
+        elif is_lost or cramped(problem, point, gradient):
+            problem = replace(problem, frame=frame_at(problem.likelihood, raw), known=known)
         else:
             break
-    if walled and found.status == "boundary":
-        remark = f"Beyond the bound on {briefly(walled)}, the data would be impossible."
-        found = replace(found, message=f"{found.message} {remark}")
-    if found.status == "unidentified" and (name := _scaled_effects(problem, found.undetermined)):
-        remark = (
-            f"If {name} holds group effects, its prior is part of the model and it must be "
-            'integrated out: use pml.fit(data, family, formula="(1 | group)").'
-        )
-        found = replace(found, message=f"{found.message} {remark}")
-    return problem, found
-
-
-def _scaled_effects(problem: ModelProblem, tied: list[str]) -> str:
-    """Name a vector that is all on a ridge with a positive scalar, as non-centred effects are."""
-    snapshot, domains = problem.likelihood.snapshot, problem.likelihood.space.domains
-    whole = [name for name in snapshot.start if set(snapshot.entries[name]) <= set(tied)]
-    has_spread = any(name in domains and domains[name].lower == 0 for name in whole)
-    return next((name for name in whole if has_spread and snapshot.start[name].size > 2), "")
+    return problem, reworded(problem, found, point, gradient, walled)
 
 
 def _require_own(likelihood: Likelihood, option: str, given: Any) -> None:

@@ -66,7 +66,7 @@ class ModelInference:
         slopes = np.where(
             up == down, 0.0, (up - down) / (2 * _STEP) / stretch(self.domains, estimates)
         )
-        errors = np.linalg.norm(slopes.T @ (found.factor / box._scale[:, None]), axis=1)
+        errors = np.linalg.norm(slopes.T @ box.of_moves(found.factor.T).T, axis=1)
         assert found.loose is not None
         ways = found.loose / np.abs(found.loose).max(axis=1, keepdims=True).clip(1e-300)
         is_loose = ~(np.abs(ways @ slopes).max(axis=0) <= _LOOSE * errors)

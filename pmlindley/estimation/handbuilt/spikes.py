@@ -1,7 +1,8 @@
 """Recognises a density that has piled up on one observation, in a model that has no CDF to ask.
 
 Each observed value is moved a little to either side. At a spike its own density collapses, while
-those of the others hardly bend.
+those of the others hardly bend. A precise measurement looks the same, so a point is a spike only if
+a descent from it does not come to rest.
 """
 
 from __future__ import annotations
@@ -11,6 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from pmlindley.estimation.handbuilt.coordinates import FrameCoordinates, Loss
+from pmlindley.estimation.handbuilt.frames import frame_at
+from pmlindley.estimation.search.constraints import Constraints
+from pmlindley.estimation.search.descent import Effort, descend
 from pmlindley.model.handbuilt.likelihood import Likelihood
 from pmlindley.model.handbuilt.snapshot import flattened
 from pmlindley.native.kernel import Floats
@@ -19,8 +24,13 @@ from pmlindley.native.kernel import Floats
 _SHARE = 0.01
 # A spike loses this much log density on both sides, and bends so many times more than is usual.
 _DROP, _SHARPNESS = 2.0, 1e3
+# Where most values are tied on it, it is the usual one, and must lose this much.
+_COLLAPSE = 12.0
 # A potential's data cannot be moved. Its spike lies this far above three quarters of its terms.
 _HEIGHT = 10.0
+_NEAR = 1e-3
+# Toward a spike, log L rises by about 1 for each unit of log width.
+_AT_REST, _DESCENT, _DESCENTS = 0.02, Effort(1e-7, 30), 2
 
 
 def _moves(values: Floats) -> Floats:
@@ -30,7 +40,7 @@ def _moves(values: Floats) -> Floats:
     is_positive = (values > 0).all()
     distinct, places = np.unique(np.log(values) if is_positive else values, return_inverse=True)
     gaps = np.diff(distinct, prepend=-np.inf, append=np.inf)
-    spread = np.subtract(*np.quantile(distinct, [0.75, 0.25]))
+    spread = np.subtract(*np.quantile(distinct, [0.75, 0.25])) or 1.0
     moves = np.minimum(np.minimum(gaps[1:], gaps[:-1]) / 2, _SHARE * spread)
     return np.asarray(moves[places].reshape(values.shape))
 
@@ -64,15 +74,37 @@ class SpikeTest:
         with np.errstate(invalid="ignore"):
             return terms - np.array([self._likelihood.pointwise(raw, x) for x in self._moved])
 
-    def __call__(self, raw: Floats) -> Any:
+    def __call__(self, raw: Floats, constraints: Constraints) -> Any:
         """Mark the rows of unconstrained numbers that are spikes."""
         found, usable = np.zeros(len(raw), dtype=bool), np.isfinite(raw).all(axis=1)
         if self._sizes.any() or self._potentials:
             with np.errstate(all="ignore"):
-                found[usable] = [self._is_spike(row[None]) for row in raw[usable]]
+                found[usable] = [
+                    self._is_sharp(row[None]) and not self._comes_to_rest(row, constraints)
+                    for row in raw[usable]
+                ]
         return found
 
-    def _is_spike(self, raw: Floats) -> bool:
+    def _comes_to_rest(self, raw: Floats, constraints: Constraints) -> bool:
+        likelihood, first = self._likelihood, np.zeros(1, dtype=int)
+        for _ in range(_DESCENTS):
+            frame = frame_at(likelihood, raw)
+            box = FrameCoordinates(likelihood.space, constraints, frame, has_shapes=False)
+            loss = Loss(likelihood, box)
+            end = descend(loss, box.of_raw(raw[None]), first, _DESCENT)[0]
+            (least,), (gradient,) = loss(end, first)
+            slope = box.pressing(end[0], gradient)
+            if (steepest := np.abs(slope).max()) < _AT_REST:
+                return True
+            # The end of a support stops it too, unless the slope soars there.
+            step = _NEAR * slope / steepest
+            back, on = loss(end + np.array([step, -step]), first)[0]
+            if on == np.inf and np.isclose(back - least, step @ slope, rtol=0.2):
+                return True
+            raw = box.raw(end[0])
+        return False
+
+    def _is_sharp(self, raw: Floats) -> bool:
         terms = self._likelihood.pointwise(raw)
         for own in (terms[0, self._owners == owner] for owner in self._potentials):
             if own.max() > np.quantile(own, 0.75) + _HEIGHT:
@@ -84,6 +116,6 @@ class SpikeTest:
         for owner in np.unique(self._owners[(least > _DROP) & (self._sizes > 0)]):
             own = (self._owners == owner) & (self._sizes > 0)
             is_sharp = least[own] / self._sizes[own] ** 2 > _SHARPNESS * np.median(bends[own])
-            if (is_sharp & (least[own] > _DROP)).any():
+            if (least[own] > np.where(is_sharp, _DROP, _COLLAPSE)).any():
                 return True
         return False

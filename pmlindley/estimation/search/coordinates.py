@@ -36,6 +36,8 @@ class Coordinates(ABC):
         The coordinates that are kept within `RANGE`, and in which a model may have a limit.
     is_coefficient
         Those whose parameters have a covariate's unit, and which need no spread of starts.
+    has_a_unit
+        Any others in which the size of a move means nothing by itself.
     spread, hops
         How widely to spread the starts in each, and in which to try far moves from an optimum.
     """
@@ -51,7 +53,7 @@ class Coordinates(ABC):
         self.space, self.constraints, self.size = space, constraints, len(space.names)
         self._offset, self._scale = offset, scale
         self.is_shape, self.hops = is_shape, is_shape.copy()
-        self.is_coefficient = np.zeros(self.size, dtype=bool)
+        self.is_coefficient, self.has_a_unit = np.zeros((2, self.size), dtype=bool)
         self.spread = np.array([domain.spread for domain in space.domains.values()]) * is_shape
         self.upper = np.where(is_shape, RANGE, np.inf)
         self.lower = -self.upper

@@ -69,6 +69,10 @@ class Problem(ABC):
         """Mark the rows of coordinates at which the density piles up on an observation."""
         return np.zeros(len(u), dtype=bool)
 
+    def levelled_off(self, u: Floats) -> Floats:
+        """Mark with -1 or 1 each shape that is at a limit on that side, whatever its curvature."""
+        return np.zeros(u.shape)
+
     def redundant(self) -> list[str]:
         """Name the parameters that no data could separate."""
         return []

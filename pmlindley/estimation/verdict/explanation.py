@@ -17,6 +17,8 @@ from pmlindley.wording import briefly
 _TAKES_PART = 0.03
 #: How the message begins, in saved fits too, when every search ended in a spike.
 NO_OPTIMUM = "There is no finite optimum"
+#: How it begins for a ridge that other data might not have.
+LEVEL = "These data cannot"
 
 
 class Explanation(NamedTuple):
@@ -35,7 +37,8 @@ def _movement(box: Coordinates, point: Floats, directions: Floats) -> Floats:
     jacobian = box.jacobian(point[None])[0]
     if box.space.drifting:
         jacobian = box.space.reported_slopes(box.parameters(point[None])[0]) @ jacobian
-    jacobian[box.is_coefficient] /= np.abs(jacobian[box.is_coefficient]).max(axis=1, keepdims=True)
+    relative = box.is_coefficient | box.has_a_unit
+    jacobian[relative] /= np.abs(jacobian[relative]).max(axis=1, keepdims=True)
     jacobian[box.lower == box.upper] = 0.0
     own = np.flatnonzero(np.abs(point) == ON_EDGE)
     jacobian[own, own] = box.lower[own] < box.upper[own]
@@ -106,9 +109,9 @@ def _boundary(problem: Problem, verdicts: Verdicts, loose: list[str]) -> Explana
 def _spike(box: Coordinates, point: Floats) -> Explanation:
     size = np.abs(point) * box.is_shape * (box.lower < box.upper)
     shapes = [x for x, far in zip(box.space.names, size, strict=True) if 0 < far >= size.max() / 2]
+    cause = f"as {briefly(shapes)} run{'s' * (len(shapes) == 1)} away, " * bool(shapes)
     return Explanation(
-        f"{NO_OPTIMUM}: as the shape{'s' * (len(shapes) > 1)} {briefly(shapes)} "
-        f"run{'s' * (len(shapes) == 1)} away, the density piles up on one observation. The "
+        f"{NO_OPTIMUM}: {cause}the density piles up on one observation. The "
         "estimates are only a point on the way there. If the times are rounded, give them as "
         "intervals.",
         list(box.space.names),
@@ -140,7 +143,7 @@ def explain(problem: Problem, verdicts: Verdicts, only_spikes: bool) -> Explanat
             message, loose, is_regular = _boundary(problem, verdicts, loose)
         else:
             loose = [name for name in names if name in loose or name in verdicts.redundant]
-            who = "No data can" if verdicts.redundant else "These data cannot"
+            who = "No data can" if verdicts.redundant else LEVEL
             ridge = briefly(verdicts.redundant or loose)
             message = f"{who} separate {ridge}: every point on a flat ridge fits as well."
         if problem.is_likelihood:

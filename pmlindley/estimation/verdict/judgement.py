@@ -74,6 +74,7 @@ class _Local:
         box = problem.coordinates
         fixed = box.lower == box.upper
         self.face = ((points >= box.upper).astype(float) - (points <= box.lower)) * ~fixed
+        self.face = np.where(self.face, self.face, problem.levelled_off(points))
         blocked = (self.face != 0) | fixed
         self.values, gradient = problem.objective(points, samples)
         self.hessian = problem.objective.hessian(points, samples)

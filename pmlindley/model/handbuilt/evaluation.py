@@ -13,7 +13,7 @@ import pytensor.tensor as pt
 from pymc.logprob.utils import CheckParameterValue
 from pytensor.compile.sharedvalue import SharedVariable
 from pytensor.graph.basic import Constant
-from pytensor.graph.replace import graph_replace
+from pytensor.graph.replace import clone_replace, graph_replace
 from pytensor.graph.rewriting.basic import in2out, node_rewriter
 from pytensor.graph.rewriting.utils import rewrite_graph
 from pytensor.graph.traversal import graph_inputs
@@ -51,7 +51,7 @@ def _check_to_nan(fgraph: Any, node: Any) -> list[Tensor]:
 
 def nan_where_invalid(graph: Tensor) -> Tensor:
     """Let a graph give NaN, not an error, where a distribution's parameters are invalid."""
-    return rewrite_graph(graph, include=(), custom_rewrite=in2out(_check_to_nan), clone=True)
+    return rewrite_graph(clone_replace(graph), include=(), custom_rewrite=in2out(_check_to_nan))
 
 
 def value_of(graph: Any) -> Any:
@@ -90,6 +90,7 @@ class Compiled:
         """Evaluate each row of the first input, with the same `others`."""
         with self._lock, np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # a search goes everywhere
+            warnings.filterwarnings("ignore", ".*Cannot cache compiled function")  # large data
             function = self._function = self._function or self._compile()
             results, refusal = {}, None
             for index, row in enumerate(np.array(rows, float, order="C")):

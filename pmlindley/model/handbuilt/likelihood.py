@@ -39,6 +39,8 @@ def _obstacles(snapshot: Snapshot) -> Iterator[str]:
             "its gradient. Sum a discrete variable out, as pm.Mixture does"
         )
     for name, parents in snapshot.parents.items():
+        if name.endswith("_unobserved"):  # PyMC's name for what it imputes
+            yield f"{name} stands for missing values. Leave their rows out"
         yield (
             f"the prior of {name} depends on {briefly(parents)}, so {name} would have to be "
             'integrated out. For group effects, use pml.fit(data, family, formula="(1 | group)")'

@@ -42,7 +42,8 @@ class Observations:
     @classmethod
     def of_lifetimes(cls, data: Lifetimes) -> Observations:
         """List the rows that have units."""
-        columns = recorded_times(data), data.lower, data.upper, data.entry, data.cutoff
+        lower = np.where(data.is_left, -np.inf, data.lower)
+        columns = recorded_times(data), lower, data.upper, data.entry, data.cutoff
         used = data.weights > 0
         return cls.of_columns(data.weights[used], *(x[used] for x in columns), False)
 
@@ -64,17 +65,19 @@ class Observations:
         rows = np.reshape(values, (count, -1))
         value = lower = upper = rows @ np.sqrt(1 + np.arange(rows.shape[1]))
         if isinstance(op, CustomDistRV | CustomSymbolicDistRV):
-            return cls.of_columns(np.ones(count), value, *[np.nan] * 4, is_discrete)
+            kind = is_discrete if is_discrete or (rows % 1).any() else np.nan
+            return cls.of_columns(np.ones(count), value, *[np.nan] * 4, kind)
         if isinstance(op, CensoredRV):
             law, *ends = variable.owner.inputs
             op, is_discrete = law.owner.op, not law.dtype.startswith("float")
             low, high = (_if_constant(end, np.shape(values)) for end in ends)
-            lower = np.where(value <= low, 0.0, value + 0 * np.sign(low))
+            lower = np.where(value <= low, -np.inf, value + 0 * np.sign(low))
             upper = np.where(value >= high, np.inf, value + 0 * np.sign(high))
         # A truncated law may be the model's choice, or the experiment's.
         is_cut = isinstance(op, TruncatedRV) or op.name == "truncated_normal"
         window = (np.nan, np.nan) if is_cut else (0.0, np.inf)
-        return cls.of_columns(np.ones(count), value, lower, upper, *window, is_discrete)
+        kinds = is_discrete | ((value == 0) & ("Hurdle" in type(op).__name__))
+        return cls.of_columns(np.ones(count), value, lower, upper, *window, kinds)
 
     @classmethod
     def joined(cls, parts: Sequence[Observations]) -> Observations:

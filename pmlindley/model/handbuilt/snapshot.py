@@ -11,6 +11,8 @@ import cloudpickle
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from pymc.distributions.custom import CustomDistRV, CustomSymbolicDistRV
+from pymc.distributions.mixture import MixtureRV
 from pymc.initial_point import make_initial_point_expression
 from pymc.logprob.basic import transformed_conditional_logp
 from pymc.logprob.utils import replace_rvs_by_values
@@ -146,15 +148,17 @@ class Snapshot:
         prior = _log_prior(
             model, [x for x in model.free_RVs if x.name not in self.parents], holders
         )
-        prior, *graphs = as_it_stands(graph_replace([prior, *named.values()], flat, strict=False))
+        unknown = [x for x in model.free_RVs if _has_hidden_support(model, x)]
+        graphs = [prior, _log_prior(model, unknown, holders), *named.values()]
+        prior, support, *graphs = as_it_stands(graph_replace(graphs, flat, strict=False))
         named = dict(zip(named, graphs, strict=True))
         self.terms = {
             x: named[x] for x in named if x in self.observed or roles.get(x) == "likelihood"
         }
         self.deterministics = {x.name: named[x.name] for x in model.deterministics}
-        #: The potentials that are priors, which may rule some values out.
-        self.penalty = sum((named[x].sum() for x in roles if roles[x] == "prior"), pt.zeros(()))
-        self._log_prior = prior + self.penalty
+        penalty = sum((named[x].sum() for x in roles if roles[x] == "prior"), pt.zeros(()))
+        #: Minus infinity where a potential, or a prior whose domain is not known, rules values out.
+        self.penalty, self._log_prior = penalty + support, prior + penalty
         at = {
             self.values: flattened(self.start.values()),
             self.data: flattened(self.observed.values()),
@@ -201,6 +205,11 @@ def _parents(model: pm.Model, variable: Any) -> list[str]:
     return [x.name for x in model.free_RVs if x in above]
 
 
+def _has_hidden_support(model: pm.Model, variable: Any) -> bool:
+    kinds = CustomDistRV | CustomSymbolicDistRV | MixtureRV
+    return isinstance(variable.owner.op, kinds) and model.rvs_to_transforms[variable] is None
+
+
 def _undeclared(names: list[str]) -> str:
     return (
         f"a pm.Potential may be prior or likelihood, so say which {briefly(names)} "
@@ -213,6 +222,8 @@ def _undeclared(names: list[str]) -> str:
 
 def _log_prior(model: pm.Model, variables: list[Any], holders: Mapping[Any, Any]) -> Tensor:
     """Return some variables' log density, on the scale that a sampler moves on."""
+    if not variables:
+        return pt.zeros(())
     images = {}
     for variable in model.free_RVs:
         transform, holder = model.rvs_to_transforms[variable], holders[variable]

@@ -96,9 +96,12 @@ def _simplex(entries: list[str], shape: tuple[int, ...]) -> Working:
 
 def _ordered_domains(rows: list[list[str]], steps: list[Any]) -> dict[str, Domain]:
     is_positive = getattr(steps[-1], "positive", False) or steps[0].name == "log"
-    domains = {}
+    domains, is_share = {}, steps[0].name == "logodds"
     for row in rows:
-        domains[row[0]] = _POSITIVE if is_positive else _REAL
+        if steps[0].name == "interval":
+            domains[f"the place of {row[0]} in its range"] = _SHARE
+        else:
+            domains[row[0]] = _POSITIVE if is_positive else _SHARE if is_share else _REAL
         domains |= {f"the gap from {x} to {y}": _POSITIVE for x, y in pairwise(row)}
     return domains
 

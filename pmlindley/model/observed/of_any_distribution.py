@@ -10,13 +10,14 @@ import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
-from pymc.distributions.distribution import _support_point
+from pymc.distributions.distribution import _support_point, support_point
 from pymc.distributions.mixture import MixtureRV
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.logprob.abstract import _logprob
-from pytensor.graph.replace import graph_replace
-from pytensor.graph.traversal import truncated_graph_inputs
+from pytensor.graph.basic import Constant, clone_get_equiv
+from pytensor.graph.traversal import io_toposort
 
+from pmlindley.distributions.random_variable import FamilyRV
 from pmlindley.laws.likelihood import log_likelihood_from
 from pmlindley.laws.stable import Tensor, at_least, log_add, log_sigmoid, real
 from pmlindley.model.observed.recording import MOVING_TIMES, RecordedRV, Recording, Units
@@ -41,10 +42,18 @@ def _log_sf(dist: Tensor, time: Tensor) -> Tensor:
     # PyMC takes a mixture's from its CDF, which rounds to 1 in the tail.
     _, weights, *parts = dist.owner.inputs
     if len(parts) == 1:
-        logs = _log_sf(parts[0], time[..., None])
+        logs = _log_sf_of_a_part(parts[0], time[..., None])
     else:
-        logs = pt.stack(pt.broadcast_arrays(*(_log_sf(x, time) for x in parts)), axis=-1)
+        logs = pt.stack(pt.broadcast_arrays(*(_log_sf_of_a_part(x, time) for x in parts)), axis=-1)
     return pt.logsumexp(pt.log(weights) + logs, axis=-1)
+
+
+def _log_sf_of_a_part(dist: Tensor, time: Tensor) -> Tensor:
+    """Where a part's own underflows, the mixture's is still finite, and so must its gradient be."""
+    if isinstance(dist.owner.op, FamilyRV):
+        return _log_sf(dist, time)
+    is_lost = pt.isinf(_log_sf(dist, time))
+    return pt.switch(is_lost, -np.inf, _log_sf(dist, pt.switch(is_lost, support_point(dist), time)))
 
 
 class _Point:
@@ -71,15 +80,29 @@ class _Point:
         return self.log_cdf() - self.log_sf()
 
 
+def _other_inputs(graph: Tensor, moving: Tensor) -> list[Tensor]:
+    """List the tensors that do not depend on `moving`, but are used by what does."""
+    inside, found = {moving}, []
+    for node in io_toposort([], [graph]):
+        if not inside.isdisjoint(node.inputs):
+            inside.update(node.outputs)
+            found += [x for x in node.inputs if x not in inside]
+    for x in found:  # which grows, as an index is traced back to its tensor
+        found += x.owner.inputs if x.owner and not isinstance(x, pt.TensorVariable) else []
+    tensors = (x for x in found if isinstance(x, pt.TensorVariable) and not isinstance(x, Constant))
+    return list(dict.fromkeys(tensors))
+
+
 def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Any) -> Tensor:
     """Draw between two times, by inversion: PyMC cannot truncate a mixture."""
 
     def time(s: Tensor) -> Tensor:
         return pt.sign(s) * pt.exp(pt.abs(s) - _LOG_RANGE)
 
-    def halve(low: Tensor, high: Tensor, target: Tensor, *_: Tensor) -> tuple[Tensor, Tensor]:
+    def halve(low: Tensor, high: Tensor, target: Tensor, *own: Tensor) -> tuple[Tensor, Tensor]:
         middle = (low + high) / 2
-        log_odds = graph_replace(graph, {s: middle})
+        given = dict(zip([s, *others], [middle, *own], strict=True))
+        log_odds = clone_get_equiv([*given], [graph], False, False, given)[graph]
         is_above = pt.switch(pt.isnan(log_odds), middle > _LOG_RANGE, log_odds >= target)
         return pt.switch(is_above, low, middle), pt.switch(is_above, middle, high)
 
@@ -99,12 +122,11 @@ def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Any) -> Tensor:
     ends = [pt.zeros_like(target) + side * 2 * _LOG_RANGE for side in (-1, 1)]
     # The loop takes all else as inputs, or it would hold random variables that give only shapes.
     graph = _Point(dist, time(s := target.type())).value
-    held = [x for x in truncated_graph_inputs([graph], [s]) if x.owner is not None]
-    others = [x if isinstance(x, pt.TensorVariable) else x.owner.inputs[0] for x in held]
+    others = _other_inputs(graph, s)
     _, highs = pytensor.scan(
         halve,
         outputs_info=ends,
-        non_sequences=[target, *others],
+        non_sequences=[target, *(x.copy() for x in others)],
         n_steps=_HALVINGS,
         return_updates=False,
     )
