@@ -8,7 +8,11 @@ from . import (
     plots as plots,
 )
 from .data.lifetimes import Lifetimes as Lifetimes
-from .data.nonparametric import kaplan_meier as kaplan_meier, turnbull as turnbull
+from .data.nonparametric import (
+    aalen_johansen as aalen_johansen,
+    kaplan_meier as kaplan_meier,
+    turnbull as turnbull,
+)
 from .data.reading import read_lifetimes as read_lifetimes
 from .distributions.catalogue.headline import (
     EPLLogarithmic as EPLLogarithmic,
@@ -69,9 +73,20 @@ from .distributions.catalogue.power_lindley import (
     PowerLindley as PowerLindley,
     WeibullXPowerLindley as WeibullXPowerLindley,
 )
+from .distributions.catalogue.real_line import (
+    BetaMONormal as BetaMONormal,
+    Logistic as Logistic,
+    Normal as Normal,
+    SmallestExtremeValue as SmallestExtremeValue,
+)
 from .distributions.catalogue.standard import (
+    BirnbaumSaunders as BirnbaumSaunders,
     Exponential as Exponential,
     Gamma as Gamma,
+    GeneralizedF as GeneralizedF,
+    GeneralizedGamma as GeneralizedGamma,
+    Gompertz as Gompertz,
+    InverseGaussian as InverseGaussian,
     LogLogistic as LogLogistic,
     LogNormal as LogNormal,
 )
@@ -92,7 +107,12 @@ from .distributions.catalogue.weibull import (
     Weibull as Weibull,
     WeibullPoisson as WeibullPoisson,
 )
-from .distributions.composition import compose as compose, series as series
+from .distributions.composition import (
+    compose as compose,
+    mixture as mixture,
+    series as series,
+    spline as spline,
+)
 from .distributions.family import Family as Family
 from .distributions.frozen import FrozenDistribution as FrozenDistribution
 from .distributions.properties.stress_strength import stress_strength as stress_strength

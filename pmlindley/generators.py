@@ -1,5 +1,6 @@
 """The generators that `compose` applies to a family."""
 
+from pmlindley.laws.constructions import Cure, Shifted
 from pmlindley.laws.generators import (
     AlphaPower,
     Beta,
@@ -21,6 +22,7 @@ from pmlindley.laws.generators import (
 __all__ = [
     "AlphaPower",
     "Beta",
+    "Cure",
     "Exponentiated",
     "GumbelX",
     "Kumaraswamy",
@@ -31,6 +33,7 @@ __all__ = [
     "OddLogLogistic",
     "Poisson",
     "Scaled",
+    "Shifted",
     "Transmuted",
     "WeibullMarshallOlkin",
     "WeibullX",

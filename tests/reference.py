@@ -110,6 +110,44 @@ def log_logistic(alpha, beta, x):
     return odds / (1 + odds), 1 / (1 + odds)
 
 
+def generalized_gamma(mu, sigma, q, x):
+    if not q:
+        return log_normal(mu, sigma, x)
+    pair = incomplete_gamma(q**-2, mp.exp(q * (mp.log(x) - mu) / sigma) / q**2)
+    return pair if q > 0 else _flip(pair)
+
+
+def generalized_f(mu, sigma, q, p, x):
+    d = mp.sqrt(q**2 + 2 * p)
+    first, second = 2 / (d**2 + q * d), 2 / (d**2 - q * d)
+    odds = mp.exp(d * (mp.log(x) - mu) / sigma) * first / second
+    return incomplete_beta(first, second, (odds / (1 + odds), 1 / (1 + odds)))
+
+
+def gompertz(shape, rate, x):
+    return exp(rate * mp.expm1(shape * x) / shape if shape else rate * x)
+
+
+def normal(z):
+    """(Phi(z), Phi(-z)); mpmath's own function overflows beyond 1e150."""
+    small = incomplete_gamma(mp.mpf(0.5), z * z / 2)[1] / 2
+    return (small, 1 - small) if z < 0 else (1 - small, small)
+
+
+def logistic(z):
+    odds = _exp_minus(abs(z))
+    return (odds / (1 + odds), 1 / (1 + odds))[:: 1 if z < 0 else -1]
+
+
+def inverse_gaussian(mu, lam, x):
+    # The survival function cancels as a power of x, so pay for it in digits.
+    with mp.extraprec(3 * abs(mp.mag(x / mu)) + abs(mp.mag(lam / mu)) + 30):
+        root = mp.sqrt(lam / x)
+        G, S = normal(root * (x / mu - 1))
+        reflected = mp.exp(2 * lam / mu) * normal(root * (x / mu + 1))[1]
+        return G + reflected, S - reflected
+
+
 # Generators
 
 
@@ -312,13 +350,29 @@ _LAWS = {
     "Gamma": lambda alpha, beta, x: incomplete_gamma(alpha, beta * x),
     "LogNormal": log_normal,
     "LogLogistic": log_logistic,
+    "GeneralizedGamma": generalized_gamma,
+    "GeneralizedF": generalized_f,
+    "Gompertz": gompertz,
+    "InverseGaussian": inverse_gaussian,
+    "BirnbaumSaunders": lambda alpha, beta, x: normal(
+        (mp.sqrt(x / beta) - mp.sqrt(beta / x)) / alpha
+    ),
+    "Normal": lambda mu, sigma, x: normal((x - mu) / sigma),
+    "Logistic": lambda mu, s, x: logistic((x - mu) / s),
+    "SmallestExtremeValue": lambda mu, sigma, x: (
+        exp(mp.exp(min((x - mu) / sigma, 1e5))) if x > mu else exp(_exp_minus((mu - x) / sigma))
+    ),
+    "BetaMONormal": lambda a, b, p, mu, sigma, x: incomplete_beta(
+        a, b, mo(p, normal((x - mu) / sigma))
+    ),
 }
 
+ON_REAL_LINE = ("Normal", "Logistic", "SmallestExtremeValue", "BetaMONormal")
 FAMILIES = {name: tuple(inspect.signature(law).parameters)[:-1] for name, law in _LAWS.items()}
 
 
 def tails(name, params, x):
-    """The distribution and survival functions at x > 0, as mpf.
+    """The distribution and survival functions at x, as mpf.
 
     Each has 30 digits or more down to 1e-1000000, and below that its logarithm has.
     """
@@ -333,11 +387,11 @@ def log_values(name, params, x):
         pair = tails(name, params, x)
         logs = -_hazard(_flip(pair)), -_hazard(pair)
         side = int(pair[1] < pair[0])
-        moved = tails(name, params, x * (1 + step))[side]
+        moved = tails(name, params, x + step * (size := abs(x) or 1))[side]
         if not (moved and pair[side]):
             return -float("inf"), float(logs[0]), float(logs[1])
         # The log of a tail is differenced, since the tail itself can fall faster than any step.
-        logpdf = logs[side] + mp.log(abs(mp.log(moved) - logs[side]) / (x * step))
+        logpdf = logs[side] + mp.log(abs(mp.log(moved) - logs[side]) / (size * step))
         return float(logpdf), float(logs[0]), float(logs[1])
 
 
@@ -551,6 +605,29 @@ _EXAMPLES = {
     "Gamma": [(2.5, 0.8), (0.01, 1e-3), (5000, 200), (1, 3)],
     "LogNormal": [(0.3, 0.8), (-8, 0.01), (15, 20)],
     "LogLogistic": [(1.3, 2.5), (1e-4, 0.05), (1e4, 100)],
+    "GeneralizedGamma": [
+        (0.3, 0.8, 0.6),
+        (0.535338, 2.047565, -1.443701),
+        (1, 0.5, 0),
+        (1, 0.5, 0.0099),
+        (1, 0.5, -0.0101),
+        (-3, 2, -0.002),
+        (8, 0.02, 15),
+    ],
+    "GeneralizedF": [
+        (0.3, 0.8, 0.6, 1.5),
+        (6.0427, 0.683082, 1.019663, 0.548509),
+        (-5, 0.05, -4, 1e-6),
+        (1, 2, 0, 1e-3),
+        (1, 0.01, 0.5, 300),
+    ],
+    "Gompertz": [(0.5, 0.8), (0, 2), (-0.450261, 0.340733), (3, 1e-30), (-1e-7, 1), (-50, 1e-3)],
+    "InverseGaussian": [(1.3, 2.5), (179.9207, 107.0368), (1e4, 1e-3), (1e-3, 50)],
+    "BirnbaumSaunders": [(0.8, 1.3), (0.002, 1e5), (300, 1e-4)],
+    "Normal": [(1.5, 0.8), (-300, 0.5), (0, 1e6)],
+    "Logistic": [(1.5, 0.8), (-300, 0.5), (0, 1e6)],
+    "SmallestExtremeValue": [(1.5, 0.8), (-300, 0.5), (0, 1e6)],
+    "BetaMONormal": [(1.5, 2.5, 2, 1.2, 0.8), (0.05, 300, 1e-4, -3, 0.1), (200, 0.1, 1e5, 0, 50)],
 }
 
 EXAMPLES = {name: [_named(name, values) for values in rows] for name, rows in _EXAMPLES.items()}
@@ -629,6 +706,12 @@ _SPECIAL_CASES = [
     ("KumaraswamyPowerLomax", (1.5, 0.75, 1.25, 1, 3), "KumaraswamyLomax", (1.5, 0.75, 1.25, 3)),
     ("MOAlphaPowerLomax", (3, 1, 1.25, 2.5), "MOPowerLomax", (3, 1.25, 1, 2.5)),
     ("MOGumbelLomax", (1, 0, 0.5, 1.25, 1), "InverseWeibull", (2, 1.25)),
+    ("GeneralizedGamma", (0.5, 0.75, 0), "LogNormal", (0.5, 0.75)),
+    ("GeneralizedGamma", (0, 0.5, 1), "Weibull", (2, 1)),
+    ("GeneralizedGamma", (0, 0.5, -1), "InverseWeibull", (2, 1)),
+    ("GeneralizedGamma", (0, 0.5, 0.5), "Gamma", (4, 4)),
+    ("Gompertz", (0, 0.75), "Exponential", (0.75,)),
+    ("BetaMONormal", (1, 1, 1, 0.5, 2), "Normal", (0.5, 2)),
     # The same law under other parameters.
     ("LindleyGeometric", (0.25, 1.5), "MOLindley", (0.75, 1.5)),
     ("TwoParameterLindley", (0.25, 0.75), "QuasiLindley", (3, 0.75)),

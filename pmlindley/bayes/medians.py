@@ -42,9 +42,8 @@ def parameters_from_median(family: Any, median: Any, **shapes: Any) -> dict[str,
     if not (law.scale_parameters and law.has_own_median) or any(
         x.other in law.scale_parameters for x in law.reparameterised
     ):
-        raise ValueError(
-            f"no one parameter of {name} sets its median; use Scaled({name}), whose scale does"
-        )
+        remedy = f"use Scaled({name}), whose scale does" if law.is_proper else "it may have none"
+        raise ValueError(f"no one parameter of {name} sets its median; {remedy}")
     require_known(name, family.parameters, shapes)
     wanted = [each for each in family.parameters if each not in law.scale_parameters]
     if shapes.keys() != set(wanted):

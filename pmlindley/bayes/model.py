@@ -16,13 +16,19 @@ from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names, r
 from pmlindley.counts import require_count
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.laws.constructions import Mixture
+from pmlindley.laws.coordinates import free_splines
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import conditions
+from pmlindley.laws.splines import Spline
 from pmlindley.laws.stable import Tensor, real
+from pmlindley.model.causes import cause_codes
+from pmlindley.model.labels import exchangeable
 from pmlindley.model.likelihood import columns_of
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.observed.of_a_family import recorded_family
 from pmlindley.model.observed.recording import Recording
+from pmlindley.model.placement import placement
 from pmlindley.model.records import Records
 from pmlindley.model.regression import RESERVED, Formulas
 from pmlindley.model.specification import specify
@@ -88,9 +94,10 @@ class PriorModel:
         for each, block in zip(model.regressions, model.blocks, strict=True):
             is_shape = each.target in law.domains and each.target not in law.scale_parameters
             width = builder.width(each.target, law.domains[each.target] if is_shape else None)
+            unit = placement(law.domains.get(each.target), builder.rough).unit
             for index, name in enumerate(each.design.names, block.columns.start):
                 builder.given(name) if name in self.priors else builder.coefficient(
-                    name, index, width
+                    name, index, width, unit
                 )
             for name in each.groups:
                 builder.given(name) if name in self.priors else builder.deviation(name, width)
@@ -99,12 +106,33 @@ class PriorModel:
         model, priors, law = self.model, self.priors, self.model.baseline._law
         structure, sources = model.structure, median_names(model, priors)
         sources |= {each.name: each.shape for each in law.reparameterised}
+        splines, units = free_splines(law, priors), dict[str, float]()
+        for spline in law.parts(Spline):
+            if spline in splines:
+                sources |= zip(spline.coefficients, spline.slope_names, strict=True)
+            else:
+                units |= zip(spline.coefficients, spline.units / builder.rough.spread, strict=True)
+        singled_out = [x for x in model.names if x in priors or sources.get(x) in priors]
+        earlier = {
+            mixture.inputs[1].scale_parameters[0]: mixture.scale_parameters[0]
+            for mixture in exchangeable(
+                model, set(singled_out) - {x.weight for x in law.parts(Mixture)}
+            )
+            if mixture.scale_parameters[0] in law.scale_parameters
+        }
         self._declare_regressions(builder)
         self._gaps, self._working = self._shifts(self.pymc, model.gap_row[0]), {}
         for name in model.law_names:
             source = sources.setdefault(name, model.source(name))
             if name in priors:
                 self._working[name] = builder.given(name)
+            elif name in earlier:
+                first = self.pymc[sources[earlier[name]]]
+                self._working[name] = pt.log(builder.later_median(source, first))
+            elif name == model.threshold:
+                self._working[name] = builder.threshold(source)
+            elif name in units:
+                self._working[name] = builder.shape(source, Domain(spread=3 * units[name]))
             elif name in law.scale_parameters:
                 variable = builder.given(source) if source in priors else builder.median(source)
                 self._working[name] = pt.log(variable)
@@ -122,7 +150,9 @@ class PriorModel:
                 pm.Deterministic(model.source(name), values[name])
         if "median" not in self.pymc.named_vars:
             pm.Deterministic("median", structure.median(values, self._gaps))
-            builder.descriptions["median"] = "follows from the parameters"
+            builder.descriptions["median"] = "follows from the parameters" + (
+                "" if law.is_proper else "; among the units that fail"
+            )
 
     def _shifts(self, variables: Any, columns: Any, effects: Sequence[Tensor] = ()) -> list[Tensor]:
         """Write out each linear predictor, from the matrix's columns and each row's effects."""
@@ -201,7 +231,10 @@ class PriorModel:
         with self.pymc:
             shifts = self._shifts(self.pymc, matrix.T, self._declare_effects(matrix))
             params = structure.row_parameters(self._law_values(self.pymc), shifts)
-            recording, label = Recording(self.data), self.model.baseline.__name__
+            recording, label = (
+                Recording(self.data, cause_codes(self.model.family, self.data)),
+                self.model.baseline.__name__,
+            )
             variable = recorded_family(structure.row_family, params, recording, label)
             self.pymc.add_coord("unit", range(self.data.n))
             register(OBSERVED, variable, "unit")

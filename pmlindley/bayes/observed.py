@@ -12,6 +12,7 @@ from pmlindley.data.conversion import as_lifetimes
 from pmlindley.distributions.composition import compose
 from pmlindley.distributions.random_variable import FamilyRV, by_name
 from pmlindley.laws.generators import Intercept
+from pmlindley.model.causes import cause_codes
 from pmlindley.model.observed.of_a_family import recorded_family
 from pmlindley.model.observed.of_any_distribution import recorded_distribution
 from pmlindley.model.observed.recording import Recording
@@ -51,9 +52,10 @@ def observe(name: str, dist: Any, data: Any, *, shift: Any = 0.0, dims: str | No
     if not isinstance(op, RandomVariable | pm.SymbolicRandomVariable):
         raise ValueError("dist must be an unnamed distribution, as pml.Weibull.dist(2, 10) is")
     check_dist_not_registered(dist)
-    recording = Recording(as_lifetimes(data))
+    data = as_lifetimes(data)
     if not isinstance(op, FamilyRV):
-        return register(name, recorded_distribution(dist, shift, recording), dims)
+        return register(name, recorded_distribution(dist, shift, Recording(data)), dims)
     family = compose(Intercept, op.family)
+    recording = Recording(data, cause_codes(op.family, data))
     params = by_name(family, [shift, *dist.owner.inputs[2:]])
     return register(name, recorded_family(family, params, recording, op.family.__name__), dims)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import pymc as pm
+import pytensor.tensor as pt
 from pymc.distributions.shape_utils import change_dist_size
 from pymc.printing import str_for_dist
 from pytensor.graph.basic import Variable
@@ -17,9 +18,10 @@ from pytensor.tensor.random.op import RandomVariable
 from pmlindley.bayes.extrapolation import Reach
 from pmlindley.distributions.family import require_known
 from pmlindley.estimation.search.constraints import checked_values
-from pmlindley.laws.domains import Domain
+from pmlindley.laws.domains import THRESHOLD, Domain, Measured
 from pmlindley.laws.stable import Tensor, real
 from pmlindley.model.model import Model, variable_name
+from pmlindley.model.placement import placement
 from pmlindley.model.records import Records, describe_one_sided, require_information
 from pmlindley.model.rough_fit import RoughFit
 
@@ -127,7 +129,7 @@ class PriorBuilder:
     """Adds variables to the model in context, noting each one's prior and a place to start."""
 
     def __init__(self, given: Mapping[str, Any], rough: RoughFit, reach: Reach) -> None:
-        self._given, self._rough, self._distance = given, rough, reach.distance
+        self._given, self.rough, self._distance = given, rough, reach.distance
         self._width = WIDTH * max(reach.spread, 1.0)
         self.descriptions: dict[str, str] = {}
         #: For each default prior, a centre and a spread on the sampler's own scale.
@@ -158,40 +160,58 @@ class PriorBuilder:
             self.starts[name] = (0.0, 1.5)
             return pm.Uniform(name, real(domain.lower), real(domain.upper))
         if domain.upper == math.inf and domain.lower in (0, -math.inf):
-            return self._normal(name, 0.0, domain.spread, log=domain.lower == 0)
+            centre, unit = placement(domain, self.rough)
+            note = ", scaled by the data" if isinstance(domain, Measured) else ""
+            return self._normal(
+                name, centre, domain.spread * unit, log=domain.lower == 0, note=note
+            )
         above = domain.upper == math.inf
         gap = self._normal(f"{name}_gap", 0.0, domain.spread, log=True)
         end = f"{domain.lower:g} +" if above else f"{domain.upper:g} -"
         self.descriptions[name] = f"{end} {self.descriptions.pop(f'{name}_gap')}"
         return pm.Deterministic(name, domain.lower + gap if above else domain.upper - gap)
 
+    def threshold(self, name: str) -> Tensor:
+        """Let a threshold lie anywhere before the first failure; later, it has no likelihood."""
+        if (first := self.rough.first_failure) == math.inf:
+            return self.shape(name, THRESHOLD)
+        variable = self.shape(name, Domain(0.0, first))
+        self.descriptions[name] += ", up to the first failure"
+        return variable
+
+    def later_median(self, name: str, earlier: Tensor) -> Tensor:
+        """Keep the median of a mixture's second component above that of the first."""
+        ratio, width = f"log_{name}_ratio", math.sqrt(2) * self._width
+        self.descriptions[ratio] = f"HalfNormal({width:.4g})"
+        self.descriptions[name] = f"follows from {ratio}"
+        self.starts[ratio] = (math.log(self.rough.spread), 0.7)
+        return pm.Deterministic(name, earlier * pt.exp(pm.HalfNormal(ratio, sigma=real(width))))
+
     def median(self, name: str) -> Tensor:
         """Centre a median on the sample's, loosely."""
-        centre, width = self._rough.centre, max(self._width, WIDTH * self._distance)
+        centre, width = self.rough.centre, max(self._width, WIDTH * self._distance)
         note = ", centred on the data" if width == self._width else ", extrapolated from the data"
         variable = self._normal(name, centre, width, log=True, note=note)
-        self.starts[name] = (centre, max(self._rough.spread, self._distance) / 2)
+        self.starts[name] = (centre, max(self.rough.spread, self._distance) / 2)
         return variable
 
     def width(self, target: str, shape: Domain | None) -> float:
         """Return how far a covariate's standard deviation may move a formula's left side."""
         if target == "time":
             return self._width
-        return _OTHER_WIDTH if shape is None else shape.spread
+        return _OTHER_WIDTH if shape is None else shape.spread * placement(shape, self.rough).unit
 
-    def coefficient(self, name: str, index: int, width: float) -> Tensor:
+    def coefficient(self, name: str, index: int, width: float, unit: float) -> Tensor:
         """Centre a coefficient on no effect, in units of its covariate's standard deviation."""
-        deviation = math.sqrt(self._rough.covariance[index, index])
+        deviation = math.sqrt(self.rough.covariance[index, index])
         note = ", scaled by the data"
         variable = self._normal(name, 0.0, width / deviation, log=False, note=note)
-        self.starts[variable.name] = (
-            self._rough.slopes[index],
-            0.01 * self._rough.spread / deviation,
-        )
+        step = 0.01 * (self.rough.spread if unit == 1 else unit) / deviation
+        self.starts[variable.name] = (self.rough.slopes[index], step)
         return variable
 
     def deviation(self, name: str, width: float) -> Tensor:
         """Let group effects be absent, or about as large as a covariate's may be."""
         self.descriptions[name] = f"HalfNormal({width / 2:.4g})"
-        self.starts[variable_name(name)] = (math.log(min(width / 8, self._rough.spread / 2)), 0.5)
+        self.starts[variable_name(name)] = (math.log(min(width / 8, self.rough.spread / 2)), 0.5)
         return pm.HalfNormal(variable_name(name), sigma=real(width / 2))

@@ -32,6 +32,7 @@ _COLUMNS = {
     "cutoff": "The column of ages by which units had to fail to be seen; with dates, also a date.",
     "count": "The column that counts the units in each row.",
     "removed": "The column that counts the survivors withdrawn at each row's time.",
+    "cause": "The column of failure modes, for a Series with an input for each.",
 }
 _OPTIONS: dict[str, dict[str, Any]] = {
     name: {"metavar": "COLUMN", "help": text} for name, text in _COLUMNS.items()

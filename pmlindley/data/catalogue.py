@@ -118,6 +118,30 @@ _DATASETS = (
         "Nelson, via R's survival::turbine",
         "In 21 rows. A wheel was either cracked by upper or sound at lower.",
     ),
+    DatasetInfo(
+        "colon_recurrence",
+        "Time to recurrence of colon cancer, right censored, with treatment and lymph nodes",
+        929,
+        "years",
+        "Moertel et al. 1990, via R's survival::colon",
+        "lev and lev5fu mark the two treatments, and node4 more than four positive nodes.",
+    ),
+    DatasetInfo(
+        "faithful_waiting",
+        "Waiting times between eruptions of the Old Faithful geyser",
+        272,
+        "minutes",
+        "R's datasets::faithful",
+        "Has two modes, and many ties.",
+    ),
+    DatasetInfo(
+        "mgus",
+        "Time to malignancy or to death, whichever came first, in monoclonal gammopathy",
+        1384,
+        "months",
+        "Kyle et al. 2002, via R's survival::mgus2",
+        "Right censored, with causes, age and sex. Has many ties.",
+    ),
 )
 
 DATASETS = {dataset.name: dataset for dataset in _DATASETS}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pmlindley.data.causes import Causes, as_causes
 from pmlindley.data.columns import (
     as_counts,
     as_cutoffs,
@@ -42,6 +43,7 @@ class _Contents:
     source: str | None = None
     # "line" or "row" and each row's number, if rows may be left out for a missing covariate.
     skippable: tuple[str, np.ndarray] | None = None
+    causes: Causes | None = None
 
     def __post_init__(self) -> None:
         for name in _ARRAYS:
@@ -71,6 +73,9 @@ class Lifetimes:
     cutoff : array_like or float, optional
         The age after which a failure would have kept the unit out of the sample (right
         truncation); NaN or inf for none. A right-censored row becomes ``(time, cutoff]``.
+    cause : array_like, optional
+        Each failure's mode, as text or a whole number; missing for a censored unit or an unknown
+        mode. A ``Series`` gives each cause one of its inputs; other families fit the times alone.
     weights : array_like, optional
         How many units each row stands for: whole numbers, at most 100,000,000 in all.
     covariates : DataFrame or mapping, optional
@@ -99,6 +104,7 @@ class Lifetimes:
         *,
         entry: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
+        cause: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         covariates: pd.DataFrame | Mapping[str, Any] | None = None,
         name: str | None = None,
@@ -108,6 +114,7 @@ class Lifetimes:
         if event is not None:
             upper = np.where(as_events(event, len(lower)), lower, np.inf)
         given = {"time": time, "event": event, "entry": entry, "cutoff": cutoff, "weights": weights}
+        given |= {"cause": cause}
         self._contents = _assemble(lower, upper, given, covariates, name, unit)
 
     @classmethod
@@ -118,6 +125,7 @@ class Lifetimes:
         *,
         entry: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
+        cause: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         covariates: pd.DataFrame | Mapping[str, Any] | None = None,
         name: str | None = None,
@@ -130,7 +138,7 @@ class Lifetimes:
         lower, upper : array_like
             The failure lies in ``(lower, upper]``. Equal ends give an exact time. NaN, 0 or
             inf leaves an end open: ``lower`` for left censoring, ``upper`` for right censoring.
-        entry, cutoff, weights, covariates, name, unit
+        entry, cutoff, cause, weights, covariates, name, unit
             As for `Lifetimes`. A left-censored row with late entry becomes ``(entry, upper]``,
             and a row that ends beyond its cutoff ``(lower, cutoff]``.
 
@@ -143,6 +151,7 @@ class Lifetimes:
             "upper": upper,
             "entry": entry,
             "cutoff": cutoff,
+            "cause": cause,
             "weights": weights,
         }
         return cls._holding(_assemble(*_interval_ends(lower, upper), given, covariates, name, unit))
@@ -207,6 +216,16 @@ class Lifetimes:
     def cutoff(self) -> np.ndarray:
         """The age by which each row had to fail to be in the sample; inf without truncation."""
         return self._contents.cutoff
+
+    @property
+    def cause(self) -> np.ndarray | None:
+        """Each row's mode of failure or None, as a new array; None if no mode is known."""
+        return None if self._contents.causes is None else self._contents.causes.spelt()
+
+    @property
+    def causes(self) -> tuple[str | int, ...]:
+        """The distinct modes of failure, in sorted order."""
+        return () if self._contents.causes is None else self._contents.causes.labels
 
     @property
     def weights(self) -> np.ndarray:
@@ -305,6 +324,13 @@ class Lifetimes:
             for kind, rows in truncations.items()
             if (n := self.weights[rows].sum())
         ]
+        if causes := self._contents.causes:
+            failed = self.weights * ~self.is_right
+            unknown, *known = np.bincount(causes.codes, failed, len(causes.labels) + 1).astype(int)
+            modes = [f"{x} ({n:,})" for x, n in zip(causes.labels, known, strict=True)]
+            truncated.append(
+                f"; causes {', '.join(modes + [f'unknown ({unknown:,})'] * bool(unknown))}"
+            )
         units = f"{self.n:,} unit{'' if self.n == 1 else 's'}"
         return f"{units}: {', '.join(parts)}" + "".join(truncated)
 
@@ -315,8 +341,8 @@ class Lifetimes:
         -------
         DataFrame
             ``time`` and ``event``, or ``lower`` and ``upper`` if a row is left or interval
-            censored; ``entry``, ``cutoff`` and ``count`` where they are used; then the covariates.
-            One whose name is taken gets the prefix ``covariate_``.
+            censored; ``entry``, ``cutoff``, ``cause`` and ``count`` where they are used; then the
+            covariates. One whose name is taken gets the prefix ``covariate_``.
         """
         import pandas as pd
 
@@ -328,6 +354,8 @@ class Lifetimes:
             columns["entry"] = self.entry
         if (self.cutoff < np.inf).any():
             columns["cutoff"] = self.cutoff
+        if (cause := self.cause) is not None:
+            columns["cause"] = cause
         if (self.weights != 1).any():
             columns["count"] = self.weights
         if self._contents.covariates is not None:
@@ -413,7 +441,7 @@ def _assemble(
 ) -> _Contents:
     """Check what both constructors share; ``given`` holds the columns as the user passed them."""
     rows = len(lower)
-    entry = as_entries(given["entry"], rows)
+    entry, causes = as_entries(given["entry"], rows), as_causes(given["cause"], upper == np.inf)
     if given["entry"] is not None:
         left = lower == 0
         refuse_rows(np.where(left, entry >= upper, entry > lower), "entry is after exit", entry)
@@ -429,7 +457,7 @@ def _assemble(
         require_aligned(given | {"covariates": covariates})
     frame = None if covariates is None else _covariate_frame(covariates, rows)
     name, unit = (None if label is None else str(label) for label in (name, unit))
-    return _Contents(lower, upper, entry, cutoff, weights, frame, name, unit)
+    return _Contents(lower, upper, entry, cutoff, weights, frame, name, unit, causes=causes)
 
 
 def _require_before_cutoff(
@@ -464,6 +492,8 @@ def _select(contents: _Contents, rows: np.ndarray) -> _Contents:
         kept["covariates"] = contents.covariates.take(rows).reset_index(drop=True)
     if contents.skippable is not None:
         kept["skippable"] = (contents.skippable[0], contents.skippable[1][rows])
+    if contents.causes is not None:
+        kept["causes"] = contents.causes._replace(codes=contents.causes.codes[rows])
     return replace(contents, **kept)
 
 
@@ -475,6 +505,8 @@ def with_removals(data: Lifetimes, removed: np.ndarray) -> Lifetimes:
     lower = np.where(withdrawn & (contents.upper < np.inf), contents.upper, contents.lower)
     upper = np.where(withdrawn, np.inf, contents.upper)
     weights = as_counts(np.where(withdrawn, removed[rows], contents.weights), len(rows))
+    if contents.causes is not None:
+        contents.causes.codes[withdrawn] = 0
     return type(data)._holding(replace(contents, lower=lower, upper=upper, weights=weights))
 
 
@@ -502,6 +534,11 @@ def with_source(
     return Lifetimes._holding(replace(data._contents, source=source, skippable=skippable))
 
 
+def without_causes(data: Lifetimes) -> Lifetimes:
+    """Return the same sample with every cause unknown."""
+    return Lifetimes._holding(replace(data._contents, causes=None))
+
+
 def lifetimes_to_dict(data: Lifetimes) -> dict[str, Any]:
     """Write a sample as strict JSON data, losing nothing."""
     covariates = None
@@ -520,7 +557,7 @@ def lifetimes_to_dict(data: Lifetimes) -> dict[str, Any]:
         "name": data.name,
         "unit": data.unit,
         "source": data.source,
-    }
+    } | ({} if (cause := data.cause) is None else {"cause": cause.tolist()})
 
 
 def _null_for_infinity(ages: np.ndarray) -> list[float | None]:
@@ -541,6 +578,7 @@ def lifetimes_from_dict(saved: Mapping[str, Any]) -> Lifetimes:
             saved["lower"],
             np.array(saved["upper"], dtype=np.float64),
             cutoff=saved["cutoff"] if saved["version"] > 1 else None,
+            cause=saved.get("cause"),
             covariates=covariates,
             **{key: saved[key] for key in ("entry", "weights", "name", "unit")},
         )

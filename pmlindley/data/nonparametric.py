@@ -145,3 +145,41 @@ def turnbull(data: Lifetimes | ArrayLike) -> pd.DataFrame:
     return pd.DataFrame(
         {"time": upper, "survival": survival, "lower": lower, "upper": upper, "mass": mass}
     )
+
+
+def aalen_johansen(data: Lifetimes) -> pd.DataFrame:
+    """Estimate each cause's cumulative incidence: the share that has failed of it by each time.
+
+    This is the estimate of Aalen and Johansen (1978), for exact and right-censored times. Late
+    entry and counts are respected, as by `kaplan_meier`.
+
+    Parameters
+    ----------
+    data : Lifetimes
+        With causes.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by the distinct failure times, with a column for each cause, and one labelled None
+        if some failures have none. A row adds up to one less the Kaplan-Meier estimate.
+    """
+    import pandas as pd
+
+    data = as_lifetimes(data)
+    if (causes := data._contents.causes) is None:
+        raise ValueError("the Aalen-Johansen estimate needs data with causes.")
+    times, _, at_risk, survival = product_limit(data)
+    failed, events = (
+        data.is_exact & (data.weights > 0),
+        np.zeros((len(times), len(causes.labels) + 1)),
+    )
+    np.add.at(
+        events,
+        (np.searchsorted(times, data.lower[failed]), causes.codes[failed] - 1),
+        data.weights[failed],
+    )
+    incidence = np.cumsum(events * (np.r_[1.0, survival][:-1] / at_risk)[:, None], axis=0)
+    labels = pd.Index([*causes.labels, None], dtype=object, name="cause")
+    frame = pd.DataFrame(incidence, index=pd.Index(times, name="time"), columns=labels)
+    return frame if events[:, -1].any() else frame.iloc[:, :-1]

@@ -46,6 +46,7 @@ def read_lifetimes(
     cutoff: str | int | datetime.date | None = None,
     count: str | int | None = None,
     removed: str | int | None = None,
+    cause: str | int | None = None,
     covariates: str | Sequence[str | int] | None = None,
     formula: str | Sequence[str] | None = None,
     unit: str | None = None,
@@ -86,6 +87,9 @@ def read_lifetimes(
     removed : str or int, optional
         The column that counts the survivors withdrawn at each row's time, or at the end of its
         interval (progressive censoring).
+    cause : str or int, optional
+        The column of failure modes. If nothing else marks the censored units, a mode of 0 or
+        "censored" does, or failing those an empty one. "unknown" is a failure of unknown mode.
     covariates : str or sequence, optional
         Columns to keep as covariates; a string may list several with commas. By default, every
         column without a role.
@@ -142,7 +146,7 @@ def read_lifetimes(
     )
     named: dict[str, Any] = {"time": time, "event": event, "lower": lower, "upper": upper}
     named |= {"start": start, "end": end, "as_of": as_of, "failed": failed, "survived": survived}
-    named |= {"entry": entry, "cutoff": cutoff, "count": count, "removed": removed}
+    named |= {"entry": entry, "cutoff": cutoff, "count": count, "removed": removed, "cause": cause}
     dialect: dict[str, Any] = {"sheet": sheet, "encoding": encoding, "separator": separator}
     dialect |= {"header": header, "layout": layout}
 

@@ -14,7 +14,11 @@ def load_sample(info: DatasetInfo) -> Lifetimes:
     """Read one data set, labelled with its name and unit."""
     with (files("pmlindley.data") / "samples" / f"{info.name}.csv").open("rb") as file:
         frame = pd.read_csv(file)
-    roles = {role: frame.pop(role) for role in ("time", "event", "lower", "upper") if role in frame}
+    roles = {
+        role: frame.pop(role)
+        for role in ("time", "event", "lower", "upper", "cause")
+        if role in frame
+    }
     counts = frame.pop("count") if "count" in frame else None
     build = Lifetimes if "time" in roles else Lifetimes.from_intervals
     return build(**roles, weights=counts, covariates=frame, name=info.name, unit=info.unit)

@@ -8,12 +8,18 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from pmlindley.distributions.definitions import check_definition
 from pmlindley.distributions.family import Family, _FamilyType
-from pmlindley.laws.law import Law, Series, distinct_names
+from pmlindley.laws.constructions import Mixture
+from pmlindley.laws.law import HAZARD_SCALE, Competing, Law, distinct_names
+from pmlindley.laws.splines import spline_baseline
 from pmlindley.laws.steps import chain
 
 MAX_DEPTH = 16
+#: For each scale of a spline, what its families' names begin with, and the chain's name for it.
+SPLINE_SCALES = {"hazard": ("Spline", HAZARD_SCALE), "odds": ("OddsSpline", "log_odds")}
 
 
 def _new_family(name: str, law: Law, order: list[str], recipe: tuple[Any, ...]) -> type[Family]:
@@ -48,14 +54,43 @@ def compose(step: Any, inner: type[Family] | None = None, /) -> type[Family]:
     return _new_family(f"{step.__name__}({inner.__name__})", law, order, (compose, (step, inner)))
 
 
+def _side_by_side(inputs: tuple[type[Family], ...]) -> list[str]:
+    order: list[str] = []
+    for family in inputs:
+        renamed = distinct_names(order, family._law.domains)
+        order += [renamed.get(name, name) for name in family.parameters]
+    return order
+
+
 @cache
 def series(*inputs: type[Family]) -> type[Family]:
     """Return the family whose hazard is the sum of those of `inputs`."""
     if len(inputs) < 2:
         raise ValueError("a series needs at least two families")
-    order: list[str] = []
-    for family in inputs:
-        renamed = distinct_names(order, family._law.domains)
-        order += [renamed.get(name, name) for name in family.parameters]
-    name = f"Series({', '.join(family.__name__ for family in inputs)})"
-    return _new_family(name, Series(*(x._law for x in inputs)), order, (series, inputs))
+    name, law = (
+        f"Series({', '.join(x.__name__ for x in inputs)})",
+        Competing(*(x._law for x in inputs)),
+    )
+    return _new_family(name, law, _side_by_side(inputs), (series, inputs))
+
+
+@cache
+def mixture(*inputs: type[Family]) -> type[Family]:
+    """Return the family in which a share of the units has the first law, and the rest the other."""
+    if len(inputs) != 2:
+        raise ValueError("a mixture has two families; for more, let one of them be a mixture")
+    first, second = inputs
+    law = Mixture(first._law, second._law, are_alike=first is second)
+    name = f"Mixture({first.__name__}, {second.__name__})"
+    return _new_family(name, law, [law.weight, *_side_by_side(inputs)], (mixture, inputs))
+
+
+@cache
+def spline(knots: tuple[float, ...], scale: str, /) -> type[Family]:
+    """Return the spline family with these knots, the outer two included."""
+    prefix, own_scale = SPLINE_SCALES[scale]
+    name = f"{prefix}{len(knots) - 2}"
+    law = spline_baseline(name, np.log(knots), own_scale)()
+    family = _new_family(name, law, list(law.domains), (spline, (knots, scale)))
+    family.knots = knots
+    return family

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from pmlindley.distributions import assembly
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.lookup import resolve, resolve_generator
+from pmlindley.distributions.properties.arguments import numbers
 from pmlindley.laws.steps import Generator, is_step
 
 
@@ -51,3 +55,52 @@ def series(*families: Any) -> type[Family]:
         Where names clash, the first keeps the name and the next gets ``_2``, then ``_3``.
     """
     return assembly.series(*map(resolve, families))
+
+
+def mixture(first: Any, second: Any) -> type[Family]:
+    """Return the family in which a share ``w`` of the units has one law, and the rest another.
+
+    Parameters
+    ----------
+    first, second
+        Families, their names, or `Baseline` subclasses.
+
+    Returns
+    -------
+    type of Family
+        Its parameters are ``w`` and then those of both; where names clash, the second's get ``_2``.
+        If both are one family, fits and posteriors give the first the smaller median.
+
+    Examples
+    --------
+    >>> pml.mixture(pml.Weibull, pml.LogNormal).parameters
+    ('w', 'alpha', 'beta', 'mu', 'sigma')
+    """
+    return assembly.mixture(resolve(first), resolve(second))
+
+
+def spline(knots: ArrayLike, scale: str = "hazard") -> type[Family]:
+    """Return the spline family of Royston and Parmar (2002) with given knots.
+
+    Where there are data, the names ``"Spline2"`` and ``"OddsSpline2"``, with any number of inner
+    knots, take the knots from the failure times.
+
+    Parameters
+    ----------
+    knots : array_like
+        Increasing times: the two outer knots, and any inner ones between them.
+    scale : {"hazard", "odds"}
+        Whether the log cumulative hazard or the log-odds is a natural cubic spline in log time.
+
+    Returns
+    -------
+    type of Family
+        Its parameters are ``gamma0``, ``gamma1``, and one more for each inner knot. They must
+        give a spline that increases everywhere. Its attribute ``knots`` has the knots.
+    """
+    if not isinstance(scale, str) or scale not in assembly.SPLINE_SCALES:
+        raise ValueError(f"the scale of a spline is 'hazard' or 'odds', not {scale!r}")
+    times = numbers("knots", knots, finite=True, positive=True)
+    if times.ndim != 1 or len(times) < 2 or not (np.diff(np.log(times)) > 0).all():
+        raise ValueError(f"knots must be two or more increasing times, and {knots!r} are not")
+    return assembly.spline(tuple(times.tolist()), scale)

@@ -21,6 +21,7 @@ from pmlindley.distributions.random_variable import FamilyRV, random_variable
 from pmlindley.distributions.truncated import truncate
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import Law
+from pmlindley.laws.splines import Spline
 
 
 class _FamilyType(DistributionMeta):
@@ -56,6 +57,14 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
             cls.parameters = vars(cls).get("parameters", tuple(cls._law.domains))
             cls.domains = MappingProxyType({x: cls._law.domains[x] for x in cls.parameters})
 
+    def __new__(cls, name: str, *args: Any, **kwargs: Any) -> Any:
+        """Add a variable to the model in context."""
+        if "shape" in cls.parameters[len(args) :]:
+            # PyMC would take this parameter for the variable's own shape.
+            named = {x: kwargs.pop(x) for x in cls.parameters if x in kwargs}
+            args = tuple(bind(cls, args, named).values())
+        return super().__new__(cls, name, *args, **kwargs)
+
     @classmethod
     def dist(cls, *args: Any, **kwargs: Any) -> Any:
         """Create an unnamed random variable, for `pm.logp`, `pm.draw` or `pm.Censored`.
@@ -65,7 +74,7 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
         *args, **kwargs
             The parameters, and PyMC's `shape` or `size`.
         """
-        named = {name: kwargs.pop(name) for name in cls.parameters if name in kwargs}
+        named = {name: kwargs.pop(name) for name in cls.parameters[len(args) :] if name in kwargs}
         unknown = kwargs.keys() - {"shape", "size", "rng", "dims", "initval", "return_next_rng"}
         bound = bind(cls, args, named | {name: kwargs[name] for name in unknown})
         return super().dist(list(bound.values()), **kwargs)
@@ -84,7 +93,7 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
         ValueError
             If a parameter is missing, unknown or outside its domain.
         """
-        return FrozenFamily(cls, validated(cls, bind(cls, args, kwargs)))
+        return FrozenFamily(cls, validated(cls, bind(cls, args, kwargs)))._in_full()
 
 
 Family.register(FamilyRV)
@@ -131,10 +140,15 @@ def validated(family: type[Family], values: Mapping[str, Any]) -> dict[str, NDAr
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise ValueError(f"{family.__name__}: the shapes do not broadcast: {shapes}") from None
     for link in family._law.reparameterised:
-        if link.name in arrays and link.other in arrays:
+        if link.name in arrays and link.other in arrays and not link.is_kept:
             with np.errstate(divide="ignore"):
                 shape = link.to_shape(arrays[link.name], arrays[link.other])
             _require(family, link.name, arrays[link.name], shape > 0, str(link))
+    for spline in family._law.parts(Spline):
+        if arrays.keys() >= set(spline.coefficients):
+            with np.errstate(all="ignore"):
+                if not all((slope > 0).all() for slope in spline.to_slopes(arrays)):
+                    raise ValueError(f"{family.__name__} requires that {spline.constraint}")
     return arrays
 
 

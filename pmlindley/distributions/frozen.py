@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import log_expit
 
 from pmlindley.distributions.properties import entropy, moments, shapes, transforms
 from pmlindley.distributions.properties.arguments import (
@@ -21,7 +22,7 @@ from pmlindley.distributions.properties.ranking import Ranked
 from pmlindley.native.kernel import Floats
 
 # Each central moment needs all those below it.
-_HIGHEST_ORDER = 100
+HIGHEST_ORDER = 100
 
 
 class FrozenDistribution(LogLaw):
@@ -34,7 +35,7 @@ class FrozenDistribution(LogLaw):
     def _standardised(self, highest: int) -> moments.Standardised:
         return moments.standardised(self, highest)
 
-    def _on_support(self, x: ArrayLike, field: str, below: float, above: float) -> Any:
+    def _on_support(self, x: ArrayLike, field: str, below: float, above: Any) -> Any:
         x = np.asarray(x, dtype=float)
         log_x = np.log(np.where((x <= 0) | (x == np.inf), 1.0, x))
         result = getattr(self._at(log_x), field)
@@ -53,11 +54,15 @@ class FrozenDistribution(LogLaw):
 
     def logcdf(self, x: ArrayLike) -> Any:
         """Return log P(X <= x)."""
-        return self._on_support(x, "cdf", -np.inf, 0.0)
+        return self._on_support(x, "cdf", -np.inf, log_expit(self._ceiling) + 0.0)
 
     def logsf(self, x: ArrayLike) -> Any:
         """Return log P(X > x)."""
-        return self._on_support(x, "sf", 0.0, -np.inf)
+        return self._on_support(x, "sf", 0.0, log_expit(-self._ceiling))
+
+    def _log_left(self, end: ArrayLike) -> Any:
+        """Return `logsf` at an interval's end. An open one takes in the units that never fail."""
+        return np.where(np.equal(end, np.inf), -np.inf, self.logsf(end))[()]
 
     def pdf(self, x: ArrayLike) -> Any:
         """Return the density."""
@@ -68,7 +73,7 @@ class FrozenDistribution(LogLaw):
         return _exp(self.logcdf(x))
 
     def sf(self, x: ArrayLike) -> Any:
-        """Return the survival function, P(X > x)."""
+        """Return the survival function, P(X > x); at inf, the share that never fails."""
         return _exp(self.logsf(x))
 
     def hazard(self, x: ArrayLike) -> Any:
@@ -82,7 +87,8 @@ class FrozenDistribution(LogLaw):
     def _quantile(self, log_odds: Floats) -> Any:
         finite = np.isfinite(log_odds)
         log_x = self._log_quantile(np.where(finite, log_odds, 0.0))
-        return np.minimum(_exp(np.where(finite, log_x, log_odds)), self._upper_end)[()]
+        times = _exp(np.where(finite, log_x, log_odds))
+        return np.minimum(np.maximum(times, self._lower_end), self._upper_end)[()]
 
     def ppf(self, q: ArrayLike) -> Any:
         """Return the time by which a share `q` has failed; NaN outside [0, 1]."""
@@ -168,12 +174,12 @@ class FrozenDistribution(LogLaw):
 
     def central_moment(self, order: ArrayLike) -> Any:
         """Return E[(X - mean)^order] for a whole order, or inf if it diverges."""
-        order = whole_numbers("order", order, 0, _HIGHEST_ORDER)
+        order = whole_numbers("order", order, 0, HIGHEST_ORDER)
         return moments.in_time_units(self._standardised(int(order.max(initial=2))), order)[()]
 
     def cumulant(self, order: ArrayLike) -> Any:
         """Return the cumulant of a whole order from 1, or inf if that moment diverges."""
-        order = whole_numbers("order", order, 1, _HIGHEST_ORDER)
+        order = whole_numbers("order", order, 1, HIGHEST_ORDER)
         found = moments.cumulants(self._standardised(int(order.max(initial=2))))
         mean = _exp(moments.log_moment(self, 1.0, where=order == 1))
         return np.where(order == 1, mean, moments.in_time_units(found, order))[()]

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from pmlindley import generators
-from pmlindley.distributions.assembly import MAX_DEPTH, compose, series
+from pmlindley.distributions.assembly import MAX_DEPTH, compose, mixture, series, spline
 from pmlindley.distributions.catalogue.index import CLASHES, families
 from pmlindley.distributions.family import Family
 from pmlindley.laws.steps import Baseline, Generator, is_step
@@ -21,7 +21,12 @@ _GENERATORS = {name.lower(): getattr(generators, name) for name in generators.__
     "oll": generators.OddLogLogistic,
     "wmo": generators.WeibullMarshallOlkin,
 }
+_COMBINATIONS = {"series": series, "mixture": mixture}
+_SPLINE = re.compile(r"(odds)?spline([0-9]{1,2})", re.IGNORECASE)
 _TOKEN = re.compile(r"\w[\w-]*|\S")
+
+#: Places a spline's knots in some data, given the number of inner ones.
+Knots = Callable[[int], tuple[float, ...]] | None
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
@@ -31,15 +36,24 @@ def nearest(name: str, known: Iterable[str]) -> str:
     return ", ".join(by_lower[match] for match in matches)
 
 
-def _named(name: str) -> type[Family]:
+def _named(name: str, knots: Knots) -> type[Family]:
     if name.upper() in CLASHES:
         raise ValueError(
             f"the acronym {name!r} is ambiguous: the papers use it for {CLASHES[name.upper()]}"
         )
     if name.lower() in _FAMILIES:
         return _FAMILIES[name.lower()]
-    if name.lower() in _GENERATORS or name.lower() == "series":
-        raise ValueError(f"{name!r} is not a family by itself; apply it, as in {name}(Weibull)")
+    if match := _SPLINE.fullmatch(name):
+        if knots is None:
+            raise ValueError(
+                f"{name} takes its knots from data, and there are none here; use pml.spline(knots)"
+            )
+        return spline(knots(int(match[2])), "odds" if match[1] else "hazard")
+    if name.lower() in ("spline", "oddsspline"):
+        raise ValueError(f"{name!r} needs its number of inner knots, as in {name}2")
+    if name.lower() in _GENERATORS or name.lower() in _COMBINATIONS:
+        inputs = "Weibull, Weibull" if name.lower() in _COMBINATIONS else "Weibull"
+        raise ValueError(f"{name!r} is not a family by itself; apply it, as in {name}({inputs})")
     raise ValueError(f"unknown family {name!r}; the nearest are {nearest(name, families)}")
 
 
@@ -56,8 +70,8 @@ def resolve_generator(generator: Any) -> Any:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, knots: Knots) -> None:
+        self.text, self.knots = text, knots
         self.tokens = [(m.start(), m.group()) for m in _TOKEN.finditer(text)] + [(len(text), "")]
         self.next = 0
 
@@ -88,20 +102,20 @@ class _Parser:
             if depth == MAX_DEPTH:
                 self.fail(f"a family may be nested at most {MAX_DEPTH} deep", place)
             inputs.append(self.family(depth + 1))
-            while name.lower() == "series" and self.accept(","):
+            while name.lower() in _COMBINATIONS and self.accept(","):
                 inputs.append(self.family(depth + 1))
             self.expect(")", "')'")
         try:
             if not inputs:
-                return _named(name)
-            if name.lower() == "series":
-                return series(*inputs)
+                return _named(name, self.knots)
+            if name.lower() in _COMBINATIONS:
+                return _COMBINATIONS[name.lower()](*inputs)
             return compose(resolve_generator(name), inputs[0])
         except ValueError as error:
             self.fail(str(error), place)
 
 
-def resolve(family: Any) -> type[Family]:
+def resolve(family: Any, knots: Knots = None) -> type[Family]:
     """Return the class that `family` stands for."""
     if isinstance(family, type) and family is not Family and Family in family.__mro__:
         return family
@@ -111,7 +125,7 @@ def resolve(family: Any) -> type[Family]:
         raise ValueError(f"{family!r} is not a pmlindley family: give a class or its name")
     if named := _FAMILIES.get(" ".join(family.lower().split())):
         return named
-    parser = _Parser(family)
+    parser = _Parser(family, knots)
     result = parser.family(0)
     parser.expect("", "nothing more")
     return result

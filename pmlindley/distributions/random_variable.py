@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +12,23 @@ import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_icdf_parameters, check_parameters
 from pymc.distributions.distribution import SymbolicRandomVariable, _support_point
 from pymc.distributions.shape_utils import implicit_size_from_params, rv_size_is_none
-from pymc.distributions.transforms import _default_transform, log
+from pymc.distributions.transforms import Interval, _default_transform, log
 from pymc.logprob.abstract import _icdf, _logccdf, _logcdf, _logprob
 from pymc.pytensorf import normalize_rng_param
 from pytensor.tensor.random.utils import normalize_size_param
 
 from pmlindley.compatibility import draw_with_next_rng, resized_like_builtins
 from pmlindley.distributions.named_law import NamedLaw
-from pmlindley.laws.law import conditions, evaluate, log_quantile
+from pmlindley.laws.law import (
+    Law,
+    conditions,
+    from_axis,
+    middle_on_axis,
+    quantile_on_axis,
+    with_shapes,
+)
+from pmlindley.laws.likelihood import at_value
+from pmlindley.laws.splines import Spline
 from pmlindley.laws.stable import Tensor, real
 from pmlindley.native.rowwise import rowwise
 
@@ -44,6 +54,7 @@ def checked(
 ) -> Tensor:
     """Guard `result` with one of PyMC's parameter checks."""
     rules = [f"{name} in {domain}" for name, domain in family._law.domains.items()]
+    rules += [spline.constraint for spline in family._law.parts(Spline)]
     message = ", ".join(rules + [str(link) for link in family._law.reparameterised])
     return check(result, *conditions(family._law, values), msg=message)
 
@@ -51,8 +62,15 @@ def checked(
 def quantile(family: type[NamedLaw], log_odds: Tensor, params: Sequence[Any]) -> Tensor:
     """Return the time at which the CDF has these finite log-odds."""
     values = by_name(family, params)
-    times = pt.exp(log_quantile(family._law, log_odds, values))
+    times = from_axis(family._law, quantile_on_axis(family._law, log_odds, values))
     return checked(family, times, values, check_icdf_parameters)
+
+
+def lowest(family: type[NamedLaw], params: Sequence[Any]) -> Tensor:
+    """Return the lower end of the support."""
+    law = family._law
+    start = law._log_start(with_shapes(law, by_name(family, params)))
+    return real(-np.inf if law.is_on_real_line else 0.0) if start is None else pt.exp(start)
 
 
 def standard_logistic(rng: Any, size: Any) -> tuple[Any, Tensor]:
@@ -92,11 +110,11 @@ class _Logs:
     family: type[NamedLaw]
 
     def __call__(self, value: Tensor, *params: Tensor) -> list[Tensor]:
-        below, above = value <= 0, value >= np.inf
-        log_x = pt.log(pt.switch(below | above, 1.0, value))
-        point = evaluate(self.family._law, log_x, by_name(self.family, params))
+        point, log_unit, below, above = at_value(
+            self.family._law, by_name(self.family, params), value
+        )
         rows = [
-            (-np.inf, point.log_density() - log_x, -np.inf),
+            (-np.inf, point.log_density() - log_unit, -np.inf),
             (-np.inf, point.log_cdf(), 0.0),
             (0.0, point.log_sf(), -np.inf),
         ]
@@ -133,16 +151,25 @@ def _family_icdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tens
     inside = (value > 0) & (value < 1)
     p = pt.switch(inside, value, 0.5)
     times = quantile(op.family, pt.log(p) - pt.log1p(-p), inputs[2:])
-    ends = pt.switch(pt.eq(value, 0), 0.0, pt.switch(pt.eq(value, 1), np.inf, np.nan))
+    ends = pt.switch(
+        pt.eq(value, 0), lowest(op.family, inputs[2:]), pt.switch(pt.eq(value, 1), np.inf, np.nan)
+    )
     return resized_like_builtins(pt.switch(inside, times, ends), inputs[1])
 
 
 @_support_point.register(FamilyRV)
 def _family_median(op: FamilyRV, rv: Tensor, rng: Any, size: Tensor, *params: Tensor) -> Tensor:
-    median = pt.exp(log_quantile(op.family._law, real(0.0), by_name(op.family, params)))
-    return pt.full(size, median)
+    law = op.family._law
+    return pt.full(size, from_axis(law, middle_on_axis(law, by_name(op.family, params))))
 
 
 @_default_transform.register(FamilyRV)
 def _family_transform(op: FamilyRV, rv: Tensor) -> Any:
-    return log
+    law = op.family._law
+    if any(part.threshold for part in law.parts(Law)):  # type: ignore[type-abstract]
+        return Interval(bounds_fn=partial(_support, op.family))
+    return None if law.is_on_real_line else log
+
+
+def _support(family: type[NamedLaw], rng: Any, size: Any, *params: Tensor) -> tuple[Tensor, None]:
+    return lowest(family, params), None

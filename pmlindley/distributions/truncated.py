@@ -7,6 +7,7 @@ with log-odds, and holds in both tails.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,11 +26,13 @@ from pmlindley.distributions.random_variable import (
     FamilyRV,
     by_name,
     checked as check_family,
+    lowest,
     quantile,
     standard_logistic,
 )
-from pmlindley.laws.law import evaluate
-from pmlindley.laws.likelihood import log_odds_between
+from pmlindley.laws.law import among_failures, ceiling
+from pmlindley.laws.likelihood import at_value, log_odds_between
+from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor, at_least, at_most, log_sigmoid, real
 
 
@@ -46,17 +49,22 @@ class _End(NamedTuple):
     log_sf: Tensor
 
 
-def _is_always_open(bound: Tensor) -> bool:
-    return isinstance(bound, Constant) and bool(np.all((bound.data <= 0) | (bound.data == np.inf)))
+def _bottom(op: TruncatedFamilyRV) -> float:
+    return -np.inf if op.base_rv_op.family._law.is_on_real_line else 0.0
+
+
+def _is_always_open(bound: Tensor, bottom: float) -> bool:
+    return isinstance(bound, Constant) and bool(
+        np.all((bound.data <= bottom) | (bound.data == np.inf))
+    )
 
 
 def _end(op: TruncatedFamilyRV, time: Tensor, inputs: Sequence[Tensor]) -> _End:
-    if _is_always_open(time):
+    if _is_always_open(time, _bottom(op)):
         return _End(np.True_, real(0.0), real(0.0), real(0.0))
-    family, is_open = op.base_rv_op.family, (time <= 0) | (time >= np.inf)
-    log_x = pt.log(pt.switch(is_open, 1.0, time))
-    point = evaluate(family._law, log_x, by_name(family, inputs[2:-2]))
-    return _End(is_open, point.on("log_odds").value, point.log_cdf(), point.log_sf())
+    family = op.base_rv_op.family
+    point, _, below, above = at_value(family._law, by_name(family, inputs[2:-2]), time)
+    return _End(below | above, point.on("log_odds").value, point.log_cdf(), point.log_sf())
 
 
 def _log_mass(low: _End, high: _End) -> Tensor:
@@ -96,7 +104,9 @@ def truncate(op: FamilyRV, lower: Any, upper: Any, size: Any, *inputs: Tensor) -
 def _checked(op: TruncatedFamilyRV, result: Tensor, inputs: Sequence[Tensor]) -> Tensor:
     family, (_, size, *params, lower, upper) = op.base_rv_op.family, inputs
     result = resized_like_builtins(result, size)
-    result = check_parameters(result, lower < upper, upper > 0, msg="max(lower, 0) < upper")
+    result = check_parameters(
+        result, lower < upper, upper > _bottom(op), msg=f"max(lower, {_bottom(op):g}) < upper"
+    )
     return check_family(family, result, by_name(family, params), check_parameters)
 
 
@@ -117,7 +127,7 @@ def _log_tail(op: TruncatedFamilyRV, value: Tensor, inputs: Sequence[Tensor], si
     inside = log_sigmoid(side * (_log_mass(low, point) - _log_mass(point, high)))
     below, above = (-np.inf, 0.0)[::side]
     result = pt.switch(value >= upper, above, inside)
-    return _checked(op, pt.switch((value <= lower) | (value <= 0), below, result), inputs)
+    return _checked(op, pt.switch((value <= lower) | (value <= _bottom(op)), below, result), inputs)
 
 
 @_logcdf.register(TruncatedFamilyRV)
@@ -132,25 +142,39 @@ def _truncated_logccdf(op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **
 
 @_icdf.register(TruncatedFamilyRV)
 def _truncated_icdf(op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
-    value, (lower, upper) = real(value), inputs[-2:]
+    value, upper = real(value), inputs[-1]
     inside = (value > 0) & (value < 1)
     p = pt.switch(inside, value, 0.5)
     times = _between(op.base_rv_op, pt.log(p) - pt.log1p(-p), inputs)
     ends = pt.switch(pt.eq(value, 1), upper, np.nan)
-    ends = pt.switch(pt.eq(value, 0), at_least(lower, 0.0), ends)
+    ends = pt.switch(pt.eq(value, 0), _bounds(op, *inputs)[0], ends)
     return resized_like_builtins(pt.switch(inside, times, ends), inputs[1])
 
 
 @_support_point.register(TruncatedFamilyRV)
 def _truncated_median(op: TruncatedFamilyRV, rv: Tensor, *inputs: Tensor) -> Tensor:
-    return pt.full(inputs[1], _between(op.base_rv_op, real(0.0), inputs))
+    family, share = op.base_rv_op.family, real(0.0)
+    if not family._law.is_proper:
+        # Halfway among those that fail after the lower bound, which is finite.
+        low, top = _end(op, inputs[-2], inputs), ceiling(family._law, by_name(family, inputs[2:-2]))
+        log_never = log_sigmoid(-at_most(top, 700.0)) - pt.switch(low.is_open, 0.0, low.log_sf)
+        share = among_failures(Point("log_odds", share), pt.log1mexp(log_never) - log_never).value
+    return pt.full(inputs[1], _between(op.base_rv_op, share, inputs))
 
 
-def _bounds(*inputs: Tensor) -> tuple[Tensor, Tensor | None]:
+def _bounds(op: TruncatedFamilyRV, *inputs: Tensor) -> tuple[Any, Any]:
     lower, upper = inputs[-2:]
-    return at_least(lower, 0.0), None if _is_always_open(upper) else upper
+    lower = at_least(lower, lowest(op.base_rv_op.family, inputs[2:-2]))
+    return lower, None if _is_always_open(upper, _bottom(op)) else upper
 
 
 @_default_transform.register(TruncatedFamilyRV)
-def _truncated_transform(op: TruncatedFamilyRV, rv: Tensor) -> Interval:
-    return Interval(bounds_fn=_bounds)
+def _truncated_transform(op: TruncatedFamilyRV, rv: Tensor) -> Interval | None:
+    is_open = _bottom(op) < 0 and _is_always_open(rv.owner.inputs[-2], -np.inf)
+    if is_open and _is_always_open(rv.owner.inputs[-1], -np.inf):
+        return None
+    return Interval(bounds_fn=_upper_bound if is_open else partial(_bounds, op))
+
+
+def _upper_bound(*inputs: Tensor) -> tuple[None, Tensor]:
+    return None, inputs[-1]

@@ -12,8 +12,9 @@ from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.fitting import fit
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
+from pmlindley.model.causes import cause_codes
 from pmlindley.model.closure import drifts_of
-from pmlindley.model.identifiability import ordinary_point
+from pmlindley.model.identifiability import fingerprint, ordinary_point
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.structure import EFFECTS
@@ -23,7 +24,13 @@ _QUANTILES = 100
 
 
 def _same_data(first: Fit, second: Fit) -> bool:
-    pairs = zip(*(vars(Records.of(x.data)).values() for x in (first, second)), strict=True)
+    pairs = zip(
+        *(
+            vars(Records.of(x.data, None, cause_codes(x.family, x.data))).values()
+            for x in (first, second)
+        ),
+        strict=True,
+    )
     return all(np.array_equal(*pair) for pair in pairs)
 
 
@@ -110,7 +117,7 @@ def _means_the_same(name: str, *laws: FrozenFamily) -> bool:
         if name not in law.params:
             return False
         params = law.params | {name: law.family._law.domains[name]._moved(law.params[name], 0.3)}
-        moved.append(FrozenFamily(law.family, params)._log_quantile(np.linspace(-3, 3, 7)))
+        moved.append(fingerprint(FrozenFamily(law.family, params), np.linspace(-3, 3, 7)))
     return bool(np.allclose(moved[0], moved[1], atol=1e-3))
 
 
@@ -123,8 +130,11 @@ def _imitation(law: FrozenFamily, alternative: Fit) -> Fit | None:
     """Fit the alternative's baseline to a law's quantiles; None unless the match is exact."""
     model = alternative._model
     held = alternative._constraints.among(model.law_names)
-    quantiles = law.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-    copy = fit(quantiles, model.baseline, "cvm", fixed=held.fixed, bounds=held.bounds)
+    times = law.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+    if (failed := times < np.inf).sum() <= len(model.law_names):
+        return None
+    sample = Lifetimes(np.minimum(times, times[failed].max()), failed)
+    copy = fit(sample, model.baseline, "cvm", fixed=held.fixed, bounds=held.bounds)
     return copy if copy.objective - 1 / (12 * _QUANTILES) < 1e-9 else None
 
 
@@ -137,7 +147,10 @@ def require_nested(null: Fit, alternative: Fit) -> bool:
     if not np.isfinite([null.loglik, alternative.loglik]).all():
         raise ValueError("a likelihood-ratio test needs two fits that have estimates")
     if not _same_data(null, alternative):
-        raise ValueError("the two fits are to different data")
+        raise ValueError(
+            "the two fits are to different data"
+            + ", or only one uses the causes" * bool(null.data.causes)
+        )
     refusal = f"{null._title()} is not nested in {alternative._title()}"
     if null.k >= alternative.k:
         raise ValueError(f"{refusal}: the null comes first, and needs fewer free parameters")

@@ -93,7 +93,8 @@ class LifetimeProblem(Problem):
     @cached_property
     def coordinates(self) -> MedianCoordinates:
         """Shapes, medians and whitened coefficients."""
-        return MedianCoordinates(self.model, self.rough, self.constraints, self._direct)
+        parts = self.model, self.rough, self.constraints, self._direct
+        return MedianCoordinates(*parts, max(x.upper.min() for x in self.samples))
 
     def _objective(self, method: str) -> ModelObjective:
         if self.model.groups:
@@ -109,7 +110,7 @@ class LifetimeProblem(Problem):
 
     @cached_property
     def _spike_test(self) -> SpikeTest:
-        return SpikeTest(self.model, self.samples)
+        return SpikeTest(self.model, self.samples, self.method)
 
     def origins(self) -> Floats:
         """Return, for each sample, the point with neutral shapes and the sample's own median."""
@@ -188,7 +189,7 @@ class LifetimeProblem(Problem):
             )
             for x in self.samples
         ]
-        rough = replace(self.rough, centre=0.0)
+        rough = replace(self.rough, centre=0.0, first_failure=self.rough.first_failure / unit)
         return LifetimeProblem(self.model, samples, self.method, self.constraints, rough)
 
     def is_spike(self, u: Floats, samples: Any) -> Any:

@@ -12,9 +12,10 @@ from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.experiments import strata
 from pmlindley.experiments.censoring import censoring_of, is_current_status
 from pmlindley.experiments.inspections import Inspections, inspections_of, on_a_grid
-from pmlindley.experiments.lives import Lives, with_new_effects
+from pmlindley.experiments.lives import LONGEST, Lives, with_new_effects
 from pmlindley.experiments.rounding import rounding_of
 from pmlindley.experiments.scheme import Scheme, as_scheme
+from pmlindley.model.causes import cause_codes, cause_shares
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -53,7 +54,9 @@ class _Stratum:
         records = self.records
         law = model.frozen(values, records.covariates[:, : model.mean_row.shape[1]])
         seen = self._censoring.follow(Lives(law, records.entry, records.cutoff), self.edges, rng)
-        which, gone = np.flatnonzero(seen.failed), np.flatnonzero(~seen.failed)
+        # A unit that never fails is censored, however long it is followed.
+        failed = seen.failed & (seen.times < LONGEST)
+        which, gone = np.flatnonzero(failed), np.flatnonzero(~failed)
         lower, upper, counts = seen.times[which], seen.times[which], seen.counts[which]
         if self._inspections:
             own, lower, upper, counts = self._inspections.record(lower, counts, rng)
@@ -65,11 +68,30 @@ class _Stratum:
             left = self._rounding(left) if np.isinf(seen.limits[which]).all() else left
         entry, limits = records.entry[seen.rows[which]], seen.limits[which]
         drawn = records.at(seen.rows[np.r_[which, gone]], np.r_[counts, seen.counts[gone]] * 1.0)
-        return replace(
+        drawn = replace(
             drawn,
             lower=np.r_[lower.clip(entry, limits), left],
             upper=np.r_[upper.clip(entry, limits), left + np.inf],
         )
+        return self._with_causes(drawn, model, values, rng) if records.cause.any() else drawn
+
+    def _with_causes(self, drawn: Records, model: Model, values: Floats, rng: Any) -> Records:
+        """Draw the cause of each exact failure, and hide as large a share as the data do."""
+        own, exact = self.records, np.flatnonzero(drawn.is_exact)
+        known = own.counts[own.cause > 0].sum() / own.counts[own.is_exact].sum()
+        matrix = drawn.covariates[exact, : model.mean_row.shape[1]]
+        law = model.law_at(values, model.shifts(values, matrix))
+        shares = cause_shares(law, np.log(drawn.lower[exact])).T
+        chances = np.c_[
+            np.full(len(exact), 1 - known), known * shares / shares.sum(axis=1)[:, None]
+        ]
+        counts = rng.multinomial(drawn.counts[exact].astype(np.int64), chances)
+        rows, causes = np.nonzero(counts)
+        others = np.flatnonzero(~drawn.is_exact)
+        joined = drawn.at(
+            np.r_[exact[rows], others], np.r_[counts[rows, causes], drawn.counts[others]]
+        )
+        return replace(joined, cause=np.r_[causes, np.zeros(len(others))])
 
 
 def _codes(models: Sequence[Model], data: Lifetimes, by: Any) -> dict[str, Any]:
@@ -128,7 +150,9 @@ class Experiment:
         is_settled = scheme.censoring == "units" or scheme.end or scheme.failures or scheme.removals
         codes = _codes(models, data, () if is_settled and scheme.by is None else scheme.by)
         matrix = np.hstack([model.matrix(data) for model in models])
-        records = Records.of(data, np.column_stack([matrix, *codes.values()]))
+        records = Records.of(
+            data, np.column_stack([matrix, *codes.values()]), cause_codes(models[0].family, data)
+        )
         if scheme.inspections and records.is_exact.any():
             raise ValueError(
                 "the scheme has inspections, but the data have exact times; give each failure as "

@@ -10,7 +10,7 @@ from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.model.model import Model
 from pmlindley.native.kernel import Floats
 
-_SHORTEST, _LONGEST = 1e-300, 1e300
+_SHORTEST, LONGEST = 1e-300, 1e300
 
 
 class Outcomes(NamedTuple):
@@ -51,7 +51,7 @@ def times_within(
         share = np.expm1(fall) * -np.expm1(law.logsf(end) - before)
         fall = np.where(is_cut, np.log1p(share), fall)
     times = law.ilogsf(before + fall)
-    return np.clip(times, np.maximum(start, _SHORTEST), np.minimum(end, _LONGEST))
+    return np.clip(times, np.maximum(start, _SHORTEST), np.minimum(end, LONGEST))
 
 
 class Lives:
@@ -89,7 +89,7 @@ class Lives:
     def _in_cells(self, row: Any, limit: Any, failures: int, edges: Floats, rng: Any) -> Outcomes:
         entry = self._entry[row]
         ends = np.r_[entry, edges[(edges > entry) & (edges < limit)], limit]
-        log_sf = self.of([row]).logsf(ends)
+        log_sf = self.of([row])._log_left(ends)
         with np.errstate(invalid="ignore"):
             masses = np.nan_to_num(np.exp(log_sf[:-1] - log_sf[0]) * -np.expm1(np.diff(log_sf)))
         counts = rng.multinomial(failures, masses.clip(0) / masses.clip(0).sum())
@@ -106,9 +106,9 @@ class Lives:
         totals, law = np.cumsum(spacings), self.of(rows)
         times = law.ilogsf(law.logsf(now) - (totals - (totals - spacings)[firsts]))
         order = np.argsort(times)[:wanted]
-        return rows[order], times[order].clip(max(now, _SHORTEST), _LONGEST)
+        return rows[order], times[order].clip(max(now, _SHORTEST), LONGEST)
 
     def in_turn(self, at_risk: Floats, rng: Any) -> Floats:
         """Return the failure times of like units, of which so many are at risk before each."""
         hazards = np.cumsum(rng.exponential(size=len(at_risk)) / at_risk)
-        return np.clip(self.of([0]).ilogsf(-hazards), _SHORTEST, _LONGEST)
+        return np.clip(self.of([0]).ilogsf(-hazards), _SHORTEST, LONGEST)

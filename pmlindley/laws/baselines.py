@@ -176,22 +176,34 @@ class Lomax(PowerLomax):
         return super()._arguments(values, without) | {"gamma": real(1.0)}
 
 
-def _normal_log_odds(t: Tensor) -> tuple[Tensor, Tensor]:
-    """Return the log-odds of the standard normal CDF, and the log of their slope."""
+def normal_log_odds(t: Tensor, skew: Tensor | None = None) -> tuple[Tensor, Tensor]:
+    """Return the log-odds of the standard normal CDF, and the log of the density over both tails.
+
+    With `skew`, that multiple of the density moves from the lower tail to the upper.
+    """
     size = magnitude(t)
-    log_ratio = pt.log(pt.erfcx(size * math.sqrt(0.5)) / 2)
+    ratio = pt.erfcx(size * math.sqrt(0.5)) / 2
+    if skew is not None:
+        ratio += pt.switch(t < 0, -skew, skew) / math.sqrt(2 * math.pi)
+    log_ratio = pt.log(ratio)
     log_small = log_ratio - size * size / 2
     log_large = pt.log1p(-pt.exp(log_small))
     gap = log_large - log_small
     return pt.switch(t < 0, -gap, gap), -HALF_LOG_TWO_PI - log_ratio - log_large
 
 
-def _normal_quantile(z: Tensor) -> Tensor:
+def normal_point(t: Tensor) -> Point:
+    """Evaluate the standard normal law."""
+    return Point("log_odds", *normal_log_odds(t), known_log_density=-t * t / 2 - HALF_LOG_TWO_PI)
+
+
+def normal_quantile(z: Tensor) -> Tensor:
+    """Invert `normal_log_odds`."""
     return solve(_normal_value, z, z / pt.sqrt(2.5 + pt.abs(z) / 2))
 
 
 def _normal_value(t: Tensor) -> Tensor:
-    return _normal_log_odds(t)[0]
+    return normal_log_odds(t)[0]
 
 
 class LogNormal(Baseline):
@@ -201,16 +213,13 @@ class LogNormal(Baseline):
     level = "mu"
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        t, log_sigma = (log_x - p["mu"]) / p["sigma"], pt.log(p["sigma"])
-        value, log_slope = _normal_log_odds(t)
-        density = -t * t / 2 - HALF_LOG_TWO_PI - log_sigma
-        return Point("log_odds", value, log_slope - log_sigma, known_log_density=density)
+        return normal_point((log_x - p["mu"]) / p["sigma"]).stretched(-pt.log(p["sigma"]))
 
     def inverse(self, value: Tensor, mu: Tensor, sigma: Tensor) -> Tensor:
-        return mu + sigma * _normal_quantile(value)
+        return mu + sigma * normal_quantile(value)
 
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor, sigma: Tensor) -> Tensor:
-        return log_x - sigma * _normal_quantile(value)
+        return log_x - sigma * normal_quantile(value)
 
 
 def lindley_point(log_y: Tensor, alpha: Tensor) -> Point:

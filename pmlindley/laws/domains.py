@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pytensor.tensor as pt
@@ -74,11 +74,24 @@ class Domain:
         return rise - fall
 
 
+@dataclass(frozen=True)
+class Measured(Domain):
+    """The domain of a parameter in the unit of time, whose plausible values the sample sets."""
+
+    role: Literal["location", "spread", "threshold", "per_time"] = "location"
+
+
 REAL = Domain(spread=3.0)
 POSITIVE = Domain(0.0)
 #: A positive parameter that shifts the odds, and so plausibly spans more orders of magnitude.
 ODDS = Domain(0.0, spread=3.0)
 NON_NEGATIVE = Domain(0.0, closed=True, spread=2.0)
 UNIT = Domain(0.0, 1.0, spread=3.0)
+#: A share of the units, which is seldom extreme.
+SHARE = Domain(0.0, 1.0)
 SIGNED_UNIT = Domain(-1.0, 1.0, closed=True)
 BELOW_ONE = Domain(upper=1.0, spread=3.0)
+LOCATION = Measured(spread=3.0)
+SPREAD = Measured(0.0, role="spread")
+THRESHOLD = Measured(0.0, closed=True, role="threshold")
+PER_TIME = Measured(role="per_time")

@@ -41,7 +41,8 @@ def _gamma_log_density(s: Tensor, log_y: Tensor) -> Tensor:
     return s * gap - rise + pt.log(s) / 2 - HALF_LOG_TWO_PI - stirling_remainder(s)
 
 
-def _gamma_point(s: Tensor, log_y: Tensor, log_power: Tensor = 0.0) -> Point:
+def gamma_point(s: Tensor, log_y: Tensor, log_power: Tensor = 0.0) -> Point:
+    """Evaluate the gamma law of shape s at y, whose log has the slope exp(log_power)."""
     held, excess = _split(log_y)
     density = _gamma_log_density(s, log_y) + log_power
     slope = gamma_log_slope(s, held) + log_power
@@ -49,7 +50,7 @@ def _gamma_point(s: Tensor, log_y: Tensor, log_power: Tensor = 0.0) -> Point:
 
 
 def _gamma_value(log_y: Tensor, s: Tensor) -> Tensor:
-    return _gamma_point(s, log_y).on(HAZARD_SCALE).value
+    return gamma_point(s, log_y).on(HAZARD_SCALE).value
 
 
 def _gamma_log_y(value: Tensor, s: Tensor) -> Tensor:
@@ -69,7 +70,7 @@ class Gamma(Baseline):
     scale = HAZARD_SCALE
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return _gamma_point(p["alpha"], pt.log(p["beta"]) + log_x)
+        return gamma_point(p["alpha"], pt.log(p["beta"]) + log_x)
 
     def inverse(self, value: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:
         return _gamma_log_y(value, alpha) - pt.log(beta)
@@ -95,7 +96,7 @@ class GammaWeibull(Baseline):
     _limits = {("k", 1): "a power law with a hard upper end", ("k", -1): "LogNormal"}
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return _gamma_point(p["xi"], pt.log(p["theta"]) + p["k"] * log_x, pt.log(p["k"]))
+        return gamma_point(p["xi"], pt.log(p["theta"]) + p["k"] * log_x, pt.log(p["k"]))
 
     def inverse(self, value: Tensor, theta: Tensor, k: Tensor, xi: Tensor) -> Tensor:
         return (_gamma_log_y(value, xi) - pt.log(theta)) / k

@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 from pmlindley.laws.baselines import lindley_log_y, lindley_point
 from pmlindley.laws.domains import BELOW_ONE, ODDS, POSITIVE, REAL, SIGNED_UNIT, Domain
 from pmlindley.laws.incomplete import beta_log_odds, beta_log_slope
-from pmlindley.laws.law import HAZARD_SCALE, Law, Values
+from pmlindley.laws.law import HAZARD_SCALE, Law, Values, among_failures
 from pmlindley.laws.scales import Point, Scale
 from pmlindley.laws.stable import (
     HALF_LOG_TWO_PI,
@@ -351,19 +351,37 @@ class _Rescaled(Generated):
 
     def __init__(self, generator: Scaled, inner: Law) -> None:
         super().__init__(generator, inner)
-        self.scale_parameters, self.has_own_median = tuple(self.generator.domains), True
+        self.scale_parameters, self.has_own_median = tuple(self.generator.domains), inner.is_proper
+        self.threshold = None
+        if inner.is_on_real_line:  # where a median may be of either sign, and solves no scale
+            self.scale_parameters, self.has_own_median = (), False
+
+    def _ceiling(self, values: Values) -> Tensor:
+        return self.inner._ceiling(values)
+
+    def _log_start(self, values: Values) -> Tensor | None:
+        start = self.inner._log_start(values)
+        return None if start is None else start + self._log_scale(values)
 
     def _log_scale(self, values: Values) -> Tensor:
-        return self.generator._log_scale(values[self.scale_parameters[0]])
+        return self.generator._log_scale(values[next(iter(self.generator.domains))])
 
     def _point(self, log_x: Tensor, values: Values) -> Point:
-        return self.inner._point(log_x - self._log_scale(values), values)
+        point = self.inner._point(self._inner_position(log_x, values), values)
+        return point.stretched(-self._log_scale(values)) if self.is_on_real_line else point
+
+    def _inner_position(self, log_x: Tensor, values: Values) -> Tensor:
+        log_scale = self._log_scale(values)
+        return log_x * pt.exp(-log_scale) if self.is_on_real_line else log_x - log_scale
 
     def _log_time(self, target: Point, values: Values) -> Tensor:
-        return self.inner._log_time(target, values) + self._log_scale(values)
+        inner, log_scale = self.inner._log_time(target, values), self._log_scale(values)
+        return inner * pt.exp(log_scale) if self.is_on_real_line else inner + log_scale
 
     def _solve_scale_parameters(
         self, target: Point, log_times: list[Tensor], values: Values
     ) -> Values:
+        if not self.is_proper:
+            target = among_failures(target, self._ceiling(values))
         log_scale = log_times[0] - self.inner._log_time(target, values)
         return {self.scale_parameters[0]: self.generator._from_log_scale(log_scale)}

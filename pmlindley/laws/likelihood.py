@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pytensor.tensor as pt
 
-from pmlindley.laws.law import Law, Values, evaluate
+from pmlindley.laws.law import Law, Values, evaluate, evaluate_on_axis, log_cause_shares
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor, at_most, log_add, log_sigmoid
 
@@ -29,6 +29,7 @@ class Kinds(NamedTuple):
     interval: bool = False
     entry: bool = False
     cutoff: bool = False
+    cause: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -37,11 +38,11 @@ class Kinds(NamedTuple):
         interval, entry = ("log_upper", "log_width"), ("log_entry", "is_late")
         cutoff = ("log_cutoff", "is_cut", *("log_window",) * self.entry)
         optional = interval * self.interval + entry * self.entry + cutoff * self.cutoff
-        return ("log_time", *mixed, *optional)
+        return ("log_time", *mixed, *optional, *("cause",) * self.cause)
 
 
 #: What a column holds for a sample that lacks the kind of record that uses it, if not the log time.
-ABSENT = {"is_late": 0.0, "is_cut": 0.0, "log_width": -23.0, "log_window": -23.0}
+ABSENT = {"is_late": 0.0, "is_cut": 0.0, "log_width": -23.0, "log_window": -23.0, "cause": 0.0}
 
 
 def _log_width(low: Any, high: Any, used: Any) -> Any:
@@ -51,15 +52,20 @@ def _log_width(low: Any, high: Any, used: Any) -> Any:
     return np.log(np.where(used, width, 1e-10))
 
 
-def encode(lower: Any, upper: Any, entry: Any, cutoff: Any) -> tuple[Kinds, dict[str, Any]]:
-    """Restate records as the columns of `log_likelihood`, with no infinity in any of them."""
+def encode(
+    lower: Any, upper: Any, entry: Any, cutoff: Any, cause: Any = 0
+) -> tuple[Kinds, dict[str, Any]]:
+    """Restate records as the columns of `log_likelihood`, with no infinity in any of them.
+
+    A `cause` counts from 1, and is 0 if it is unknown.
+    """
     kind = np.where(lower == upper, EXACT, RIGHT)
     kind[(kind == RIGHT) & (upper < np.inf)] = INTERVAL
     kind[lower == 0] = LEFT
     present, is_cut = (np.bincount(kind, minlength=4) > 0).tolist(), cutoff < np.inf
-    kinds = Kinds._make([*present, bool(entry.any()), bool(np.any(is_cut))])
+    kinds = Kinds._make([*present, bool(entry.any()), bool(np.any(is_cut)), bool(np.any(cause))])
     time = np.where(kind == LEFT, upper, lower) if kinds.left else lower
-    columns = {"log_time": np.log(time), "kind": kind}
+    columns = {"log_time": np.log(time), "kind": kind, "cause": cause}
     if kinds.interval:
         top = np.where(kind == INTERVAL, upper, time)
         columns |= {"log_upper": np.log(top), "log_width": _log_width(time, top, kind == INTERVAL)}
@@ -86,7 +92,11 @@ def _log_mass(low: Point, high: Point, log_width: Tensor) -> Tensor:
 
 def log_likelihood(law: Law, values: Values, kinds: Kinds, columns: Mapping[str, Tensor]) -> Tensor:
     """Return each record's log P(what was recorded) - log P(the window in which it is seen)."""
-    return log_likelihood_from(lambda name: evaluate(law, columns[name], values), kinds, columns)
+    total = log_likelihood_from(lambda name: evaluate(law, columns[name], values), kinds, columns)
+    if kinds.cause:
+        for code, share in enumerate(log_cause_shares(law, columns["log_time"], values), 1):
+            total += pt.switch(pt.eq(columns["cause"], code), share, 0.0)
+    return total
 
 
 def log_likelihood_from(
@@ -120,15 +130,27 @@ def log_likelihood_from(
     return pt.switch(window < _HOPELESS, -np.inf, total - window)
 
 
+def at_value(law: Law, values: Values, x: Tensor) -> tuple[Point, Tensor, Tensor, Tensor]:
+    """Evaluate a law at any x.
+
+    Also return the log derivative of x in the chain's axis, and where x is below and above the
+    support. There the rest is harmless, and to be ignored.
+    """
+    below, above = x <= (-np.inf if law.is_on_real_line else 0), x >= np.inf
+    inside = pt.switch(below | above, 1.0, x)
+    log_unit = pt.zeros_like(inside) if law.is_on_real_line else pt.log(inside)
+    point = evaluate_on_axis(law, inside if law.is_on_real_line else log_unit, values)
+    return point, log_unit, below, above
+
+
 def log_odds_between(law: Law, values: Values, low: Tensor, high: Tensor, share: Tensor) -> Tensor:
     """Return the log-odds that lie a share of the way, in probability, from `low` to `high`.
 
-    The share comes as log-odds too. The times may be 0 or infinite.
+    The share comes as log-odds too. The times may be beyond the support.
     """
 
     def tails(time: Tensor) -> tuple[Tensor, Tensor]:
-        below, above = time <= 0, time >= np.inf
-        point = evaluate(law, pt.log(pt.switch(below | above, 1.0, time)), values)
+        point, _, below, above = at_value(law, values, time)
         log_cdf = pt.switch(below, -np.inf, pt.switch(above, 0.0, point.log_cdf()))
         return log_cdf, pt.switch(below, 0.0, pt.switch(above, -np.inf, point.log_sf()))
 

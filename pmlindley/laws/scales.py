@@ -8,6 +8,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
+import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.laws.stable import (
@@ -42,6 +43,8 @@ class Point:
         multiply so large a hazard by a constant, so it passes through them unchanged.
     known_log_density
         The log density of log x, where a step has it more cheaply than through the CDF.
+    is_before_start
+        Where the time is below a threshold. Within a chain, a very low `value` stands for that.
     """
 
     scale: Scale
@@ -49,6 +52,17 @@ class Point:
     log_slope: Tensor | None = None
     excess: Tensor | None = None
     known_log_density: Tensor | None = None
+    is_before_start: Tensor | None = None
+
+    def stretched(self, log_derivative: Tensor) -> Point:
+        """Restate the slope in another variable, given the log derivative of its own in that."""
+        known = self.known_log_density
+        density = None if known is None else known + log_derivative
+        return replace(self, log_slope=self.log_slope + log_derivative, known_log_density=density)
+
+    def _once_started(self, log_value: Tensor) -> Tensor:
+        early = self.is_before_start
+        return log_value if early is None else pt.switch(early, -np.inf, log_value)
 
     def mapped(self, scale: Scale, value: Tensor, log_derivative: Tensor | None = None) -> Point:
         """Follow an increasing map, given its value and the log of its derivative."""
@@ -81,8 +95,8 @@ class Point:
     def log_cdf(self) -> Tensor:
         """Return log G."""
         if self.scale == "gumbel":
-            return -exp_or_inf(-self.value)
-        return log_sigmoid(self.on("log_odds").value)
+            return self._once_started(-exp_or_inf(-self.value))
+        return self._once_started(log_sigmoid(self.on("log_odds").value))
 
     def log_sf(self) -> Tensor:
         """Return log S."""
@@ -95,7 +109,7 @@ class Point:
     def log_hazard(self) -> Tensor:
         """Return the log hazard of log x."""
         if self.scale == "log_cumulative_hazard":
-            return self.value + self.log_slope
+            return self._once_started(self.value + self.log_slope)
         odds = self.on("log_odds")
         log_hazard = self.log_cdf() + odds.log_slope
         return log_hazard if odds.excess is None else log_hazard + odds.excess
@@ -103,7 +117,7 @@ class Point:
     def log_density(self) -> Tensor:
         """Return the log density of log x."""
         if self.known_log_density is not None:
-            return self.known_log_density
+            return self._once_started(self.known_log_density)
         return self.log_hazard() + self.log_sf()
 
 

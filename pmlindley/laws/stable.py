@@ -22,6 +22,8 @@ LOG_ZERO = np.float64(-1e300)
 LOG_HUGE = 690.0
 #: The largest exponent whose exponential is finite.
 LOG_MAX = np.float64(709.78)
+#: Log-odds that stand for a probability of 1, and that any generator can still work on.
+CERTAIN = np.float64(1e200)
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 

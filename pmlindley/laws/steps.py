@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self, get_args
 
+import numpy as np
 import pytensor
 import pytensor.tensor as pt
 
@@ -236,7 +237,17 @@ class Generated(Law):
         self.inner = inner
         self.domains = self.generator.domains | inner.domains
         self.scale_parameters, self.reparameterised = inner.scale_parameters, inner.reparameterised
-        self.has_own_median = inner.has_own_median
+        self.has_own_median, self.threshold = inner.has_own_median, inner.threshold
+        self.inputs = (inner,)
+
+    def _ceiling(self, values: Values) -> Tensor:
+        inner = self.inner._ceiling(values)
+        if self.is_proper:
+            return inner
+        is_whole = inner >= np.inf
+        point = Point("log_odds", pt.switch(is_whole, 0.0, inner), real(0.0))
+        point = self.generator._apply(point, **self.generator._arguments(values))
+        return pt.switch(is_whole, np.inf, point.on("log_odds").value)
 
     def _point(self, log_x: Tensor, values: Values) -> Point:
         arguments = self.generator._arguments(values)

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import logsumexp
+from scipy.special import log_expit, logsumexp
 
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
@@ -78,8 +78,37 @@ class Averaged(FrozenDistribution):
             cdf, sf = (np.where(x > y, np.log1p(-np.exp(y)), x) for x, y in ((cdf, sf), (sf, cdf)))
             return LogValues(density, cdf, sf, density - sf, np.where(cdf < -37, cdf, np.log(-sf)))
 
+    @property
+    def _lower_end(self) -> Any:
+        return np.min(np.atleast_1d(self._components._lower_end), axis=-1)
+
+    def _mixed_odds(self, log_odds: Any) -> Any:
+        if np.ndim(log_odds) == 0:
+            return log_odds
+        return self._mixed(log_expit(log_odds)) - self._mixed(log_expit(-log_odds))
+
+    @property
+    def _floor(self) -> Any:
+        return self._mixed_odds(self._components._floor)
+
+    @property
+    def _ceiling(self) -> Any:
+        return self._mixed_odds(self._components._ceiling)
+
     def _log_quantile(self, log_odds: Floats) -> Floats:
-        ends = self._components._log_quantile(np.asarray(log_odds)[..., None])
+        log_odds, floor, ceiling = np.asarray(log_odds), self._floor, self._ceiling
+        if not (np.any(ceiling < np.inf) or np.any(floor > -np.inf)):
+            return self._solved(log_odds, self._components._log_quantile(log_odds[..., None]))
+        # The quantile lies among the components' own, as shares of what lies between the ends.
+        with np.errstate(all="ignore"):
+            below = log_expit(-floor) + log_expit(log_odds) + np.log(-np.expm1(floor - log_odds))
+            above = (
+                log_expit(-log_odds) + log_expit(ceiling) + np.log(-np.expm1(log_odds - ceiling))
+            )
+        found = self._solved(log_odds, self._components._log_landmark((below - above)[..., None]))
+        return np.where(log_odds >= ceiling, np.inf, np.where(log_odds <= floor, -np.inf, found))
+
+    def _solved(self, log_odds: Floats, ends: Floats) -> Floats:
         low, high, log_x = ends.min(axis=-1), ends.max(axis=-1), ends[..., ends.shape[-1] // 2]
         with np.errstate(all="ignore"):
             for _ in range(_ROOT_STEPS):

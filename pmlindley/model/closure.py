@@ -14,7 +14,9 @@ import numpy as np
 
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.frozen_family import FrozenFamily
-from pmlindley.model.identifiability import LOG_ODDS, STENCIL, ordinary_point, slope
+from pmlindley.laws.domains import Measured
+from pmlindley.laws.splines import Spline
+from pmlindley.model.identifiability import STENCIL, fingerprint, ordinary_point, slope
 from pmlindley.model.structure import EFFECTS, Drift, Predictor, Structure, parameter_of
 from pmlindley.native.kernel import Floats
 
@@ -35,12 +37,14 @@ def _nearby_points(family: type[Family]) -> dict[str, Floats]:
     for each in family._law.reparameterised:
         shapes = rng.uniform(0.5, 0.9, (count, 1))
         points[each.name] = each.from_shape(shapes, points[each.other])
+    for spline in family._law.parts(Spline):
+        points |= spline.from_slopes([*rng.uniform(1, 1.3, (len(spline.coefficients), count, 1))])
     return points
 
 
 def _quantiles(structure: Structure, values: dict[str, Floats], shifts: Sequence[Floats]) -> Floats:
     parameters = structure.row_parameters(values, shifts)
-    return FrozenFamily(structure.row_family, parameters)._log_quantile(LOG_ODDS)
+    return fingerprint(FrozenFamily(structure.row_family, parameters))
 
 
 def _monomial(name: str, rates: Floats, points: dict[str, Floats], bases: list[str]) -> Drift:
@@ -63,7 +67,8 @@ def _candidates(family: type[Family], effect: str) -> Iterator[tuple[Drift, ...]
             slopes[name] = slope(_quantiles(alone, moved, [0 * steps]))
     order = sorted(slopes, key=lambda name: name not in law.scale_parameters)
     subsets = [x for size in range(_MOST_DRIFTING) for x in combinations(order, size + 1)]
-    for names in [*subsets, tuple(x for x in law.scale_parameters if x in slopes)]:
+    timed = [x for x in slopes if x in law.scale_parameters or isinstance(law.domains[x], Measured)]
+    for names in [*subsets, tuple(x for x in law.scale_parameters if x in slopes), tuple(timed)]:
         if not names or not np.isfinite([wanted, *(slopes[x] for x in names)]).all():
             continue
         columns = np.stack([slopes[name] for name in names], axis=-1)

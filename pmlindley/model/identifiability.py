@@ -6,9 +6,12 @@ from collections.abc import Callable, Mapping
 from functools import cache
 
 import numpy as np
+from scipy.special import log_expit
 
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.distributions.properties.log_law import LogLaw
+from pmlindley.laws.coordinates import free_splines
 from pmlindley.native.kernel import Floats
 
 _STEP = 1e-3
@@ -17,6 +20,13 @@ _RANK_TOLERANCE = 1e-8
 LOG_ODDS = np.linspace(-12, 12, 32)
 #: The moves at which `slope` takes a function's values.
 STENCIL = _STEP * np.array([-2.0, -1.0, 1.0, 2.0])
+
+
+def fingerprint(law: LogLaw, log_odds: Floats = LOG_ODDS) -> Floats:
+    """List, on the last axis, the log quantiles of the units that fail, and their log share."""
+    quantiles = (law._on_axis() if isinstance(law, FrozenFamily) else law)._log_landmark(log_odds)
+    share = np.broadcast_to(log_expit(law._ceiling), quantiles.shape)[..., :1]
+    return np.concatenate([quantiles, share], axis=-1)
 
 
 def slope(values: Floats) -> Floats:
@@ -34,15 +44,18 @@ def ordinary_point(family: type[Family], fixed: Mapping[str, float]) -> dict[str
     for each in law.reparameterised:
         if each.name not in fixed:
             point[each.name] = each.from_shape(0.7, point[each.other])
+    for spline in free_splines(law, ()):
+        own = spline.from_slopes([1 + point[name] / 10 for name in spline.coefficients])
+        point |= {name: value for name, value in own.items() if name not in fixed}
     return point
 
 
 def sensitivities(
     family: type[Family], fixed: Mapping[str, float], function: Callable[..., Floats] | None = None
 ) -> dict[str, Floats]:
-    """Differentiate the log quantiles, or a `function` of the parameters, in each free one."""
+    """Differentiate the `fingerprint`, or a `function` of the parameters, in each free one."""
     point, columns = ordinary_point(family, fixed), {}
-    function = function or (lambda values: FrozenFamily(family, values)._log_quantile(LOG_ODDS))
+    function = function or (lambda values: fingerprint(FrozenFamily(family, values)))
     for name in (name for name in point if name not in fixed):
         domain, value = family.domains[name], point[name]
         size = min(value - domain.lower, domain.upper - value, abs(value) + 0.1)
@@ -68,4 +81,6 @@ def inseparable(columns: Mapping[str, Floats]) -> list[str]:
 @cache
 def is_closed_under_scaling(family: type[Family]) -> bool:
     """Tell whether a change of unit keeps a law inside its family."""
-    return "" in inseparable(sensitivities(family, {}) | {"": np.ones(len(LOG_ODDS))})
+    return family._law.is_on_real_line or "" in inseparable(
+        sensitivities(family, {}) | {"": np.r_[np.ones(len(LOG_ODDS)), 0]}
+    )

@@ -16,7 +16,9 @@ from pmlindley.native.kernel import Kernel
 
 def columns_of(records: Records) -> tuple[Kinds, dict[str, Any]]:
     """Restate a sample as the columns that its kinds name, and its ``weight``."""
-    kinds, columns = encode(records.lower, records.upper, records.entry, records.cutoff)
+    kinds, columns = encode(
+        records.lower, records.upper, records.entry, records.cutoff, records.cause
+    )
     return kinds, columns | {"weight": records.counts}
 
 

@@ -13,7 +13,9 @@ from pmlindley.distributions.family import Family, validated
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.laws.domains import NON_NEGATIVE, REAL
+from pmlindley.laws.splines import Spline
 from pmlindley.model.averaged import Averaged, normal_nodes
+from pmlindley.model.causes import cause_codes
 from pmlindley.model.closure import structure_of
 from pmlindley.model.identifiability import STENCIL, slope
 from pmlindley.model.parameters import Parameters
@@ -67,6 +69,8 @@ class Model(Parameters):
         domains |= {name: NON_NEGATIVE for each in regressions for name in each.groups}
         super().__init__(family.__name__, domains)
         self.joint_constraints = {x.name: str(x) for x in self.baseline._law.reparameterised}
+        for spline in self.baseline._law.parts(Spline):
+            self.joint_constraints |= dict.fromkeys(spline.coefficients, spline.constraint)
         self.drifting = self.structure.drifting
         self.blocks, self.groups = lay_out(self.regressions, len(self.law_names))
         means, references = [x.mean for x in regressions], [x.reference for x in regressions]
@@ -114,13 +118,20 @@ class Model(Parameters):
 
     def records(self, data: Lifetimes) -> Records:
         """Prepare a sample for this model."""
-        return Records.of(data, self.matrix(data) if self.regressions else None)
+        matrix = self.matrix(data) if self.regressions else None
+        return Records.of(data, matrix, cause_codes(self.family, data))
 
     def rough_fit(self, records: Records) -> RoughFit:
         """Guess at the law of a sample."""
         targets = self.structure.targets
         time = self.blocks[targets.index("time")] if "time" in targets else None
         return rough_fit(records, len(self.coefficients), time)
+
+    @property
+    def threshold(self) -> str | None:
+        """Name the parameter, if any, that must lie below the time of every failure."""
+        name = self.baseline._law.threshold
+        return None if {name, "time"} & {*self.structure.targets} else name
 
     def source(self, name: str) -> str:
         """Name the PyMC variable that holds one of the values."""
@@ -209,7 +220,7 @@ class Model(Parameters):
         if not variances:
             return law
         spreads = {index: np.sqrt(variance) for index, variance in variances.items()}
-        log_median, steepness = law._log_quantile(np.zeros(())), []
+        log_median, steepness = law._log_landmark(np.zeros(())), []
         for index, spread in spreads.items():
             moved = [x + 1e-3 * spread * (i == index) for i, x in enumerate(shifts)]
             steepness.append(_steepness(law, self.law_at(values, moved), log_median) / 1e-3)
@@ -224,7 +235,7 @@ def _steepness(law: FrozenFamily, moved: FrozenFamily, log_median: Floats) -> fl
     """Measure how far the log-odds move between two laws, at the median and in the tails."""
     largest = 0.0
     with np.errstate(all="ignore"):
-        for log_x in (log_median, *(law._log_quantile(np.array(x)) for x in (-3.0, 3.0))):
+        for log_x in (log_median, *(law._log_landmark(np.array(x)) for x in (-3.0, 3.0))):
             before, after = law._at(log_x), moved._at(log_x)
             move = np.abs(after.cdf - after.sf - before.cdf + before.sf)
             largest = max(largest, move[np.isfinite(move)].max(initial=0.0))

@@ -33,7 +33,8 @@ class Records:
     """Distinct rows in a fixed order, so that no result depends on the order of the data.
 
     A row is `counts` units that failed in (lower, upper], and are seen for failing in
-    (entry, cutoff]. `covariates` is its row of a model's matrix.
+    (entry, cutoff]. `covariates` is its row of a model's matrix, and `cause` counts from 1 where
+    the model knows it.
     """
 
     lower: Floats
@@ -42,19 +43,23 @@ class Records:
     cutoff: Floats
     counts: Floats
     covariates: Floats
+    cause: Floats
 
     @classmethod
-    def of(cls, data: Lifetimes, covariates: Floats | None = None) -> Records:
+    def of(
+        cls, data: Lifetimes, covariates: Floats | None = None, cause: Floats | None = None
+    ) -> Records:
         """Merge a sample's rows; `covariates` is its design matrix."""
         lower, upper, entry, counts = data.lower, data.upper, data.entry, data.weights
         censored = upper == np.inf
         is_truncated = entry.any() or data.cutoff.min() < np.inf
-        plain = covariates is None and not is_truncated and (counts == 1).all()
+        cause = np.zeros(len(lower)) if cause is None else cause
+        plain = covariates is None and not cause.any() and not is_truncated and (counts == 1).all()
         if plain and (censored | (lower == upper)).all():
             return cls.of_times(lower, censored)
         if covariates is None:
             covariates = np.empty((len(lower), 0))
-        return cls.merged([cls(lower, upper, entry, data.cutoff, counts, covariates)])
+        return cls.merged([cls(lower, upper, entry, data.cutoff, counts, covariates, cause)])
 
     @classmethod
     def merged(cls, parts: Sequence[Records]) -> Records:
@@ -63,7 +68,7 @@ class Records:
         if len(parts) > 1:
             every = cls(*(np.concatenate([getattr(x, y.name) for x in parts]) for y in fields(cls)))
         lower, upper = every.lower, every.upper
-        keys = [upper > lower, every.is_right, lower, upper, every.entry, every.cutoff]
+        keys = [upper > lower, every.is_right, every.cause, lower, upper, every.entry, every.cutoff]
         order, is_new = _sorted_rows([*keys, *every.covariates.T], np.flatnonzero(every.counts))
         counts = np.add.reduceat(every.counts[order], np.flatnonzero(is_new)).astype(float)
         return every.at(order[is_new], counts)
@@ -72,7 +77,7 @@ class Records:
         """Take some rows, perhaps with other counts."""
         times = (x[rows] for x in (self.lower, self.upper, self.entry, self.cutoff))
         counts = self.counts[rows] if counts is None else counts
-        return Records(*times, counts, self.covariates[rows])  # type: ignore[call-arg]
+        return Records(*times, counts, self.covariates[rows], self.cause[rows])  # type: ignore[call-arg]
 
     @classmethod
     def of_times(cls, times: Floats, censored: Any) -> Records:
@@ -88,7 +93,7 @@ class Records:
         lower, counts = times[edges[:-1]], (edges[1:] - edges[:-1]).astype(float)
         upper = np.where(edges[:-1] < failures, lower, np.inf)
         entry, cutoff = np.zeros(len(lower)), np.full(len(lower), np.inf)
-        return cls(lower, upper, entry, cutoff, counts, np.empty((len(lower), 0)))
+        return cls(lower, upper, entry, cutoff, counts, np.empty((len(lower), 0)), entry)
 
     @cached_property
     def n(self) -> int:

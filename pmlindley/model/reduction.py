@@ -27,6 +27,7 @@ def without_groups(model: Model, records: Records) -> tuple[Model, Records]:
 
 def with_time_alone(family: type[Family], model: Model, records: Records) -> tuple[Model, Records]:
     """Keep just the covariates that act on time, for another family."""
+    records = replace(records, cause=np.zeros_like(records.cause))
     for each, block in zip(model.regressions, model.blocks, strict=True):
         if each.target == "time":
             places = np.r_[block.columns, [] if block.offset is None else block.offset].astype(int)

@@ -11,6 +11,7 @@ from scipy.linalg import qr
 from pmlindley.model.identifiability import (
     LOG_ODDS,
     STENCIL,
+    fingerprint,
     inseparable,
     ordinary_point,
     sensitivities,
@@ -72,7 +73,7 @@ def redundant_without_replicates(model: Model, fixed: Mapping[str, float]) -> li
         for index, name in enumerate(model.law_names):
             values[:, index] = np.ravel(law[name])
         values[:, term.sd] = sd
-        return model.frozen(values, model.mean_row)._log_quantile(LOG_ODDS[8:-8])
+        return fingerprint(model.frozen(values, model.mean_row), LOG_ODDS[8:-8])
 
     columns = sensitivities(model.baseline, held, quantiles)
     own = slope(quantiles(ordinary_point(model.baseline, held), 0.5 + STENCIL))
@@ -91,7 +92,7 @@ def redundant_parameters(model: Model, matrix: Floats, fixed: Mapping[str, float
     def quantiles(law: Mapping[str, Any], moved: int | None = None) -> Floats:
         values = np.hstack([np.broadcast_to(law[x], (len(STENCIL), 1)) for x in model.law_names])
         steps = [x + STENCIL[:, None, None] * (i == moved) for i, x in enumerate(shifts)]
-        return model.law_at(values, steps)._log_quantile(log_odds)
+        return fingerprint(model.law_at(values, steps), log_odds)
 
     with np.errstate(all="ignore"):
         columns = sensitivities(model.baseline, held, quantiles)

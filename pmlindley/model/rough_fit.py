@@ -14,12 +14,16 @@ from pmlindley.native.kernel import Floats
 
 @dataclass(frozen=True)
 class RoughFit:
-    """The log median and the spread of log time; the design's covariance, and its slopes."""
+    """The log median and the spread of log time; the design's covariance, and its slopes.
+
+    Some unit had failed by `first_failure`.
+    """
 
     centre: float
     spread: float
     covariance: Floats
     slopes: Floats
+    first_failure: float
 
 
 def _deviation(values: Floats, weights: Floats) -> float:
@@ -57,4 +61,4 @@ def rough_fit(records: Records, width: int = 0, time: Block | None = None) -> Ro
         top = log_times.max()
         exposure = (share * np.exp((log_times - top) / spread)).sum()
         centre = top + spread * math.log(math.log(2) * exposure / failed_share)
-    return RoughFit(float(centre), spread, covariance, slopes)
+    return RoughFit(float(centre), spread, covariance, slopes, float(records.upper.min()))

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.lookup import resolve
+from pmlindley.laws.splines import Spline
 from pmlindley.model.model import Model
+from pmlindley.model.placement import default_knots
 from pmlindley.model.redundancy import redundant_parameters
 from pmlindley.model.regression import Formulas, Regression, learn, prefix_of
 from pmlindley.model.structure import parameter_of
@@ -44,11 +47,18 @@ def _at_its_mean(regression: Regression, data: Lifetimes) -> Regression:
 
 def specify(family: Any, data: Lifetimes, formula: Formulas = None) -> Model:
     """Resolve a user's family and formulas."""
-    family = resolve(family)
+    family = resolve(family, partial(default_knots, data))
     if formula is None:
         return Model(family)
     regressions, uncentred = learn(family, data, formula), list[str]()
-    model = Model(family, regressions, formula)
+    is_tied_down = any(family._law.parts(Spline)) or family._law.is_on_real_line
+    if is_tied_down and any(x.target == "time" for x in regressions):
+        # An intercept would only move the knots, or repeat what a location and a spread can do.
+        uncentred.append("time")
+        regressions = [
+            replace(x, reference=x.mean) if x.target == "time" else x for x in regressions
+        ]
+    model = Model(family, regressions, formula, uncentred)
     while target := _spare_intercept(model, data):
         uncentred.append(target)
         regressions = [_at_its_mean(x, data) if x.target == target else x for x in regressions]

@@ -14,8 +14,9 @@ from pmlindley.distributions.composition import compose
 from pmlindley.distributions.family import Family
 from pmlindley.laws.coordinates import complete
 from pmlindley.laws.generators import HazardIntercept, Intercept, OddsIntercept
-from pmlindley.laws.law import Reparameterisation, Values, conditions, log_quantile
+from pmlindley.laws.law import Reparameterisation, Values, conditions, from_axis, middle_on_axis
 from pmlindley.laws.likelihood import Kinds, log_likelihood
+from pmlindley.laws.splines import Spline
 from pmlindley.laws.stable import Tensor, real
 
 #: Each effect is a regression on the one parameter of a step, which does nothing at zero.
@@ -93,12 +94,17 @@ class Structure:
     @cached_property
     def can_break_a_constraint(self) -> bool:
         """Tell whether a formula moves a parameter that another one confines, or is confined by."""
-        tied = self.family._law.reparameterised
-        return any(name in self.targets for each in tied for name in (each.name, each.other))
+        law = self.family._law
+        tied = [(x.name, x.other) for x in law.reparameterised if not x.is_kept]
+        return any(
+            name in self.targets
+            for names in (*tied, *(x.coefficients for x in law.parts(Spline)))
+            for name in names
+        )
 
     def _following(self, predictor: Predictor) -> list[Reparameterisation]:
-        """List the reparameterised ones that must move, to keep their shapes under an effect."""
-        moving = {x.name for x in predictor.drifts} if predictor.target in EFFECTS else ()
+        """List the reparameterised ones that must move, to keep their shapes as time stretches."""
+        moving = {x.name for x in predictor.drifts} if predictor.target == "time" else ()
         return [each for each in self.family._law.reparameterised if each.other in moving]
 
     @cached_property
@@ -146,9 +152,9 @@ class Structure:
         ]
 
     def median(self, values: Values, gaps: Sequence[Tensor]) -> Tensor:
-        """Return the median at the mean of the design."""
+        """Return the median at the mean of the design, among the units that fail."""
         parameters = self.row_parameters(values, self._at_mean(gaps))
-        return pt.exp(log_quantile(self.row_family._law, real(0.0), parameters))
+        return from_axis(self.row_family._law, middle_on_axis(self.row_family._law, parameters))
 
     def natural(
         self, working: Values, direct: Collection[str], gaps: Sequence[Tensor], log_odds: Any = 0

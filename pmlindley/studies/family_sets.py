@@ -1,4 +1,4 @@
-"""Named sets of families: the default, all, and each paper's family with its rivals."""
+"""Named sets of families: the default, the standard, all, and each paper's own and rivals."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ from typing import Any
 
 from pmlindley.distributions.catalogue.index import families as catalogue
 from pmlindley.distributions.family import Family
-from pmlindley.distributions.lookup import resolve, split_list
+from pmlindley.distributions.lookup import Knots, resolve, split_list
 
 _DEFAULT = """WMOPowerLindley WMOLindley EPLLogarithmic WMOPowerLomax OLLLWeibull Weibull Lindley
     PowerLindley LogNormal LogLogistic Gamma"""
 
+_STANDARD = "Exponential Weibull Gompertz LogLogistic LogNormal GeneralizedGamma"
+
 #: The families in each paper's tables, its own first. The EPLL paper has no rivals in its tables,
-#: so it is given its special cases; Moradi's rival on the whole real line is left out.
+#: so it is given its special cases.
 PAPERS = {
     "Al-Babtain 2021": [
         "WMOPowerLindley",
@@ -62,6 +64,7 @@ PAPERS = {
         "MOPowerLomax",
         "MOAlphaPowerLomax",
         "BetaGeneralizedWeibull",
+        "BetaMONormal",
         "TypeIIToppLeonePowerLomax",
         "MOGumbelLomax",
         "ExponentiatedPowerLomax",
@@ -94,15 +97,16 @@ def _expand(item: Any) -> list[Any]:
         return [item]
     if paper := find_paper(item):
         return PAPERS[paper]
-    return {"all": list(catalogue), "default": _DEFAULT.split()}.get(item.lower(), [item])
+    sets = {"all": list(catalogue), "default": _DEFAULT.split(), "standard": _STANDARD.split()}
+    return sets.get(item.lower(), [item])
 
 
-def resolve_families(families: Any) -> list[type[Family]]:
+def resolve_families(families: Any, knots: Knots = None) -> list[type[Family]]:
     """Return the distinct classes that a family, a set's name, or a list of either stands for."""
     if families is None or isinstance(families, str):
         families = split_list("default" if families is None else families)
     items = [families] if isinstance(families, type) else families
-    classes = list(dict.fromkeys(resolve(each) for item in items for each in _expand(item)))
+    classes = list(dict.fromkeys(resolve(each, knots) for item in items for each in _expand(item)))
     if not classes:
         raise ValueError("no families were given")
     names = [family.__name__ for family in classes]

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import pmlindley as pml
-from pmlindley.laws.law import evaluate
+from pmlindley.laws.law import evaluate_on_axis
 from pmlindley.native.kernel import Kernel, elementwise
 from tests import reference
 
@@ -17,7 +17,7 @@ every_family = pytest.mark.parametrize("name", reference.FAMILIES)
 
 def times_in_both_tails(frozen):
     times = np.concatenate([frozen.ppf(TAILS), frozen.isf(TAILS)])
-    return times[(times > 1e-300) & (times < 1e300)]
+    return times[(abs(times) > 1e-300) & (abs(times) < 1e300)]
 
 
 def test_the_catalogue_has_the_published_names_and_parameters():
@@ -43,7 +43,7 @@ def test_quantiles_invert_the_tails(name):
         frozen = pml.families[name].freeze(**params)
         for invert, log_tail in [(frozen.ppf, frozen.logcdf), (frozen.isf, frozen.logsf)]:
             x = invert(TAILS)
-            low, high = x <= 1e-300, x >= 1e300
+            low, high = abs(x) <= 1e-300, x >= 1e300
             kept = ~(low | high)
             np.testing.assert_allclose(log_tail(x[kept]), np.log(TAILS[kept]), rtol=1e-9)
             # A quantile may leave the range of doubles only if the law's does.
@@ -55,7 +55,7 @@ def test_quantiles_invert_the_tails(name):
 def test_gradients_are_finite_and_match_differences(name):
     family = pml.families[name]
     log_x, values = pt.dvector(), {key: pt.dvector() for key in family.parameters}
-    point = evaluate(family._law, log_x, values)
+    point = evaluate_on_axis(family._law, log_x, values)
     inputs = [log_x, *values.values()]
     weights = [pt.dvector() for _ in range(3)]
     pieces = (point.log_density(), point.log_cdf(), point.log_sf())
@@ -64,7 +64,8 @@ def test_gradients_are_finite_and_match_differences(name):
     own_kernel = Kernel([], weights + inputs, [total], differentiate=[total])
     pick = np.eye(3)[..., None]
     for params in reference.EXAMPLES[name]:
-        at = [np.log(times_in_both_tails(family.freeze(**params))), *map(params.get, values)]
+        x = times_in_both_tails(family.freeze(**params))
+        at = [x if name in reference.ON_REAL_LINE else np.log(x), *map(params.get, values)]
         value, *gradients = elementwise(kernel, *pick, *at)
         assert np.isfinite(gradients).all()
         by_runner = elementwise(own_kernel, *pick, *at)[1 + len(weights) :]

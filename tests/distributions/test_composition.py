@@ -247,4 +247,4 @@ def test_docstrings_name_each_parameter_and_the_unconfirmed_laws():
         lines = [line.split(" : ")[0] for line in family.__doc__.splitlines() if " : " in line]
         assert sorted(" ".join(lines).replace(",", "").split()) == sorted(family.parameters)
     unconfirmed = {name for name, family in pml.families.items() if "Unconfirmed" in family.__doc__}
-    assert unconfirmed == {"GammaLindley", "MOPowerLomax", "MOAlphaPowerLomax"}
+    assert unconfirmed == {"GammaLindley", "MOPowerLomax", "MOAlphaPowerLomax", "BetaMONormal"}

@@ -49,13 +49,13 @@ def misses(frozen, truth):
     found = []
     for side, invert, tail in [(1, frozen.ppf, frozen.logcdf), (2, frozen.isf, frozen.logsf)]:
         for q, x in zip(TAILS, invert(TAILS), strict=True):
-            if not 1e-300 < x < 1e300:
+            if not 1e-300 < abs(x) < 1e300:
                 edge = tail(np.clip(x, 1e-300, 1e300)) - np.log(q)
                 if not edge * (1 if (x < 1) == (side == 1) else -1) > 0:
                     found.append(f"quantile {q} on side {side} is {x}")
                 continue
             # Where a law is steep, rounding log x alone moves it by more than the tolerance.
-            wobble = 4e-16 * max(1, abs(np.log(x)))
+            wobble = 4e-16 * max(1, abs(np.log(abs(x))))
             near = x * np.array([1, 1 - wobble, 1 + wobble])
             ours = np.array([frozen.logpdf(near), frozen.logcdf(near), frozen.logsf(near)])
             exact = np.array(truth(x))

@@ -7,8 +7,10 @@ from scipy import integrate
 import pmlindley as pml
 from tests import reference
 
+POSITIVE = [name for name in reference.FAMILIES if name not in reference.ON_REAL_LINE]
 
-@pytest.mark.parametrize("name", [*reference.FAMILIES][:5] + [*reference.FAMILIES][6::2])
+
+@pytest.mark.parametrize("name", POSITIVE[:5] + POSITIVE[6::2])
 def test_partial_means_match_the_oracle(name):
     rng = np.random.default_rng(list(name.encode()))
     example = reference.EXAMPLES[name][0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from pmlindley.data.files import headers
+from pmlindley.data.files.causes import detect_cause
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.counts import has_crowd, is_whole, whole_values
 from pmlindley.data.files.dates import is_date
@@ -17,8 +18,10 @@ from pmlindley.data.files.schemes import take_truncation
 from pmlindley.data.files.status import (
     bounds_above,
     dates_failures,
+    is_blank,
     looks_like_status,
     outcome_groups,
+    says_censored,
     states_censoring,
     states_outcome,
 )
@@ -32,6 +35,7 @@ def detect_roles(roles: Roles) -> None:
     detect_form(roles)
     # The other roles go first, so that none of their columns is taken for the time.
     take_truncation(roles)
+    detect_cause(roles)
     if not roles.given() & {"failed", "survived"}:
         roles.take("event", roles.called("event"))
     _detect_count(roles)
@@ -150,6 +154,11 @@ def _detect_status(roles: Roles, form: str) -> None:
             f"{roles.question('event', removals[0], what)} If it counts the survivors withdrawn "
             f"at each failure, use {option('removed', names[removals[0]])}."
         )
+    # Modes of failure that mark the censored units leave no doubt of the other columns.
+    if "cause" in roles.of and any(
+        says_censored(x) or is_blank(x) for x in columns[roles.of["cause"]].distinct
+    ):
+        alike = []
     roles.doubt("event", [j for j in alike + hinted if j not in roles.claimed], what)
     # A "type" of left and right may be a side, and a date of return may be for any reason.
     sided = [j for j in roles.named("kind", free) if states_censoring(columns[j], "status")]

@@ -37,6 +37,7 @@ class Ends(NamedTuple):
     entry: np.ndarray | None = None
     cutoff: np.ndarray | None = None
     weights: np.ndarray | None = None
+    cause: np.ndarray | None = None
 
 
 def _times(reader: Reader) -> Ends:

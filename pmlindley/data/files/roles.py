@@ -23,7 +23,7 @@ FORMS = {
 }
 _OF_FORMS = dict.fromkeys(role for needed, _ in FORMS.values() for role in needed)
 #: Every role, in the order in which ``source`` lists them.
-ROLES = (*_OF_FORMS, "as_of", "event", "entry", "cutoff", "count", "removed")
+ROLES = (*_OF_FORMS, "as_of", "event", "entry", "cutoff", "count", "removed", "cause")
 
 
 class Roles:

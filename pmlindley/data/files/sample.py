@@ -11,6 +11,7 @@ import pandas as pd
 
 from pmlindley.data.columns import as_removals
 from pmlindley.data.files import headers
+from pmlindley.data.files.causes import with_causes
 from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.counts import may_count
 from pmlindley.data.files.forms import READERS, Ends, read_cutoffs
@@ -36,7 +37,7 @@ def build_sample(reader: Reader, name: str | None, formula: Any) -> Lifetimes:
     try:
         _check_formulas(reader)
         _check_summaries(reader)
-        ends = _without_zeros(reader, READERS[reader.roles.form](reader))
+        ends = _without_zeros(reader, with_causes(reader, READERS[reader.roles.form](reader)))
         settle_schemes(reader, ends)
         ends = ends._replace(
             entry=_entry(reader, ends), cutoff=_cutoff(reader, ends), weights=_counts(reader, ends)

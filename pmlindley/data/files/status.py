@@ -52,17 +52,28 @@ _NO = {"false", "no", "n", "f", "falsch", "nein", "faux", "non", "falso"}
 _MOST_CODES = 30
 
 
-def _code(cell: Any) -> str:
+def spelling(cell: Any) -> str:
     """Spell a status one way: ``1.0`` as ``1``, ``Right-Censored`` as ``right censored``."""
     text = re.sub(r"(?<=\w)[-_\s]+(?=\w)", " ", str(cell).strip().casefold())
     return re.sub(r"(?<=\d)[.,]0*$", "", text)
+
+
+def is_blank(cell: str) -> bool:
+    """Whether a cell says nothing."""
+    return spelling(cell) in _BLANK
+
+
+def says_censored(cell: str) -> bool:
+    """Whether a cell among modes of failure marks a censored unit. A letter may be a mode."""
+    code = spelling(cell)
+    return code in ("0", "none", "+") or (len(code) > 1 and code in _CENSORED) or is_running(code)
 
 
 def _codes(cells: Cells) -> set[str]:
     """Return the distinct statuses, or none if there are too many for a status."""
     if len(set(cells.sample)) > _MOST_CODES or len(cells.distinct) > _MOST_CODES:
         return set()
-    return {_code(cell) for cell in cells.distinct} - _BLANK
+    return {spelling(cell) for cell in cells.distinct} - _BLANK
 
 
 def _has_initials(codes: set[str]) -> bool:
@@ -112,7 +123,7 @@ def dates_failures(cells: Cells) -> bool:
 
 def outcome_groups(cells: Cells) -> list[np.ndarray]:
     """Mark the rows that say failed or 1, those that say censored or 0, and those that say 2."""
-    codes = [_code(cell) for cell in cells.distinct]
+    codes = [spelling(cell) for cell in cells.distinct]
     groups = (_FAILED | _YES | {"1"}, _CENSORED | _NO - {"f"} | _KINDS[Kind.RIGHT] | {"0"}, {"2"})
     return [cells.spread([code in group for code in codes]) for group in groups]
 
@@ -126,14 +137,14 @@ def read_status(
     """
     if failure is None and dates_failures(cells):
         return cells.map(lambda x: Kind.FAILED if is_date(x) else Kind.RIGHT), "failed if dated"
-    codes = [_code(cell) for cell in cells.distinct]
+    codes = [spelling(cell) for cell in cells.distinct]
 
     def rows_with(wanted: set[str] | frozenset[str]) -> np.ndarray:
         return cells.spread([code in wanted for code in codes])
 
     present, blank = set(codes), _BLANK - {"none"}
     # A column that only marks the failures, with an x say, is blank for the other units.
-    if failure is None or present - blank != {_code(failure)} or _code(failure).isdigit():
+    if failure is None or present - blank != {spelling(failure)} or spelling(failure).isdigit():
         gaps = rows_with(blank) if running is None else rows_with(blank) & ~running
         refuse_rows(gaps, f"the status {show(name)} is missing", cells, "Fill it in.")
     kinds = {code: kind for kind, words in _KINDS.items() for code in words & present}
@@ -204,7 +215,7 @@ def _meanings(present: set[str], name: str) -> tuple[set[str], set[str]]:
 
 
 def _named_failures(present: set[str], name: str, failure: Any) -> set[str]:
-    code = _code(failure)
+    code = spelling(failure)
     failed = {code} | {"true": {"1"}, "false": {"0"}}.get(code, set())
     all_censored = (code == "1" and present == {"0"}) or (code in _FAILED and present <= _CENSORED)
     if not failed & present and not all_censored:

@@ -9,6 +9,7 @@ from pmlindley.distributions.catalogue import (
     lindley_mixtures,
     lomax,
     power_lindley,
+    real_line,
     standard,
     weibull,
 )
@@ -17,7 +18,16 @@ from pmlindley.distributions.family import Family
 families: Mapping[str, type[Family]] = MappingProxyType(
     {
         name: member
-        for module in (headline, lindley_mixtures, lindley, power_lindley, weibull, lomax, standard)
+        for module in (
+            headline,
+            lindley_mixtures,
+            lindley,
+            power_lindley,
+            weibull,
+            lomax,
+            standard,
+            real_line,
+        )
         for name, member in vars(module).items()
         if isinstance(member, type) and member.__module__ == module.__name__
     }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from copy import copy
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -43,7 +43,7 @@ class _Conditional(LogLaw):
     Before t, "hazard" means the reversed hazard f / F, whose integral is -log F.
     """
 
-    _side: ClassVar[int]
+    _side: int
 
     @quietly
     def __init__(self, base: LogLaw, t: Floats) -> None:
@@ -54,6 +54,11 @@ class _Conditional(LogLaw):
     @property
     def _shape(self) -> tuple[int, ...]:
         return self._spent.shape
+
+    @property
+    def _position(self) -> Floats:
+        """Return t as the base takes it."""
+        return np.log(self._t)
 
     def _mapped(self, function: Callable[[Any], Any]) -> Self:
         law = copy(self)
@@ -76,7 +81,7 @@ class _Conditional(LogLaw):
         close = (error > 1e-13) & (rise < 0.05)
         if close.any():
             law, log_span, error = select(close, *spread(self, log_span, error))
-            inner = np.log(law._t) + self._side * np.exp(log_span) * _NODES[:, None]
+            inner = law._position + self._side * np.exp(log_span) * _NODES[:, None]
             heights = law._base._hazards(inner, self._side)[0]
             top = heights.max(axis=0)
             fine, rough = np.einsum("rn,np->rp", [_LOBATTO, _SIMPSON], np.exp(heights - top))
@@ -92,6 +97,13 @@ class _Conditional(LogLaw):
 
 class _Gap(_Conditional):
     """The time between t and the failure."""
+
+    @property
+    @quietly
+    def _ceiling(self) -> Any:
+        if self._side < 0 or not np.any((whole := self._base._ceiling) < np.inf):
+            return np.inf
+        return _log_odds(np.log(np.maximum(np.logaddexp(0.0, whole) - np.exp(self._spent), 1e-300)))
 
     @quietly
     def _log_quantile(self, log_odds: Floats) -> Floats:
@@ -182,3 +194,35 @@ class TimeSince(_Gap):
 
     def __repr__(self) -> str:
         return f"{self._base!r}.reversed_residual_life({describe(self._t)})"
+
+
+class Beyond(_Gap):
+    """The law of |X - t| given that X lies on one `side` of t; the base is the law of exp(X)."""
+
+    @quietly
+    def __init__(self, base: LogLaw, t: Floats, side: int) -> None:
+        self._base, self._t, self._side = base, t, side
+        self._hazard_at_t, self._spent = base._hazards(t, side)
+
+    @property
+    def _position(self) -> Floats:
+        return self._t
+
+    @quietly
+    def _at(self, log_x: Floats) -> LogValues:
+        held = np.minimum(log_x, 690.0)
+        hazard, accrued = self._accrued(self._t + self._side * np.exp(held), held)
+        hazard, sf = hazard + held, -np.exp(accrued)
+        return LogValues(hazard + sf, _log_cdf(accrued), sf, hazard, accrued)
+
+    @quietly
+    def _log_quantile(self, log_odds: Floats) -> Floats:
+        target = _log_softplus(log_odds)
+        gap = self._side * (self._reached(target) - self._t)
+        # Close to t the base's quantile has too few digits, but the hazard is nearly constant.
+        is_close = (target < self._spent - 18) | (self._spent > 680) | (gap <= 0)
+        return np.where(is_close, target - self._hazard_at_t, np.log(gap))
+
+    def __repr__(self) -> str:
+        method = "residual_life" if self._side > 0 else "reversed_residual_life"
+        return f"{self._base!r}.{method}({describe(self._t)})"

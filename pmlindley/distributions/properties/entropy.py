@@ -35,7 +35,7 @@ def _log_surprise(u: Floats, law: LogLaw, gap: Floats, typical: Floats) -> Any:
 
 @quietly
 def entropy(law: LogLaw, order: Floats) -> Floats:
-    """Return Rényi's entropy, which at order 1 is Shannon's."""
+    """Return Rényi's entropy, which at order 1 is Shannon's. Mass at infinity has none."""
     gap = 1 - order
     # The integrand is (x^(gap / order) f)^order, with f the density of log x.
     growth = power_growth(law, gap / order)
@@ -43,7 +43,7 @@ def entropy(law: LogLaw, order: Floats) -> Floats:
     log_norm = log_improper_integral(
         _log_power, law, order, growth=growth, side=np.sign(gap), where=~near
     )
-    middle = law._log_quantile(np.zeros(()))
+    middle = np.where(law._ceiling < np.inf, np.nan, law._log_quantile(np.zeros(())))
     typical = middle - law._at(middle).density
     log_excess = log_integral(_log_surprise, law, gap, typical, where=near, fill=0j)
     excess = np.exp(log_excess).real

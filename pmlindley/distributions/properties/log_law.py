@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy.special import log_expit
 
 from pmlindley.distributions.properties.quadrature import quietly
 from pmlindley.laws.law import HAZARD_SCALE
@@ -59,9 +60,41 @@ class LogLaw(ABC):
         """Return the law with a function, such as an indexing, applied to each parameter."""
 
     @property
+    def _lower_end(self) -> Any:
+        """Return the lower end of the support."""
+        return 0.0
+
+    @property
     def _upper_end(self) -> Any:
         """Return the upper end of the support."""
         return np.inf
+
+    @property
+    def _ceiling(self) -> Any:
+        """Return the log-odds of failing at any time."""
+        return np.inf
+
+    @property
+    def _floor(self) -> Any:
+        """Return the log-odds of failing at 0."""
+        return -np.inf
+
+    @quietly
+    def _log_landmark(self, log_odds: Any) -> Floats:
+        """Return the log quantiles of the units that fail between 0 and inf, which are finite."""
+        log_odds, floor, ceiling = np.asarray(log_odds), self._floor, self._ceiling
+        if not (np.any(ceiling < np.inf) or np.any(floor > -np.inf)):
+            return self._log_quantile(log_odds)
+        log_cdf, log_sf = (
+            np.logaddexp(
+                log_expit(side * floor) + log_expit(-log_odds),
+                log_expit(side * ceiling) + log_expit(log_odds),
+            )
+            for side in (1, -1)
+        )
+        # Any closer to an end, and rounding could reach it.
+        low, high = (1e-13 * (1 + np.minimum(np.abs(x), 1e300)) for x in (floor, ceiling))
+        return self._log_quantile(np.clip(log_cdf - log_sf, floor + 10 * low, ceiling - high))
 
     @quietly
     def _hazards(self, log_x: Floats, side: int) -> tuple[Floats, Floats]:

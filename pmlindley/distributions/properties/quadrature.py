@@ -179,7 +179,7 @@ def log_integral(
 
     def integrate(lower: Floats, upper: Floats, law: Any, *args: Any) -> Any:
         upper = np.minimum(upper, np.log(law._upper_end))
-        landmarks = law._log_quantile(LANDMARK_ODDS)
+        landmarks = law._log_landmark(LANDMARK_ODDS)
         return log_integral_of_rows(integrand, landmarks, lower, upper, law, *args)
 
     return by_rows(integrate, lower, upper, law, *args, where=where, fill=fill)

@@ -46,6 +46,14 @@ class Ranked(LogLaw):
     def _upper_end(self) -> Any:
         return self._base._upper_end
 
+    @property
+    def _ceiling(self) -> Any:
+        if not np.any(lasts := (whole := self._base._ceiling) < np.inf):
+            return np.inf
+        value = np.log(np.logaddexp(0.0, np.where(lasts, whole, 0.0)))
+        _, cdf, sf, *_ = elementwise(_values_kernel(), value, value, self._i, self._n - self._i + 1)
+        return np.where(lasts, cdf - sf, np.inf)
+
     def _mapped(self, function: Callable[[Any], Any]) -> Self:
         return type(self)(self._base._mapped(function), function(self._i), function(self._n))
 

@@ -52,13 +52,13 @@ class _Curve:
 
     def __init__(self, law: LogLaw, field: str) -> None:
         self._law, self._field = law, field
-        quantiles = law._log_quantile(_GRID_ODDS)
+        quantiles = law._log_landmark(_GRID_ODDS)
         middle = np.clip(quantiles[len(quantiles) // 2], -_LOG_LARGEST, _LOG_LARGEST)
         grid = np.unique(np.append(quantiles, middle + _GRID_OFFSETS))
         self._end = np.log(law._upper_end)
         grid = grid[(np.abs(grid) < _LOG_LARGEST) & (grid < self._end - 1e-10)]
         heights = self(grid)
-        known = np.abs(heights) < 1e250
+        known = np.abs(heights) < 1e150
         self.grid, self.heights = grid[known], heights[known]
 
     def __call__(self, log_x: ArrayLike) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import log_expit
 
 from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.distributions.frozen_line import OnRealLine
 from pmlindley.distributions.properties.quadrature import (
     LANDMARK_ODDS,
     by_rows,
@@ -19,7 +20,13 @@ from pmlindley.native.kernel import Floats
 
 def _log_survives(z: Floats, strength: FrozenDistribution, stress: FrozenDistribution) -> Floats:
     # Over the stress's log-odds z, its density is logistic however narrow the law is.
-    return strength._at(stress._log_quantile(z)).sf + log_expit(z) + log_expit(-z)
+    if isinstance(strength, OnRealLine) or isinstance(stress, OnRealLine):
+        x = stress._quantile(z)
+        never, log_sf = x == np.inf, strength.logsf(x)
+    else:
+        never = (log_x := stress._log_quantile(z)) == np.inf
+        log_sf = strength._at(np.where(never, 0.0, log_x)).sf
+    return np.where(never, -np.inf, log_sf) + log_expit(z) + log_expit(-z)
 
 
 def _log_reliability(strength: FrozenDistribution, stress: FrozenDistribution) -> Floats:

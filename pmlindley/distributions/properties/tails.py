@@ -55,7 +55,7 @@ def _compare(log_growth: Floats, log_rates: Floats, noise: Floats) -> Floats:
 
 def _against_power(law: LogLaw, order: Floats) -> Floats:
     side = np.sign(order)
-    log_x = law._log_quantile(np.zeros(1)) + side * _POWER_RUNGS
+    log_x = law._log_landmark(np.zeros(1)) + side * _POWER_RUNGS
     value = law._at(log_x).cumulative_hazard
     # The log of -log S on the right, and of about -log F on the left, where a cap is overflow.
     depth = np.where(side > 0, value, np.log(np.where(value < -1e280, np.inf, -value)))
@@ -71,13 +71,17 @@ def _against_exponential(law: LogLaw, t: Floats) -> Floats:
 def power_growth(law: LogLaw, order: Floats, where: Any = True) -> Floats:
     """Compare x^order with the tail in which it grows."""
     grows = where & ((order < 0) | ((order > 0) & (law._upper_end == np.inf)))
-    return by_rows(_against_power, law, order, where=grows, fill=SLOWER)
+    lasts = grows & (order > 0) & (law._ceiling < np.inf)
+    known = np.where(lasts, FASTER, SLOWER)
+    return by_rows(_against_power, law, order, where=grows & ~lasts, fill=known)
 
 
 def exponential_growth(law: LogLaw, t: Floats) -> Floats:
     """Compare exp(t x) with the right tail."""
     grows = (t > 0) & (law._upper_end == np.inf)
-    return by_rows(_against_exponential, law, t, where=grows, fill=SLOWER)
+    lasts = grows & (law._ceiling < np.inf)
+    known = np.where(lasts, FASTER, SLOWER)
+    return by_rows(_against_exponential, law, t, where=grows & ~lasts, fill=known)
 
 
 def _over_odds(

@@ -8,11 +8,17 @@ from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
+from scipy.special import expit, log_expit, logit
 
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.search.coordinates import LOG_SCALE_RANGE, ON_EDGE, RANGE, Coordinates
-from pmlindley.laws.law import conditions
+from pmlindley.laws.constructions import Mixture
+from pmlindley.laws.coordinates import free_splines
+from pmlindley.laws.law import conditions, middle_on_axis
+from pmlindley.laws.splines import Spline
+from pmlindley.model.labels import exchangeable
 from pmlindley.model.model import Model
+from pmlindley.model.placement import placement
 from pmlindley.model.rough_fit import RoughFit
 from pmlindley.model.structure import Structure
 from pmlindley.native.building import building_quickly
@@ -30,10 +36,12 @@ def _kernel(structure: Structure, direct: frozenset[str]) -> Kernel:
     """
     law, names, working = structure.baseline._law, structure.law_names, {}
     inputs = [pt.dvector() for _ in (*names, *structure.predictors)]
+    shapes = [each.name for each in law.reparameterised]
+    shapes += [name for spline in free_splines(law, direct) for name in spline.coefficients]
     for name, u in zip(names, inputs, strict=False):
         if name in law.scale_parameters and name not in direct:
             working[name] = u
-        elif name in (each.name for each in law.reparameterised) and name not in direct:
+        elif name in shapes and name not in direct:
             working[name] = pt.exp(u)
         else:
             working[name] = law.domains[name]._constrain(u)
@@ -49,12 +57,20 @@ def _kernel(structure: Structure, direct: frozenset[str]) -> Kernel:
     return Kernel([], inputs, [first, *outputs[1:]], differentiate=outputs)
 
 
+@cache
+@building_quickly()
+def _medians_kernel(mixture: Mixture, names: tuple[str, ...]) -> Kernel:
+    values = {name: pt.dscalar() for name in names}
+    return Kernel([*values.values()], [], [middle_on_axis(x, values) for x in mixture.inputs])
+
+
 class MedianCoordinates(Coordinates):
     """The coordinates of one model, at one sample's scale.
 
     A shape's coordinate is its log, or the like. A scale parameter's is the log median at the mean
     of the design, in units of the sample's spread. The coefficients are whitened. A parameter that
     is fixed, bounded or named in `direct` gets a coordinate of its own, as it is reported.
+    A threshold's is its log, or with `earliest`, the log-odds of its share of that time.
 
     Attributes
     ----------
@@ -63,7 +79,12 @@ class MedianCoordinates(Coordinates):
     """
 
     def __init__(
-        self, model: Model, rough: RoughFit, constraints: Constraints, direct: Collection[str] = ()
+        self,
+        model: Model,
+        rough: RoughFit,
+        constraints: Constraints,
+        direct: Collection[str] = (),
+        earliest: float = np.inf,
     ) -> None:
         law, names = model.baseline._law, model.names
         self.model, self.law_size = model, len(model.law_names)
@@ -76,12 +97,30 @@ class MedianCoordinates(Coordinates):
         self.medians = [index for index in self.scale_parameters if names[index] not in own]
         offset, self.basis = np.zeros(len(names)), np.eye(len(names))
         offset[self.medians], self.basis[self.medians, self.medians] = rough.centre, rough.spread
+        self._splines, self._mixtures = free_splines(law, own), exchangeable(model, own)
+        self._earliest, self._capped = earliest, None
+        if earliest < np.inf and model.threshold is not None and model.threshold not in own:
+            self._capped = names.index(model.threshold)
+        tied = {each.name for each in self._reparameterised}
+        for i, (name, domain) in enumerate(model.domains.items()):
+            if i not in (*self.scale_parameters, self._capped) and name not in tied:
+                offset[i], self.basis[i, i] = placement(domain, rough)
+        plain = [x for x in law.parts(Spline) if x not in self._splines]
+        for spline in plain:
+            at = [names.index(name) for name in spline.coefficients]
+            offset[at[0]], self.basis[at, at] = (
+                1 / rough.spread,
+                spline.units / rough.spread,
+            )
         # These take unconstrained working values to the kernel's inputs.
         self._inputs = np.eye(self.law_size + len(model.blocks), len(names))
         self._inputs[self.law_size :], self._constants = 0.0, np.zeros(len(self._inputs))
         self._constants[self.law_size :] = model.gaps(np.zeros(len(names)))
         is_held = not {*constraints.fixed, *constraints.bounds}.isdisjoint(model.drifting)
-        units = [rough.spread if x == "time" else 1.0 for x in model.structure.targets]
+        units = [
+            rough.spread if x == "time" else placement(law.domains.get(x), rough).unit
+            for x in model.structure.targets
+        ]
         for row, (block, unit) in enumerate(zip(model.blocks, units, strict=True), self.law_size):
             places, covariance = block.coefficients, rough.covariance[block.columns, block.columns]
             self.basis[places, places] = unit * _whitening(
@@ -98,7 +137,11 @@ class MedianCoordinates(Coordinates):
         is_shape = ~is_coefficient & ~np.isin(names, law.scale_parameters)
         super().__init__(model, constraints, is_shape, offset, self.basis.diagonal())
         self.is_coefficient = is_coefficient
-        for index in map(names.index, self._direct.intersection(model.drifting)):
+        unlimited = [
+            *self._direct.intersection(model.drifting),
+            *(x for y in plain for x in y.coefficients),
+        ]
+        for index in map(names.index, unlimited):
             # At a row of zeros, far from the data, an ordinary shape may be of any size.
             for ends, side in ((self.lower, -1), (self.upper, 1)):
                 if ends[index] == side * RANGE:
@@ -109,7 +152,12 @@ class MedianCoordinates(Coordinates):
     def _from_raw(self, raw: Floats) -> tuple[Floats, Floats]:
         size = self.law_size
         inputs = raw @ self._inputs.T + self._constants if self.model.blocks else raw
+        if (capped := self._capped) is not None:
+            inputs = inputs.copy()
+            inputs[:, capped] = np.log(self._earliest) + log_expit(raw[:, capped])
         out = self._kernel(_ONE_ROW, Columns(inputs.T))[0].T
+        if capped is not None:
+            out[:, size + capped :: len(self._inputs)] *= expit(-raw[:, [capped]])
         values = np.concatenate([out[:, :size], raw[:, size:]], axis=1)
         derivatives = out[:, size:]
         if self._deviations:
@@ -140,6 +188,25 @@ class MedianCoordinates(Coordinates):
         if self._deviations:
             raw[:, self._deviations] *= derivatives[:, -len(self._deviations) :]
         return raw @ self.basis
+
+    def relabelled(self, u: Floats) -> Floats:
+        """Give the first of two like components the smaller median."""
+        model, u = self.model, u.copy() if self._mixtures else u
+        for mixture in reversed(self._mixtures):
+            first, second = ([*map(model.names.index, x.domains)] for x in mixture.inputs)
+            rows = np.flatnonzero(np.greater(*self._log_medians(mixture, u)))[:, None]
+            odds = [model.names.index(mixture.weight)]
+            for each, block in zip(model.regressions, model.blocks, strict=True):
+                odds += (
+                    range(self.size)[block.coefficients] if each.target == mixture.weight else []
+                )
+            u[rows, first + second], u[rows, odds] = u[rows, second + first], -u[rows, odds]
+        return u
+
+    def _log_medians(self, mixture: Mixture, u: Floats) -> Floats:
+        return _medians_kernel(mixture, self.model.law_names)(
+            self.parameters(u)[:, : self.law_size]
+        ).T
 
     def is_overflowing(self, u: Floats) -> Any:
         """Mark the scale parameters that their medians have taken near the end of their range."""
@@ -186,6 +253,13 @@ class MedianCoordinates(Coordinates):
             known = each.name in params and each.other in params
             shape = each.to_shape(params[each.name], params[each.other]) if known else 1.0
             raw[names.index(each.name)] = np.log(shape)
+        for spline in self._splines:
+            known = params.keys() >= {*spline.coefficients}
+            slopes = np.maximum(spline.to_slopes(params), 1e-300) if known else 1.0
+            raw[[*map(names.index, spline.coefficients)]] = np.log(slopes)
+        if self._capped is not None and names[self._capped] in params:
+            share = min(params[names[self._capped]] / self._earliest, expit(RANGE))
+            raw[self._capped] = logit(share)
         raw = np.nan_to_num(raw, posinf=ON_EDGE, neginf=-ON_EDGE)
         for index in self.medians:
             if names[index] in params:

@@ -53,13 +53,16 @@ class Summands:
         budget = _ROWS_WHEN_THINNED * (1 if self.matrix is None else 1 + self.matrix.shape[1])
         if len(self) <= 2 * budget:
             return self
-        weights, kind = self.columns["weight"], self.columns["kind"]
+        weights, kind = (
+            self.columns["weight"],
+            self.columns["kind"] + 4 * self.columns.get("cause", 0),
+        )
         order = np.argsort(kind, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(kind[order])) + 1)
         rows, totals = [], []
         for group in groups:
             # Bins shrink towards both ends, where single observations decide the tails.
-            size, bins = len(group), budget // len(groups)
+            size, bins = len(group), max(budget // len(groups), 2)
             ends = np.geomspace(1, max(size / bins, 1) * 2, 12).astype(int)
             even = np.linspace(0, size, bins).astype(int)
             edges = np.unique(np.clip(np.concatenate([even, ends, size - ends]), 0, size))
@@ -82,6 +85,8 @@ def usable_methods(records: Records) -> tuple[tuple[str, ...], str]:
     """List the methods that are defined for a sample, and name what rules out the others."""
     if records.covariates.shape[1]:
         return ("mle",), "a regression"
+    if records.cause.any():
+        return ("mle",), "known causes"
     if records.has_cutoff:
         return ("mle",), "right truncation"
     if records.has_intervals:

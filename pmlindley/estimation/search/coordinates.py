@@ -87,6 +87,10 @@ class Coordinates(ABC):
         """Invert `parameters`."""
         return np.array([self.locate(self.space.named(row)) for row in rows])
 
+    def relabelled(self, u: Floats) -> Floats:
+        """Choose, for each row, one of the points that give the same model under other labels."""
+        return u
+
     def is_overflowing(self, u: Floats) -> Any:
         """Mark each parameter of each row that nears the end of the floating-point numbers."""
         return np.zeros(u.shape, dtype=bool)

@@ -63,7 +63,7 @@ def _run(
     reached[finite[problem.is_spike(ends[finite], samples[finite])]] = np.inf
     if effort is _CAREFUL:
         reached[_stopped_short_of_a_spike(problem, ends, reached, samples)] = np.inf
-    points[live], values[live] = ends, reached
+    points[live], values[live] = problem.coordinates.relabelled(ends), reached
     return points, values
 
 

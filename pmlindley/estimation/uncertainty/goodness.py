@@ -11,12 +11,14 @@ import numpy as np
 from scipy.special import kolmogorov, log_ndtr, ndtri_exp
 
 from pmlindley.data.nonparametric import product_limit
+from pmlindley.distributions.catalogue.index import families
+from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.uncertainty import bootstrap
 from pmlindley.estimation.uncertainty.cautions import InferenceWarning
 from pmlindley.estimation.uncertainty.spread_distances import spread_distances, window_share
-from pmlindley.model.alignment import rescaled
+from pmlindley.model.alignment import on_one_law
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -71,26 +73,28 @@ def _distances(n: int, steps: Floats, log_cdf: Floats, log_sf: Floats) -> Floats
     return np.array([ks, n * (end**3 - start**3).sum() / 3, n * ((lower - upper).sum() - cdf[-1])])
 
 
-def _on_the_baseline(model: Model, records: Records, values: Floats) -> Records:
-    """Restate a sample as one from the baseline, with no cutoff.
+def _on_one_law(model: Model, records: Records, values: Floats) -> tuple[Records, FrozenDistribution]:
+    """Restate a sample as one from a single law, with no cutoff.
 
     Under cutoffs, a time becomes the quantile at its share of the unit's own window.
     """
-    records, law = rescaled(model, values, records), model.at_origin(values)
+    records, law = on_one_law(model, values, records)
     if not records.has_cutoff:
-        return records
+        return records, law
     shares = window_share(law, records, records.lower)
+    law = families["Exponential"].freeze(1.0)
     with np.errstate(all="ignore"):
         times = law.ppf(shares.clip(1e-300, 1 - 1e-16)).clip(1e-300, 1e300)
     upper, entry = np.where(records.is_right, np.inf, times), np.zeros(len(times))
-    return replace(records, lower=times, upper=upper, entry=entry, cutoff=entry + np.inf)
+    return replace(records, lower=times, upper=upper, entry=entry, cutoff=entry + np.inf), law
 
 
 def statistics(model: Model, records: Records, values: Floats) -> Floats:
     """Return KS, CvM and AD; in a regression, from each row's own F."""
     if records.has_intervals:
         return spread_distances(model, records, values)
-    data, law = _on_the_baseline(model, records, values).lifetimes(), model.at_origin(values)
+    moved, law = _on_one_law(model, records, values)
+    data = moved.lifetimes()
     times, _, _, survival = product_limit(data)
     times = np.r_[times, data.lower.max() if survival[-1] > 0 else np.inf]
     log_cdf, log_sf = law.logcdf(times), law.logsf(times)
@@ -113,8 +117,8 @@ def _with_ties(model: Model, records: Records, values: Floats) -> Floats:
 
 def _starred(model: Model, records: Records, values: Floats) -> Floats:
     """Standardise the normal scores first, and correct for the sample's size."""
-    law, n = model.at_origin(values), records.n
-    times = rescaled(model, values, records).lower
+    moved, law = on_one_law(model, values, records)
+    times, n = moved.lower, records.n
     order = np.argsort(times)
     log_cdf, log_sf = law.logcdf(times[order]), law.logsf(times[order])
     scores = np.where(log_cdf < log_sf, ndtri_exp(log_cdf), -ndtri_exp(log_sf))

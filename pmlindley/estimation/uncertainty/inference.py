@@ -134,11 +134,13 @@ class Inference:
             ends = bands.by_the_likelihood(problem, found, self._regions[level], request, function)
         return ends, self._about(kind, level, draws)
 
-    def request(self, quantity: str, at: Any, covariates: Any) -> Request:
+    def request(self, quantity: str, at: Any, covariates: Any, cause: int | None = None) -> Request:
         """Ask for a feature of the fitted law, or of the law that it tends to."""
         is_a_mean = isinstance(quantity, str) and quantity.startswith("mean")
         at_limit = is_a_mean and self._limit is not None
-        return Request(self._model, self._problem.samples[0], quantity, at, covariates, at_limit)
+        return Request(
+            self._model, self._problem.samples[0], quantity, at, covariates, at_limit, cause
+        )
 
     def predictions(
         self, request: Request, kind: str, level: float, plan: Any = None

@@ -8,15 +8,18 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit, logit
 
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.estimation.uncertainty.tails import continued_life, limiting_life
+from pmlindley.model.averaged import Averaged
+from pmlindley.model.causes import incidence
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 from pmlindley.wording import listed
 
-QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life")
+QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life", "incidence")
 
 _METHODS = {"hazard": "hazard", "quantile": "ppf"}
 _VALUES_AT_ONCE = 500_000
@@ -59,11 +62,17 @@ def group_index(model: Model) -> pd.MultiIndex:
     return pd.MultiIndex.from_tuples(pairs, names=["term", "group"])
 
 
+def _incidence(law: Any, cause: int, at: Floats) -> Floats:
+    if isinstance(law, Averaged):
+        return incidence(law._components, cause, at[..., None]) @ np.exp(law._log_weights)
+    return incidence(law, cause, at)
+
+
 class Request:
     """One quantity, at some times or probabilities, for some units.
 
     Its outputs run over the units, and within each over the places. With `at_limit`, a mean is
-    that of the law that a fit tends to.
+    that of the law that a fit tends to. An incidence is that of the input `cause` of a series.
     """
 
     def __init__(
@@ -74,8 +83,9 @@ class Request:
         at: Any,
         covariates: Any,
         at_limit: bool = False,
+        cause: int | None = None,
     ) -> None:
-        self.at_limit = at_limit
+        self.at_limit, self._cause = at_limit, cause
         if not isinstance(quantity, str) or quantity not in QUANTITIES:
             raise ValueError(
                 f"unknown quantity {quantity!r}; choose from {', '.join(QUANTITIES)}, "
@@ -98,6 +108,7 @@ class Request:
     def transformed(self, values: Floats) -> Floats:
         """Evaluate for each row of parameters, on an increasing scale that has no ends."""
         cost = len(self) * _NODES ** len({term.predictor for term in self._model.groups})
+        cost *= 1 if self._cause is None else _NODES
         rows = max(_VALUES_AT_ONCE // max(cost, 1), 1)
         with np.errstate(all="ignore"):
             parts = [self._evaluate(values[i : i + rows]) for i in range(0, len(values), rows)]
@@ -110,6 +121,8 @@ class Request:
     def _of(self, law: FrozenDistribution, at: Floats, *, roughly: bool) -> Floats:
         if self._quantity == "survival":
             return -np.log(law.cumulative_hazard(at))
+        if self._cause is not None:
+            return logit(_incidence(law, self._cause, at))
         if self._quantity in _METHODS:
             return np.log(getattr(law, _METHODS[self._quantity])(at))
         if roughly:
@@ -131,7 +144,7 @@ class Request:
 
     def far_tail(self, outputs: Any) -> Request | None:
         """Ask for the far quantiles that decide whether some means are finite; None for others."""
-        if self.at_limit or self._quantity in ("survival", *_METHODS):
+        if self.at_limit or self._quantity in ("survival", "incidence", *_METHODS):
             return None
         far = copy.copy(self)
         far._quantity, far._at = "quantile", np.array([1 - 1e-15])
@@ -140,6 +153,8 @@ class Request:
 
     def natural(self, transformed: Floats) -> Floats:
         """Undo the scale of `transformed`."""
+        if self._cause is not None:
+            return expit(transformed)
         with np.errstate(over="ignore"):
             return np.exp(-np.exp(-transformed) if self._quantity == "survival" else transformed)
 

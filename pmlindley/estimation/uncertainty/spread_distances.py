@@ -26,7 +26,7 @@ def window_share(law: FrozenDistribution, records: Records, times: Floats) -> Fl
     """Return the chance of failing by each time, given failure in that unit's own window."""
     start = law.logsf(records.entry)
     with np.errstate(all="ignore"):
-        passed, whole = (np.expm1(law.logsf(x) - start) for x in (times, records.cutoff))
+        passed, whole = (np.expm1(law._log_left(x) - start) for x in (times, records.cutoff))
         return passed / whole
 
 

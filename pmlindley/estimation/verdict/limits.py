@@ -30,7 +30,7 @@ _PAPERS: list[tuple[str, Callable[[LogValues], Floats], float | None]] = [
 
 def limiting_law(fitted: FrozenFamily, runaway: Runaway) -> str | None:
     """Recognise the fitted law from its shape, or else from which parameters run away."""
-    log_x = fitted._log_quantile(np.linspace(-5, 5, 15))
+    log_x = fitted._log_landmark(np.linspace(-5, 5, 15))
     at = fitted._at(log_x)
     line = np.c_[np.ones(len(log_x)), log_x - log_x.mean()]
     for name, paper, known_slope in _PAPERS:
@@ -50,8 +50,8 @@ def limiting_law(fitted: FrozenFamily, runaway: Runaway) -> str | None:
 def is_abrupt(fitted: FrozenFamily) -> bool:
     """Tell whether the density has all but a corner or a hard end, which defeats curvature."""
     # Points that are even in the log-odds find a corner however long the tail beyond it is.
-    log_x = fitted._log_quantile(np.linspace(-9, 7, 801))
-    first, third = fitted._log_quantile(np.array([-1.1, 1.1]))
+    log_x = fitted._log_landmark(np.linspace(-9, 7, 801))
+    first, third = fitted._log_landmark(np.array([-1.1, 1.1]))
     slope = np.diff(fitted._at(log_x).density) / np.diff(log_x)
     bend = 2 * np.diff(slope) / (log_x[2:] - log_x[:-2]) * (third - first) ** 2
     return not np.abs(bend).max() < _SHARPEST_BEND

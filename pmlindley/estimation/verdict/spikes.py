@@ -10,7 +10,8 @@ import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
-from pmlindley.laws.law import evaluate
+from pmlindley.laws.constructions import Mixture
+from pmlindley.laws.law import evaluate, middle_on_axis
 from pmlindley.model.alignment import aligned
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
@@ -27,6 +28,11 @@ _OFFSETS = np.array([-1, -0.2, 0, 0.2, 1])[:, None, None]
 _VALUES_AT_ONCE = 1_000_000
 # A formula on a shape may make a row's law this many times narrower than that at the mean.
 _MAX_NARROWING = 1e3
+# A threshold this close to the first failure, beside the way on to the median, has reached it.
+_REACHED = 1e-6
+# Any sample has chance clusters. A component is one if it has fewer units than the first, is the
+# second times narrower than the other, and lies where that one's log-odds are within the third.
+_FEW_UNITS, _NARROWER, _WITHIN = 10, 10.0, 7.0
 
 
 @cache
@@ -37,6 +43,20 @@ def _kernel(family: type[Family], names: tuple[str, ...]) -> Kernel:
     return Kernel(
         [*values.values()], [log_x], [point.log_density(), point.log_cdf(), point.log_sf()]
     )
+
+
+@cache
+@building_quickly()
+def _components_kernel(mixture: Mixture, names: tuple[str, ...]) -> Kernel:
+    """Compile each component's share, its log density at its median, and the other's log-odds."""
+    values = {name: pt.dscalar() for name in names}
+    medians, weight = [middle_on_axis(x, values) for x in mixture.inputs], values[mixture.weight]
+    own, other = (
+        [evaluate(law, x, values) for law, x in zip(laws, medians, strict=True)]
+        for laws in (mixture.inputs, mixture.inputs[::-1])
+    )
+    rest = [*(x.log_density() for x in own), *(x.on("log_odds").value for x in other)]
+    return Kernel([*values.values()], [], [weight, 1 - weight, *rest])
 
 
 def _distinct(ordered: Floats) -> Floats:
@@ -67,10 +87,13 @@ def _cells(records: Records, log_times: Floats, coefficients: int = 0) -> tuple[
 class SpikeTest:
     """Compares the density at each value with its mean over a cell around it, on the log scale."""
 
-    def __init__(self, model: Model, samples: Sequence[Records]) -> None:
+    def __init__(self, model: Model, samples: Sequence[Records], method: str) -> None:
         self._model, self._samples = model, samples
         self._kernel = _kernel(model.baseline, model.law_names)
         self._length = max(int(records.is_exact.sum()) for records in samples)
+        if model.family._law.threshold and method != "mle":
+            # The density may rightly have a pole at the threshold, which only a likelihood chases.
+            self._length = 0
         self._is_regression = bool(model.blocks)
         if self._length and not self._is_regression:
             self._layout = self._lay_out([_cells(x, x.log_times) for x in samples])
@@ -91,6 +114,28 @@ class SpikeTest:
                 for start in range(0, len(values), rows):
                     part = slice(start, start + rows)
                     found[part] = self._test(values[part], samples[part])
+                found |= self._has_reached_a_failure(values, samples)
+        return found | self._has_chance_cluster(values, samples)
+
+    def _has_reached_a_failure(self, values: Floats, samples: Any) -> Any:
+        """Mark the rows whose threshold has closed in on the first exact time."""
+        if (name := self._model.threshold) is None:
+            return False
+        exact = [x.lower[x.is_exact] if x.is_exact.any() else [np.inf] for x in self._samples]
+        first, middle = (np.array([*map(f, exact)])[samples] for f in (np.min, np.median))
+        gap = first - values[:, self._model.names.index(name)]
+        return gap < np.maximum(_REACHED * (middle - first), 1e-8 * first)
+
+    def _has_chance_cluster(self, values: Floats, samples: Any) -> Any:
+        """Mark the rows in which a mixture spends a component on a few close values."""
+        names, found = self._model.law_names, np.zeros(len(values), dtype=bool)
+        for mixture in self._model.baseline._law.parts(Mixture):
+            out = _components_kernel(mixture, names)(values[:, : len(names)])
+            shares, densities, log_odds = out.T.reshape(3, 2, -1)
+            is_small = shares * np.array([x.n for x in self._samples])[samples] < _FEW_UNITS
+            with np.errstate(invalid="ignore"):
+                is_narrow = densities - densities[::-1] > np.log(_NARROWER)
+            found |= (is_small & is_narrow & (np.abs(log_odds) < _WITHIN)).any(axis=0)
         return found
 
     def _has_narrow_row(self, values: Floats, records: Records) -> bool:
@@ -99,7 +144,7 @@ class SpikeTest:
         if model.structure.targets == ("time",):
             return False
         laws = model.at_origin(values), model.law_at(values, model.shifts(values, matrix))
-        usual, own = (np.ptp(law._log_quantile(np.c_[[-1.0, 1.0]]), axis=0) for law in laws)
+        usual, own = (np.ptp(law._log_landmark(np.c_[[-1.0, 1.0]]), axis=0) for law in laws)
         return bool((own * _MAX_NARROWING < usual).any())
 
     def _test(self, values: Floats, samples: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +21,7 @@ from pmlindley.distributions.random_variable import (
     standard_logistic,
     static_shape,
 )
-from pmlindley.laws.law import Values, log_quantile
+from pmlindley.laws.law import Values, from_axis, middle_on_axis, quantile_on_axis
 from pmlindley.laws.likelihood import Kinds, log_likelihood, log_odds_between
 from pmlindley.laws.stable import Tensor, real
 from pmlindley.model.observed.recording import MOVING_TIMES, RecordedRV, Recording
@@ -63,9 +64,11 @@ def _variable(
     units, has_counts = recording.units(inner[2:]), recording.has_counts
     values = by_name(family, [x[units.rows] if x.ndim and has_counts else x for x in inner[2:]])
     if recording.has_window:
-        window = units.entry[units.rows], units.cutoff[units.rows]
-        log_odds = log_odds_between(family._law, values, *window, log_odds)
-    draws = pt.exp(log_quantile(family._law, log_odds, values))
+        entry, cutoff = units.entry[units.rows], units.cutoff[units.rows]
+        log_odds = log_odds_between(
+            family._law, values, pt.switch(entry > 0, entry, -math.inf), cutoff, log_odds
+        )
+    draws = from_axis(family._law, quantile_on_axis(family._law, log_odds, values))
     op = RecordedFamilyRV(
         inputs=inner,
         outputs=[next_rng, pt.specify_shape(draws, static_shape(outer[1]))],
@@ -95,5 +98,5 @@ def _logp(op: RecordedFamilyRV, value: Sequence[Tensor], *inputs: Tensor, **opti
 
 @_support_point.register(RecordedFamilyRV)
 def _median(op: RecordedFamilyRV, rv: Tensor, rng: Any, size: Tensor, *inputs: Any) -> Tensor:
-    median = pt.exp(log_quantile(op.family._law, real(0.0), by_name(op.family, inputs)))
+    median = from_axis(op.family._law, middle_on_axis(op.family._law, by_name(op.family, inputs)))
     return pt.full(size, median[op.recording.units(inputs).rows] if median.ndim else median)

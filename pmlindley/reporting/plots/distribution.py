@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from pmlindley.distributions.frozen import FrozenDistribution
-from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.distributions.frozen_line import OnRealLine
 from pmlindley.distributions.lookup import resolve
 from pmlindley.distributions.properties.arguments import numbers
 from pmlindley.reporting.plots import canvas
@@ -44,7 +44,7 @@ def _element(shape: tuple[int, ...], index: tuple[int, ...], values: Any) -> Any
 
 def _labels(laws: list[Any]) -> tuple[list[str], str | None]:
     """Label each law, and give a title what they all share."""
-    if not all(isinstance(x, FrozenFamily) and x.family is laws[0].family for x in laws):
+    if len(families := {getattr(x, "family", None) for x in laws}) > 1 or None in families:
         return [repr(law).replace(".freeze", "") for law in laws], None
     labels = [", ".join(f"{name} = {x:.4g}" for name, x in law.params.items()) for law in laws]
     return labels, laws[0].family.__name__
@@ -81,16 +81,21 @@ def plot_distributions(
 
 
 def _times(laws: list[Any], at: Any, log: bool | None) -> tuple[TimeAxis, Any]:
+    is_signed = not log and any(isinstance(law, OnRealLine) for law in laws)
     if at is not None:
         times = np.unique(numbers("at", at, finite=True))
-        if len(times) < 2 or times[0] < 0 or (log and times[0] == 0):
+        if len(times) < 2 or (times[0] < 0 and not is_signed) or (log and times[0] == 0):
             raise ValueError("at must hold two or more times, not negative, nor zero on a log axis")
         return TimeAxis(times[0], times[-1], bool(log)), times
     # Each law's own quantiles resolve a peak that is narrow beside the others.
-    own = np.array([law.ppf(np.linspace(0.005, 0.995, 61)) for law in laws]).clip(1e-150, 1e150)
+    shares = np.linspace(0.005, 0.995, 61)
+    own = np.array([law.ppf(shares * law.cdf(np.inf)) for law in laws])
+    own = own.clip(-1e150 if is_signed else 1e-150, 1e150)
     if np.isnan(own).all():
         raise ValueError("the parameters are NaN, so there is nothing to draw")
     low, middle, high = np.nanmin(own), np.nanmin(own[:, 30]), np.nanmax(own)
+    if low < 0:
+        return TimeAxis(low, high, False), np.union1d(np.linspace(low, high, 300), own)
     log = canvas.is_wide([middle, high], 60.0) if log is None else log
     axis = TimeAxis(low if log else 0.0 if low < 0.7 * high else 1.3 * low - 0.3 * high, high, log)
     times = axis.grid()

@@ -55,7 +55,7 @@ class _Rows:
         self.law = point.model.frozen(point.drawn, point.model.matrix(data)[used])
         entered = self.law.logsf(data.entry[used])
         self.lower, self.upper, self.cutoff = (
-            (entered - self.law.logsf(times[used])).clip(min=0)
+            (entered - self.law._log_left(times[used])).clip(min=0)
             for times in (data.lower, data.upper, data.cutoff)
         )
         self.counts = data.weights[used]
@@ -174,7 +174,11 @@ def _positions(rows: _Rows, ax: Any) -> tuple[Axes, Floats]:
         ax.xaxis.set_major_locator(locator := dates.AutoDateLocator())
         ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
         return ax, dates.date2num(column.to_numpy("datetime64[us]"))
-    x = rows.law.median().clip(1e-150, 1e150) if column is None else column.to_numpy(float)
+    x = (
+        np.exp(rows.law._log_landmark(0.0)).clip(1e-150, 1e150)
+        if column is None
+        else column.to_numpy(float)
+    )
     canvas.fit_range(ax, "x", x, log=column is None)
     return ax, x
 

@@ -72,7 +72,7 @@ class Scene:
         if not self.labels:
             raise ValueError("covariates has no rows")
         estimate = _rescaled_estimate(point, units.matrix[0])
-        medians = model.frozen(values, units.matrix)._log_quantile(np.zeros(len(self.labels)))
+        medians = model.frozen(values, units.matrix)._log_landmark(np.zeros(len(self.labels)))
         factors = np.exp(np.nan_to_num(medians - medians[0]).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT))
         self.axis = drawn.TimeAxis.around(estimate, log, factors)
         self.estimate = estimate if len(self.labels) == 1 else None

@@ -42,12 +42,12 @@ class Window(NamedTuple):
     def share_failed(self, law: FrozenDistribution, times: Floats) -> Floats:
         """Return a law's share failed, of the units that fail in the window."""
         entered = law.logsf(self.entry)
-        passed, whole = entered - law.logsf(times), entered - law.logsf(self.cutoff)
+        passed, whole = entered - law.logsf(times), entered - law._log_left(self.cutoff)
         return -np.expm1(-hazard_within(passed, whole))
 
     def log_survival(self, law: FrozenDistribution, within: Floats) -> Floats:
         """Turn survival in the window into log survival from birth; the law supplies the rest."""
         entered = law.logsf(self.entry)
         return np.asarray(
-            entered + np.log1p((1 - within) * np.expm1(law.logsf(self.cutoff) - entered))
+            entered + np.log1p((1 - within) * np.expm1(law._log_left(self.cutoff) - entered))
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from pmlindley import generators
 from pmlindley.distributions.catalogue.index import families as catalogue
-from pmlindley.distributions.composition import compose, series
+from pmlindley.distributions.composition import compose, mixture, series, spline
 from pmlindley.distributions.family import Family
 from pmlindley.laws.generators import HazardIntercept, Intercept, OddsIntercept
 
@@ -21,6 +21,8 @@ _BUILT_IN: dict[str, Any] = {
 def family_to_dict(part: type) -> dict[str, Any]:
     """Describe a family, a generator or a baseline."""
     if recipe := vars(part).get("_recipe"):
+        if recipe[0].__name__ == "spline":
+            return {"spline": {"knots": list(recipe[1][0]), "scale": recipe[1][1]}}
         return {recipe[0].__name__: [family_to_dict(each) for each in recipe[1]]}
     return {"name" if _BUILT_IN.get(part.__name__) is part else "custom": part.__name__}
 
@@ -32,6 +34,8 @@ def supplied_parts(classes: Iterable[type]) -> dict[str, type]:
         if not isinstance(each, type):
             raise ValueError(f"families must hold classes, and {each!r} is not one")
         recipe = vars(each).get("_recipe")
+        if recipe and recipe[0].__name__ == "spline":
+            continue
         if recipe or _BUILT_IN.get(each.__name__) is not each:
             parts |= supplied_parts(recipe[1]) if recipe else {each.__name__: each}
     return parts
@@ -49,7 +53,9 @@ def _part_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> t
                 f"it uses {content}, which is not built in; pass families=[{content}] to load"
             )
         return supplied[content]
-    build = {"compose": compose, "series": series}[kind]
+    if kind == "spline":
+        return spline(content["knots"], content["scale"])
+    build = {"compose": compose, "series": series, "mixture": mixture}[kind]
     return build(*(_part_from_dict(part, supplied) for part in content))
 
 

@@ -66,6 +66,9 @@ def _rough_fit(design: Design, which: int) -> RoughFit:
     """Scale the coordinates by an ideal sample, so that no replicate affects another's fit."""
     shares = np.r_[(1 - design.censoring) / 2, _PERCENTILES]
     times, censored = design.observe(which, logit(shares))
+    is_seen = (times > 0) & (times < np.inf)
+    if is_seen.any():
+        times, censored = times[is_seen], censored[is_seen]
     return rough_fit(Records.of_times(times.clip(1e-300, 1e300), censored))
 
 
@@ -98,12 +101,13 @@ def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Out
     estimates = problem.coordinates.parameters(verdicts.points)
     estimates[~np.isfinite(verdicts.values)] = np.nan
     fitted = model.at_origin(estimates[:, None])
-    percentiles = design.law(which)._log_quantile(logit(_PERCENTILES))
+    percentiles = (law := design.law(which))._log_landmark(logit(_PERCENTILES))
+    shares = np.exp(law._at(percentiles).cdf)
     outcomes["status"] = [STATUSES.index(status) for status in verdicts.status]
     outcomes["estimate"] = estimates
     outcomes["objective"] = verdicts.values * problem.objective.units
-    outcomes["median"] = fitted.median()[:, 0]
-    outcomes["cdf_error"] = np.abs(np.exp(fitted._at(percentiles).cdf) - _PERCENTILES).max(axis=1)
+    outcomes["median"] = np.exp(fitted._log_landmark(0.0))[:, 0]
+    outcomes["cdf_error"] = np.abs(np.exp(fitted._at(percentiles).cdf) - shares).max(axis=1)
     if method == "mle":
         outcomes["covered"] = _covered(problem, verdicts, estimates, design.truth[which])
     return outcomes

@@ -41,7 +41,7 @@ def _header(design: Design) -> dict[str, Any]:
         "design": {"family": design.family.__name__} | design_to_dict(design),
         # A user's family can change and keep its name.
         "log_quantiles": [
-            design.law(which)._log_quantile(_LOG_ODDS).tolist() for which in range(design.shape[0])
+            design.law(which)._log_landmark(_LOG_ODDS).tolist() for which in range(design.shape[0])
         ],
     }
 

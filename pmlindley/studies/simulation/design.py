@@ -85,6 +85,12 @@ class Design:
 
     def _require_a_usable_scheme(self) -> None:
         if self.scheme is None:
+            never = max(self.law(which).sf(np.inf) for which in range(len(self.params)))
+            if never > 0 and self.censoring <= never:
+                raise ValueError(
+                    f"a share of {never:.3g} never fails, so the test must stop: give censoring "
+                    "above that share, or a scheme with an end"
+                )
             return
         if self.censoring:
             raise ValueError("give censoring or a scheme, not both: a scheme has its own end")
@@ -185,7 +191,8 @@ def _parameter_set(family: type[Family], params: Any) -> dict[str, float]:
     values = validated(family, bind(family, (), params))
     if several := [name for name, value in values.items() if value.ndim]:
         raise ValueError(f"{several[0]} must be one number; for several, give a list of mappings")
-    quartiles = FrozenFamily(family, values).ppf([0.25, 0.75])
+    with np.errstate(over="ignore"):
+        quartiles = np.exp(FrozenFamily(family, values)._log_landmark(np.log([1 / 3, 3])))
     if not 0 < quartiles[0] < quartiles[1] < np.inf:
         raise ValueError(
             f"floating-point numbers cannot hold samples of {family.__name__} at these "

@@ -13,7 +13,7 @@ from scipy.special import expit, log_expit
 
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.frozen_family import FrozenFamily
-from pmlindley.laws.law import evaluate
+from pmlindley.laws.law import evaluate_on_axis
 from pmlindley.model.model import Model
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel, elementwise
@@ -39,7 +39,7 @@ class Bound(NamedTuple):
 def _kernel(family: type[Family]) -> Kernel:
     """Compile the scores of a failure, and then those of a right-censored time."""
     log_x, values = pt.dvector(), {name: pt.dvector() for name in family.parameters}
-    point, inputs = evaluate(family._law, log_x, values), list(values.values())
+    point, inputs = evaluate_on_axis(family._law, log_x, values), list(values.values())
     scores = [
         score
         for term in (point.log_density(), point.log_sf())
@@ -54,7 +54,7 @@ def _weighted_scores(law: FrozenFamily, censoring: float, step: float, reach: fl
     log_cdf = np.log1p(-censoring) + log_expit(nodes)
     log_odds = log_cdf - np.log(censoring + (1 - censoring) * expit(-nodes))
     kernel, size = _kernel(law.family), len(law.params)
-    scores = elementwise(kernel, law._log_quantile(log_odds), *law.params.values())
+    scores = elementwise(kernel, law._on_axis()._log_quantile(log_odds), *law.params.values())
     rows = (scores[:size] * np.sqrt(step * np.exp(log_cdf) * expit(-nodes))).T
     # The last node is the censoring time, to within rounding.
     return np.vstack([rows, np.sqrt(censoring) * scores[size:, -1]]) if censoring else rows

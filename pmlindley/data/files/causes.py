@@ -1,0 +1,64 @@
+"""Read a column of failure modes, which may mark the censored units too."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pmlindley.data.files import headers
+from pmlindley.data.files.forms import Ends
+from pmlindley.data.files.options import option
+from pmlindley.data.files.reader import Reader
+from pmlindley.data.files.roles import Roles
+from pmlindley.data.files.status import is_blank, says_censored, spelling, states_outcome
+from pmlindley.data.rows import refuse_rows, show_some
+
+_UNKNOWN = {"?", "unknown", "unk", "masked", "undetermined"}
+_NAMES = [{"cause"}, {"cause", "death"}, {"cause", "failure"}, {"failure", "mode"}]
+_MOST_DETECTED = 30
+
+
+def detect_cause(roles: Roles) -> None:
+    """Take a column that is named for modes of failure, unless it may be a plain status."""
+    names, columns = roles.table.names, roles.table.columns
+    found = [j for j in roles.unclaimed() if headers.words_of(names[j]) - {"of"} in _NAMES]
+    found = [j for j in found if 1 < len(columns[j].distinct) <= _MOST_DETECTED]
+    found = [j for j in found if not states_outcome(columns[j])]
+    found = [j for j in found if not {*map(spelling, columns[j].distinct)} <= {"0", "1"}]
+    # Beside dates of removal, a cause may be that of a planned one.
+    if len(found) == 1 and "start" not in roles.of:
+        roles.take("cause", found)
+
+
+def _labels(cells: list[str]) -> dict[str, str | int]:
+    """Give the spellings of one mode one label: a number if all are, or else the first spelling."""
+    first = {spelling(x): " ".join(x.split()) for x in reversed(cells)}
+    is_numbered = all(code.isascii() and code.isdigit() for code in first)
+    return {x: int(spelling(x)) if is_numbered else first[spelling(x)] for x in cells}
+
+
+def with_causes(reader: Reader, ends: Ends) -> Ends:
+    """Add the causes. Where nothing else tells the censored units, they do."""
+    if "cause" not in reader.roles.of:
+        return ends
+    cells, is_right = reader.cells("cause"), ends.upper == np.inf
+    marks = [x for x in cells.distinct if says_censored(x)]
+    modes = [
+        x for x in cells.distinct if not (x in marks or is_blank(x) or spelling(x) in _UNKNOWN)
+    ]
+    labels, has_mode = _labels(modes), cells.map(set(modes).__contains__)
+    if (
+        reader.roles.form == "times"
+        and "event" in reader.roles.open - set(reader.roles.of)
+        and not is_right.any()
+    ):
+        marks = marks or [x for x in cells.distinct if is_blank(x) and x not in _UNKNOWN]
+        is_right = cells.map(set(marks).__contains__) & (ends.lower == ends.upper)
+        ends = ends._replace(upper=np.where(is_right, np.inf, ends.upper))
+        if marks:
+            reader.remarks.notes.append(f"a cause of {show_some(sorted(marks))} is censored")
+    if "cause" in reader.roles.open and (is_right & has_mode).any():
+        del reader.roles.of["cause"]  # it describes the survivors too, so it is a covariate
+        return ends
+    advice = f"Leave it empty, or if these are no failure modes, use {option('cause', 'none')}."
+    refuse_rows(is_right & has_mode, "a censored unit has a cause", cells, advice)
+    return ends._replace(cause=cells.spread([labels.get(x) for x in cells.distinct], object))

@@ -1,0 +1,45 @@
+"""What a user should know of a fit with a threshold or a cured share."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy as np
+
+from pmlindley.laws.constructions import Cured
+from pmlindley.model.model import Model
+from pmlindley.model.records import Records
+from pmlindley.native.kernel import Floats
+
+# A plateau has been seen if at most this share of the units that will fail outlast the follow-up.
+_STILL_TO_FAIL = 0.05
+
+
+def without_interior_maximum(model: Model, fixed: Collection[str]) -> str:
+    """Explain a likelihood that every search followed to a free threshold's end, if it has one."""
+    name = model.family._law.threshold
+    if name is None or name in fixed:
+        return ""
+    advice = 'method="mps", which has no such fault' if not model.blocks else "a posterior"
+    return (
+        f"the likelihood has no interior maximum, and keeps rising as {name} nears the first "
+        f"failure, often without bound. The estimates are only a point on the way. Use {advice}."
+    )
+
+
+def short_follow_up(model: Model, values: Floats, records: Records) -> str:
+    """Say so if the share that never fails is an extrapolation."""
+    if model.family._law.is_proper or np.isnan(values).any():
+        return ""
+    last = np.where(records.is_right, records.lower, records.upper).max()
+    law = model.frozen(values, model.mean_row)
+    with np.errstate(all="ignore"):
+        cured, waiting = law.sf(np.inf)[0], -np.expm1(law.logcdf(last) - law.logcdf(np.inf))[0]
+    is_claimed = any(model.family._law.parts(Cured)) or cured > _STILL_TO_FAIL
+    if not (is_claimed and waiting > _STILL_TO_FAIL):
+        return ""
+    return (
+        f"Follow-up is too short to tell a cure from a long tail: by this fit, {waiting:.0%} of "
+        f"the failures come after the last time seen, {last:.4g}. The share that never fails "
+        "rests on the family's tail, not on a plateau in the data."
+    )

@@ -1,0 +1,86 @@
+"""Known causes of failure: which input of a series each belongs to, and its share of failures."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pytensor.tensor as pt
+from scipy.special import expit, log_expit
+
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.data.rows import refuse_rows
+from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.distributions.named_law import NamedLaw
+from pmlindley.laws.law import log_cause_shares
+from pmlindley.native.building import building_quickly
+from pmlindley.native.kernel import Floats, Kernel, elementwise
+from pmlindley.wording import listed
+
+# The log-odds of the nodes of a double-exponential rule on (0, 1), and its weights.
+_STEPS = np.linspace(-3, 3, 97)
+_NODES = np.pi * np.sinh(_STEPS)
+_WEIGHTS = np.cosh(_STEPS) * expit(_NODES) * expit(-_NODES)
+_WEIGHTS /= _WEIGHTS.sum()
+
+
+def uses_causes(family: type[NamedLaw], data: Lifetimes) -> bool:
+    """Tell whether a family's likelihood of a sample includes the causes."""
+    return bool(data.causes and family._law.causes)
+
+
+def cause_codes(family: type[NamedLaw], data: Lifetimes) -> Floats:
+    """Number each row's cause from 1; 0 where it is unknown, or the family has no use for it."""
+    if (causes := data._contents.causes) is None or not family._law.causes:
+        return np.zeros(len(data))
+    if len(causes.labels) != family._law.causes:
+        raise ValueError(
+            f"{family.__name__} has {family._law.causes} inputs, and needs one for each cause in "
+            f"the data: {listed(map(repr, causes.labels))}. To fit the times alone, leave the "
+            "causes out, or read the file with cause='none'"
+        )
+    refuse_rows(
+        (causes.codes > 0) & ~data.is_exact & (data.weights > 0),
+        "a failure with a known cause is left or interval censored",
+        advice="A cause needs an exact time: give one, or leave the cause missing.",
+    )
+    return causes.codes.astype(float)
+
+
+def cause_index(family: type[NamedLaw], data: Lifetimes, quantity: Any, cause: Any) -> int | None:
+    """Return the input of the series that a prediction of incidence is about."""
+    if not (isinstance(quantity, str) and quantity == "incidence"):
+        if cause is not None:
+            raise ValueError('cause goes with the quantity "incidence" only')
+        return None
+    if not uses_causes(family, data):
+        raise ValueError("an incidence needs a Series, fitted to data with causes")
+    if cause not in data.causes:
+        raise ValueError(f"cause must be one of {listed(map(repr, data.causes))}, not {cause!r}")
+    return data.causes.index(cause)
+
+
+@cache
+@building_quickly()
+def _kernel(family: type[NamedLaw]) -> Kernel:
+    log_x, values = pt.dvector(), {name: pt.dvector() for name in family.parameters}
+    shares = log_cause_shares(family._law, log_x, values)
+    return Kernel([], [log_x, *values.values()], [pt.exp(share) for share in shares])
+
+
+def cause_shares(law: FrozenFamily, log_x: Floats) -> Floats:
+    """Return the chance that a failure at each time is of each cause, on a new first axis."""
+    return elementwise(_kernel(law.family), log_x.clip(-1e4, 1e4), *law.params.values())
+
+
+def incidence(law: FrozenFamily, index: int, times: Floats) -> Floats:
+    """Return the chance of failing of one cause by each time.
+
+    That is the cause's mean share over the quantiles up to that time, which is smooth and bounded.
+    """
+    log_cdf, log_sf = (np.asarray(x)[..., None] for x in (law.logcdf(times), law.logsf(times)))
+    log_odds = log_cdf + log_expit(_NODES) - np.logaddexp(log_sf, log_cdf + log_expit(-_NODES))
+    law = law._mapped(lambda x: x[..., None])
+    shares = cause_shares(law, law._log_quantile(np.maximum(log_odds, -1e4)))[index]
+    return np.where(log_cdf[..., 0] == -np.inf, 0.0, np.exp(log_cdf[..., 0]) * (shares @ _WEIGHTS))
