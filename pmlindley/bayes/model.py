@@ -12,18 +12,23 @@ import pytensor.tensor as pt
 
 from pmlindley.bayes.extrapolation import Reach, reach_of
 from pmlindley.bayes.observed import register
-from pmlindley.bayes.priors import PriorBuilder, checked_priors, median_names, require_posterior
+from pmlindley.bayes.ordering import component_order
+from pmlindley.bayes.priors import (
+    PriorBuilder,
+    checked_priors,
+    fixed_values,
+    median_names,
+    require_posterior,
+)
 from pmlindley.counts import require_count
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.laws.constructions import Mixture
 from pmlindley.laws.coordinates import free_splines
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import conditions
 from pmlindley.laws.splines import Spline
 from pmlindley.laws.stable import Tensor, real
 from pmlindley.model.causes import cause_codes
-from pmlindley.model.labels import exchangeable
 from pmlindley.model.likelihood import columns_of
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.observed.of_a_family import recorded_family
@@ -96,9 +101,10 @@ class PriorModel:
             width = builder.width(each.target, law.domains[each.target] if is_shape else None)
             unit = placement(law.domains.get(each.target), builder.rough).unit
             for index, name in enumerate(each.design.names, block.columns.start):
-                builder.given(name) if name in self.priors else builder.coefficient(
-                    name, index, width, unit
-                )
+                if name in self.priors:
+                    builder.given(name)
+                else:
+                    builder.coefficient(name, index, width, unit)
             for name in each.groups:
                 builder.given(name) if name in self.priors else builder.deviation(name, width)
 
@@ -113,22 +119,18 @@ class PriorModel:
             else:
                 units |= zip(spline.coefficients, spline.units / builder.rough.spread, strict=True)
         singled_out = [x for x in model.names if x in priors or sources.get(x) in priors]
-        earlier = {
-            mixture.inputs[1].scale_parameters[0]: mixture.scale_parameters[0]
-            for mixture in exchangeable(
-                model, set(singled_out) - {x.weight for x in law.parts(Mixture)}
-            )
-            if mixture.scale_parameters[0] in law.scale_parameters
-        }
+        order = component_order(model, self.records, singled_out, fixed_values(priors))
         self._declare_regressions(builder)
         self._gaps, self._working = self._shifts(self.pymc, model.gap_row[0]), {}
         for name in model.law_names:
             source = sources.setdefault(name, model.source(name))
             if name in priors:
                 self._working[name] = builder.given(name)
-            elif name in earlier:
-                first = self.pymc[sources[earlier[name]]]
-                self._working[name] = pt.log(builder.later_median(source, first))
+            elif name in order:
+                (other, side), is_median = order[name], name in law.scale_parameters
+                location = None if is_median else law.domains[name]
+                variable = builder.ordered(source, self.pymc[sources[other]], side, location)
+                self._working[name] = pt.log(variable) if is_median else variable
             elif name == model.threshold:
                 self._working[name] = builder.threshold(source)
             elif name in units:
@@ -231,10 +233,8 @@ class PriorModel:
         with self.pymc:
             shifts = self._shifts(self.pymc, matrix.T, self._declare_effects(matrix))
             params = structure.row_parameters(self._law_values(self.pymc), shifts)
-            recording, label = (
-                Recording(self.data, cause_codes(self.model.family, self.data)),
-                self.model.baseline.__name__,
-            )
+            recording = Recording(self.data, cause_codes(self.model.family, self.data))
+            label = self.model.baseline.__name__
             variable = recorded_family(structure.row_family, params, recording, label)
             self.pymc.add_coord("unit", range(self.data.n))
             register(OBSERVED, variable, "unit")

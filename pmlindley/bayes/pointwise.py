@@ -13,6 +13,7 @@ from xarray.core import indexing
 from pmlindley.bayes.model import OBSERVED
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.laws.likelihood import encode
+from pmlindley.model.causes import cause_codes
 from pmlindley.model.likelihood import likelihood_kernel
 from pmlindley.model.model import Model
 from pmlindley.model.observed.recording import recorded_times
@@ -37,7 +38,7 @@ class DistinctRows:
     """
 
     def __init__(self, model: Model, data: Lifetimes) -> None:
-        times = data.lower, data.upper, data.entry, data.cutoff
+        times = data.lower, data.upper, data.entry, data.cutoff, cause_codes(model.family, data)
         table, weights = (
             np.column_stack([*times, model.matrix(data)]),
             data.weights[data.weights > 0],

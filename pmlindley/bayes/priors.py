@@ -179,13 +179,19 @@ class PriorBuilder:
         self.descriptions[name] += ", up to the first failure"
         return variable
 
-    def later_median(self, name: str, earlier: Tensor) -> Tensor:
-        """Keep the median of a mixture's second component above that of the first."""
-        ratio, width = f"log_{name}_ratio", math.sqrt(2) * self._width
-        self.descriptions[ratio] = f"HalfNormal({width:.4g})"
-        self.descriptions[name] = f"follows from {ratio}"
-        self.starts[ratio] = (math.log(self.rough.spread), 0.7)
-        return pm.Deterministic(name, earlier * pt.exp(pm.HalfNormal(ratio, sigma=real(width))))
+    def ordered(self, name: str, other: Tensor, side: int, location: Domain | None) -> Tensor:
+        """Keep a component's median, or else its `location`, on one side of the other's."""
+        gap, step, width = f"log_{name}_ratio", self.rough.spread, self._width
+        if location is not None:
+            gap, step = f"{name}_gap", placement(location, self.rough).unit
+            width = location.spread * step
+        width *= math.sqrt(2)
+        self.descriptions[gap] = f"HalfNormal({width:.4g})"
+        place = "above" if side > 0 else "below"
+        self.descriptions[name] = f"follows from {gap}, and stays {place} {other.name}"
+        self.starts[gap] = (math.log(step), 0.7)
+        move = side * pm.HalfNormal(gap, sigma=real(width))
+        return pm.Deterministic(name, other * pt.exp(move) if location is None else other + move)
 
     def median(self, name: str) -> Tensor:
         """Centre a median on the sample's, loosely."""

@@ -15,7 +15,9 @@ from pmlindley.reporting.formats import Table, records
 
 
 def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
-    from pmlindley.reporting import effects  # loads PyMC, which --help must not
+    # These load PyMC, which --help must not.
+    from pmlindley.cli.fit_output import structure_of
+    from pmlindley.reporting import effects
 
     name = row["family"]
     fit, post = result.fits.get(name), result.posteriors.get(name)
@@ -29,7 +31,7 @@ def _model(result: pml.Comparison, row: dict[str, Any]) -> dict[str, Any]:
     }
     # A column with a gap holds its counts as floats.
     counts = {"divergences": post.diagnostics["divergences"]} if post else {}
-    return {"family": name} | own | row | counts
+    return {"family": name} | own | (structure_of(fit) if fit else {}) | row | counts
 
 
 def _write_report(result: pml.Comparison, path: str) -> None:
@@ -48,8 +50,8 @@ def _none_fitted(result: pml.Comparison) -> ValueError:
     "--families",
     metavar="A,B",
     multiple=True,
-    help="Names, compositions, a paper's name, or all. By default, the five headline families "
-    "and six usual rivals.",
+    help="Names, compositions, a paper's name, standard, or all. By default, the five headline "
+    "families and six usual rivals.",
 )
 @click.option("--bayes/--no-bayes", default=True, help="Whether to sample posteriors, for LOO.")
 @options.formula_option

@@ -25,7 +25,7 @@ def _describe(family: type[pml.Family]) -> dict[str, Any]:
         "k": len(family.parameters),
         "parameters": list(family.parameters),
         "domains": {name: str(domain) for name, domain in family.domains.items()},
-        "constraints": [str(link) for link in family._law.reparameterised],
+        "constraints": [str(link) for link in family._law.reparameterised if not link.is_kept],
         "acronyms": list(family._acronyms),
         "papers": [paper for paper, names in PAPERS.items() if family.__name__ in names],
         "description": " ".join(doc.split("\n\n")[0].split()),

@@ -194,8 +194,8 @@ def fit(
     data = load_data(source, reading, formula)
 
     from pmlindley.cli.fit_output import print_fits, print_posterior
-    from pmlindley.distributions.lookup import resolve
     from pmlindley.estimation.fitting import TooManyGroupings
+    from pmlindley.model.specification import specify
     from pmlindley.workers import whole_seed
 
     try:
@@ -212,7 +212,7 @@ def fit(
         fits, interval, wanted, own_seed, named, level=width, replicates=replicates, n_jobs=n_jobs
     )
     if bayes:
-        say(f"Sampling the posterior of {resolve(family).__name__}, with seed {own_seed}.")
+        say(f"Sampling the posterior of {specify(family, data).owner}, with seed {own_seed}.")
         priors = settings["fixed"]
         post = pml.sample(data, family, priors=priors, formula=formula, seed=own_seed, **effort)
         if fits:

@@ -6,12 +6,15 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from pmlindley.cli.output import emit
 from pmlindley.cli.reading import describe_data
 from pmlindley.estimation.result import Fit
+from pmlindley.laws.splines import Spline
 from pmlindley.reporting import display, effects
+from pmlindley.reporting.causes import cause_rows
 from pmlindley.reporting.formats import Table, records
 from pmlindley.reporting.pages import Page
 from pmlindley.studies.comparison_table import fit_columns, posterior_columns, what_is_scored
@@ -28,6 +31,14 @@ _BY_PARAMETER = {"params": "estimate", "se": "se", "lower": "lower", "upper": "u
 
 def _first(fits: Fits) -> Fit:
     return next(fit for fit in fits.values() if isinstance(fit, Fit))
+
+
+def structure_of(fit: Fit) -> dict[str, Any]:
+    """Return the ``causes`` and the ``knots`` of a JSON result, for a fit that has any."""
+    knots = [np.exp(x.log_knots).tolist() for x in fit.family._law.parts(Spline)]
+    causes = cause_rows(fit._model, fit.data, fit._values[None])
+    found = {"causes": causes, "knots": knots[0] if len(knots) == 1 else knots}
+    return {name: value for name, value in found.items() if value}
 
 
 def _models(fits: Fits, intervals: Intervals, level: float) -> list[dict[str, Any]]:
@@ -48,6 +59,7 @@ def _models(fits: Fits, intervals: Intervals, level: float) -> list[dict[str, An
         table = pd.DataFrame({x: pd.Series(model[x], dtype=float) for x in _BY_PARAMETER})
         model["ratios"] = effects.ratios(fit._model, table, "params")
         model["group_effects"] = effects.fitted_group_rows(fit, level)
+        model |= structure_of(fit)
         models.append(model | fit_columns(fit) | {"message": fit.message})
     return models
 
@@ -57,7 +69,7 @@ def _flat(model: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
     row = {x: model[x] for x in ("family", "method")}
     for name in names:
         row |= {f"{prefix}_{name}": model[x].get(name) for x, prefix in _BY_PARAMETER.items()}
-    nested = (*_BY_PARAMETER, "ratios", "group_effects", "message")
+    nested = (*_BY_PARAMETER, "ratios", "group_effects", "causes", "knots", "message")
     row |= {x: value for x, value in model.items() if x not in nested}
     for name, ratio in model["ratios"].items():
         own = ratio["ratio"], ratio["lower"], ratio["upper"]

@@ -169,17 +169,33 @@ def aalen_johansen(data: Lifetimes) -> pd.DataFrame:
     data = as_lifetimes(data)
     if (causes := data._contents.causes) is None:
         raise ValueError("the Aalen-Johansen estimate needs data with causes.")
+    if needs_turnbull(data):
+        raise ValueError(
+            "the Aalen-Johansen estimate needs exact or right-censored times, with no cutoff."
+        )
     times, _, at_risk, survival = product_limit(data)
-    failed, events = (
-        data.is_exact & (data.weights > 0),
-        np.zeros((len(times), len(causes.labels) + 1)),
-    )
-    np.add.at(
-        events,
-        (np.searchsorted(times, data.lower[failed]), causes.codes[failed] - 1),
-        data.weights[failed],
-    )
+    failed = data.is_exact & (data.weights > 0)
+    events = np.zeros((len(times), len(causes.labels) + 1))
+    cells = np.searchsorted(times, data.lower[failed]), causes.codes[failed] - 1
+    np.add.at(events, cells, data.weights[failed])
     incidence = np.cumsum(events * (np.r_[1.0, survival][:-1] / at_risk)[:, None], axis=0)
     labels = pd.Index([*causes.labels, None], dtype=object, name="cause")
     frame = pd.DataFrame(incidence, index=pd.Index(times, name="time"), columns=labels)
     return frame if events[:, -1].any() else frame.iloc[:, :-1]
+
+
+def has_own_incidence(data: Lifetimes) -> bool:
+    """Tell whether `aalen_johansen` estimates each cause's whole incidence, from birth."""
+    used = data.weights > 0
+    if (causes := data._contents.causes) is None or needs_turnbull(data):
+        return False
+    return bool(data.entry[used].min() == 0 and causes.codes[used & data.is_exact].all())
+
+
+def incidence_at(data: Lifetimes, times: np.ndarray) -> np.ndarray:
+    """Evaluate `aalen_johansen`, a row for each time; NaN after follow-up ends with survivors."""
+    table = aalen_johansen(data)
+    steps = np.vstack([np.zeros(table.shape[1]), table.to_numpy()])
+    found = steps[np.searchsorted(table.index, times, side="right")]
+    is_known = (times <= data.lower[data.weights > 0].max()) | np.isclose(steps[-1].sum(), 1)
+    return np.where(is_known[:, None], found, np.nan)

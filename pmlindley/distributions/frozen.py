@@ -60,6 +60,10 @@ class FrozenDistribution(LogLaw):
         """Return log P(X > x)."""
         return self._on_support(x, "sf", 0.0, log_expit(-self._ceiling))
 
+    def _in_full(self) -> FrozenDistribution:
+        """Return the law with any part below 0, which as a lifetime is a failure at 0."""
+        return self
+
     def _log_left(self, end: ArrayLike) -> Any:
         """Return `logsf` at an interval's end. An open one takes in the units that never fail."""
         return np.where(np.equal(end, np.inf), -np.inf, self.logsf(end))[()]

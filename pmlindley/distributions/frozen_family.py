@@ -103,7 +103,6 @@ class FrozenFamily(FrozenDistribution):
         return _OnAxis(self.family, self.params) if self.family._law.is_on_real_line else self
 
     def _in_full(self) -> FrozenDistribution:
-        """Return the family's own law, with any part below 0."""
         return _FamilyOnLine(self._on_axis()) if self.family._law.is_on_real_line else self
 
     @property

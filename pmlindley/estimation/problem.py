@@ -18,6 +18,7 @@ from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.search.multistart import best_ends, search
 from pmlindley.estimation.search.problem import Problem
 from pmlindley.estimation.verdict.limits import is_abrupt, limiting_law
+from pmlindley.estimation.verdict.remarks import without_interior_maximum
 from pmlindley.estimation.verdict.spikes import SpikeTest
 from pmlindley.laws import baselines
 from pmlindley.laws.law import Runaway
@@ -197,6 +198,10 @@ class LifetimeProblem(Problem):
         if not len(u) or not len(self.coordinates.free):
             return np.zeros(len(u), dtype=bool)
         return self._spike_test(self.coordinates.parameters(u), samples)
+
+    def why_unbounded(self) -> str:
+        """Blame a free threshold."""
+        return without_interior_maximum(self.model, self.method, self.constraints.fixed)
 
     def redundant(self) -> list[str]:
         """Name the parameters that can move without changing the law."""

@@ -13,6 +13,7 @@ from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family, require_known
 from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.estimate import Estimate, distinct_optima
 from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.estimation.problem import LifetimeProblem
@@ -22,8 +23,10 @@ from pmlindley.estimation.uncertainty import goodness, intervals, prediction, pr
 from pmlindley.estimation.uncertainty.bootstrap import Plan
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.inference import Inference
+from pmlindley.estimation.verdict.remarks import short_follow_up
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, refuse_idle
+from pmlindley.model.causes import cause_index, cause_laws
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.regression import with_formula
@@ -73,7 +76,8 @@ class Fit:
     def message(self) -> str:
         """The verdict in plain words, and whether Wald intervals can be trusted."""
         caution = "" if self.status == "failed" else self._inference.caution("wald")
-        return f"{self._estimate.message} {caution}".strip()
+        follow_up = short_follow_up(self._model, self._values, self._records)
+        return " ".join(filter(None, [self._estimate.message, follow_up, caution]))
 
     @property
     def aic(self) -> float:
@@ -99,6 +103,14 @@ class Fit:
     @property
     def distribution(self) -> FrozenDistribution:
         """The fitted law; in a regression, that at a row of zeros and with no group effect."""
+        return self._at_zeros()._in_full()
+
+    @property
+    def cause_distributions(self) -> dict[Any, FrozenDistribution]:
+        """By label, the law that each cause of a series would have alone, as `distribution` is."""
+        return cause_laws(self._at_zeros(), self.data)
+
+    def _at_zeros(self) -> FrozenFamily:
         if lost := self._model.overflowing(self._values):
             raise ValueError(
                 f"{lost[0]} overflows at a row of zeros, far from the data; use predict, or centre "
@@ -201,6 +213,7 @@ class Fit:
         at: Any = None,
         *,
         covariates: Any = None,
+        cause: Any = None,
         level: float = 0.95,
         kind: str | None = None,
         replicates: int = 1000,
@@ -211,13 +224,15 @@ class Fit:
 
         Parameters
         ----------
-        quantity : {"survival", "hazard", "quantile", "mean", "mean_residual_life"}
+        quantity : {"survival", "hazard", "quantile", "mean", "mean_residual_life", "incidence"}
         at : array_like, optional
             Times, or for a quantile the shares failed (0.1 is the B10 life). By default, a grid
             over the data, or 0.01, 0.1, 0.5 and 0.9.
         covariates : DataFrame or mapping, optional
             In a regression, the units to predict for; by default, the mean of the design. A unit
             whose group is not given is in a new one, and its law is the average over groups.
+        cause : str or int, optional
+            For an incidence: the cause of which that share of the units has failed.
         level : float, default 0.95
         kind : {"wald", "profile", "bootstrap"}, optional
             By default the delta method where it is sound and the profile likelihood elsewhere, or
@@ -230,16 +245,19 @@ class Fit:
         DataFrame
             The covariates, ``time`` or ``probability``, ``estimate``, ``lower`` and ``upper``.
             Its ``attrs`` are as for `confint`. At a limit, a mean is that of the limiting law.
+            Without a formula, an incidence has the data's ``aalen_johansen`` estimate beside it.
         """
-        request = self._inference.request(quantity, at, covariates)
-        kind = self._inference.kind(kind, level, len(request))
+        index = cause_index(self.family, self.data, quantity, cause)
+        request = self._inference.request(quantity, at, covariates, index)
+        kind = self._inference.kind_for(request, kind, level)
         plan = self._plan(kind, scheme, replicates, seed)
-        return announced(self._inference.predictions(request, kind, level, plan))
+        table = self._inference.predictions(request, kind, level, plan)
+        return announced(request.beside_the_data(table, self.data))
 
     def _predicted(self, quantity: str, at: Any, level: float = 0.95) -> pd.DataFrame:
         """Predict from a likelihood by default, leaving any caution in the table's ``attrs``."""
         request = self._inference.request(quantity, at, None)
-        kind = self._inference.kind(None, level, len(request))
+        kind = self._inference.kind_for(request, None, level)
         return self._inference.predictions(request, kind, level)
 
     def gof(
@@ -313,7 +331,8 @@ class Fit:
         Parameters
         ----------
         kind : {"survival", "density", "hazard", "pp", "qq", "weibull", "profile"}
-            Or the residuals, which show a wrong effect: ``"cox-snell"`` or ``"martingale"``.
+            Or ``"incidence"``, for each cause. Or the residuals, which show a wrong effect:
+            ``"cox-snell"`` or ``"martingale"``.
         ax : matplotlib.axes.Axes, optional
         **options
             ``level`` for a band, ``covariates`` in a regression, ``parameter`` for a profile,

@@ -12,6 +12,7 @@ from scipy.special import log_expit, logsumexp
 
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.distributions.frozen_line import OnRealLine
 from pmlindley.distributions.properties.log_law import LogValues
 from pmlindley.native.kernel import Floats
 
@@ -66,6 +67,11 @@ class Averaged(FrozenDistribution):
             return np.stack([function(each) for each in np.moveaxis(x, -1, 0)], axis=-1)
 
         return type(self)(self._components._mapped(by_component), self._log_weights)
+
+    def _in_full(self) -> FrozenDistribution:
+        if not self._components.family._law.is_on_real_line:
+            return self
+        return OnRealLine(Averaged(self._components._on_axis(), self._log_weights))
 
     def _mixed(self, logs: Floats) -> Floats:
         return np.asarray(logsumexp(logs + self._log_weights, axis=-1))

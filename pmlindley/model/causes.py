@@ -11,9 +11,14 @@ from scipy.special import expit, log_expit
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.rows import refuse_rows
+from pmlindley.distributions.composition import compose
+from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.named_law import NamedLaw
-from pmlindley.laws.law import log_cause_shares
+from pmlindley.laws.constructions import Shifted
+from pmlindley.laws.generators import HazardIntercept, Intercept, LehmannII, Scaled
+from pmlindley.laws.law import Competing, log_cause_shares
+from pmlindley.model.averaged import Averaged
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel, elementwise
 from pmlindley.wording import listed
@@ -23,6 +28,8 @@ _STEPS = np.linspace(-3, 3, 97)
 _NODES = np.pi * np.sinh(_STEPS)
 _WEIGHTS = np.cosh(_STEPS) * expit(_NODES) * expit(-_NODES)
 _WEIGHTS /= _WEIGHTS.sum()
+# Under these steps, a series is still one, of its inputs under the same step.
+_FOR_EACH_INPUT = (Intercept, HazardIntercept, Scaled, LehmannII, Shifted)
 
 
 def uses_causes(family: type[NamedLaw], data: Lifetimes) -> bool:
@@ -61,6 +68,35 @@ def cause_index(family: type[NamedLaw], data: Lifetimes, quantity: Any, cause: A
     return data.causes.index(cause)
 
 
+def cause_parameters(family: type[NamedLaw]) -> list[list[str]]:
+    """Name the parameters of each input of the series that takes the causes."""
+    return [[*law.domains] for law in next(family._law.parts(Competing)).inputs]
+
+
+def _alone(family: Any, index: int, params: dict[str, Any]) -> FrozenFamily:
+    parts = family._recipe[1]
+    if isinstance(family._law, Competing):
+        own, names = parts[index], family._law.inputs[index].domains
+        pairs = zip(own._law.domains, names, strict=True)
+        return FrozenFamily(own, {name: params[in_series] for name, in_series in pairs})
+    if parts[0] not in _FOR_EACH_INPUT:
+        raise ValueError(
+            f"under {parts[0].__name__}, the causes have no laws of their own; predict each one's "
+            '"incidence" instead'
+        )
+    inner = _alone(parts[1], index, params)
+    own = compose(parts[0], inner.family)
+    pairs = zip(own._law.generator.domains, family._law.generator.domains, strict=True)
+    return FrozenFamily(own, inner.params | {name: params[outer] for name, outer in pairs})
+
+
+def cause_laws(law: FrozenFamily, data: Lifetimes) -> dict[Any, FrozenDistribution]:
+    """Return the law that each cause would have if it were the only one."""
+    if not uses_causes(law.family, data):
+        raise ValueError("a law for each cause needs a Series, fitted to data with causes")
+    return {x: _alone(law.family, i, law.params)._in_full() for i, x in enumerate(data.causes)}
+
+
 @cache
 @building_quickly()
 def _kernel(family: type[NamedLaw]) -> Kernel:
@@ -74,11 +110,13 @@ def cause_shares(law: FrozenFamily, log_x: Floats) -> Floats:
     return elementwise(_kernel(law.family), log_x.clip(-1e4, 1e4), *law.params.values())
 
 
-def incidence(law: FrozenFamily, index: int, times: Floats) -> Floats:
+def incidence(law: Any, index: int, times: Floats) -> Floats:
     """Return the chance of failing of one cause by each time.
 
     That is the cause's mean share over the quantiles up to that time, which is smooth and bounded.
     """
+    if isinstance(law, Averaged):
+        return incidence(law._components, index, times[..., None]) @ np.exp(law._log_weights)
     log_cdf, log_sf = (np.asarray(x)[..., None] for x in (law.logcdf(times), law.logsf(times)))
     log_odds = log_cdf + log_expit(_NODES) - np.logaddexp(log_sf, log_cdf + log_expit(-_NODES))
     law = law._mapped(lambda x: x[..., None])

@@ -22,6 +22,6 @@ def exchangeable(model: Model, singled_out: Collection[str]) -> list[Mixture]:
                 own |= {*model.names[block.coefficients]}
                 regressed |= own if block.offset is not None else set()
         is_free = own.isdisjoint([*singled_out, *regressed - {mixture.weight}])
-        if mixture.are_alike and is_free and mixture.scale_parameters:
+        if mixture.are_alike and is_free:
             found.append(mixture)
     return found

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pmlindley.estimation.ratios import effect_of, with_ratios
 from pmlindley.estimation.result import Fit
+from pmlindley.laws.splines import Spline
 from pmlindley.model.model import Model
 from pmlindley.reporting.formats import Table, records
 from pmlindley.reporting.pages import Page
@@ -52,7 +53,7 @@ def ratio_table(by_source: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> Tab
 
 
 def meanings(model: Model) -> list[str]:
-    """Say how to read a regression's ratios, its other coefficients and its groups' spread."""
+    """Say how to read a regression's ratios, other coefficients and groups, and a spline."""
     kinds = [_MULTIPLIED[x] for x in dict.fromkeys(effect_of(model).values())]
     where = " within a group" * bool(model.groups)
     lines = [f"When its column rises by 1{where}, {listed(kinds)}."] if kinds else []
@@ -66,6 +67,10 @@ def meanings(model: Model) -> list[str]:
         f"A coefficient on {x.target} is a change on its unconstrained scale, such as its log."
         for x in model.regressions
         if x.target not in _MULTIPLIED and x.design.names
+    ]
+    lines += [
+        f"The spline's knots are at {listed(f'{x:.6g}' for x in np.exp(spline.log_knots))}."
+        for spline in model.family._law.parts(Spline)
     ]
     return lines + [
         f"{model.names[term.sd]} is the standard deviation of the effects of the "

@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import re
+import warnings
+from functools import partial
 from typing import Any
 
+from pmlindley.data.lifetimes import Lifetimes, without_causes
 from pmlindley.distributions.catalogue.index import families as catalogue
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.lookup import Knots, resolve, split_list
+from pmlindley.model.causes import uses_causes
+from pmlindley.model.placement import default_knots
+from pmlindley.wording import briefly
 
 _DEFAULT = """WMOPowerLindley WMOLindley EPLLogarithmic WMOPowerLomax OLLLWeibull Weibull Lindley
     PowerLindley LogNormal LogLogistic Gamma"""
@@ -106,10 +112,28 @@ def resolve_families(families: Any, knots: Knots = None) -> list[type[Family]]:
     if families is None or isinstance(families, str):
         families = split_list("default" if families is None else families)
     items = [families] if isinstance(families, type) else families
-    classes = list(dict.fromkeys(resolve(each, knots) for item in items for each in _expand(item)))
+    expanded = [(item, each) for item in items for each in _expand(item)]
+    # A user's class takes the place of one with its name that only a set brought in.
+    own = {item.__name__ for item, _ in expanded if isinstance(item, type)}
+    kept = (each for item, each in expanded if each is item or each not in own)
+    classes = list(dict.fromkeys(resolve(each, knots) for each in kept))
     if not classes:
         raise ValueError("no families were given")
     names = [family.__name__ for family in classes]
     if twice := {name for name in names if names.count(name) > 1}:
         raise ValueError(f"two different families are both called {twice.pop()}")
     return classes
+
+
+def comparable(data: Lifetimes, families: Any) -> tuple[Lifetimes, list[type[Family]]]:
+    """Resolve families for a sample, and return the part of it that all of them describe."""
+    classes = resolve_families(families, partial(default_knots, data))
+    blind = [family.__name__ for family in classes if not uses_causes(family, data)]
+    if 0 < len(blind) < len(classes):
+        warnings.warn(
+            f"The causes are left out, since the likelihood of {briefly(blind)} has none, and "
+            "would not be comparable. To use them, compare only Series.",
+            stacklevel=3,
+        )
+        data = without_causes(data)
+    return data, classes

@@ -27,7 +27,9 @@ def regression():
         alpha, beta = pm.LogNormal("alpha", 3, 0.01), pm.HalfFlat("beta")
         effect = pm.Normal("effect", 0, 1e3, dims="term")
         design = pm.Data("design", np.c_[LUNG.covariates["age"], MALE])
-        pml.observe("days", pml.Weibull.dist(alpha, beta), LUNG, shift=(design * effect).sum(axis=1))
+        pml.observe(
+            "days", pml.Weibull.dist(alpha, beta), LUNG, shift=(design * effect).sum(axis=1)
+        )
         pm.Deterministic("b10", beta * pm.math.exp(60 * effect[0]) * (-np.log(0.9)) ** (1 / alpha))
     before = model.str_repr(), dict(model.rvs_to_initial_values)
     fit = pml.fit(model)
@@ -41,7 +43,9 @@ def test_a_regression_is_that_of_the_formula(regression):
     assert list(ours.params) == ["alpha", "beta", "effect[age]", "effect[male]"]
     assert (ours.status, ours.k, ours.n) == ("converged", 4, 228)
     assert ours.bic == pytest.approx(theirs.bic, abs=1e-6)
-    assert ours.summary().to_numpy()[:4] == pytest.approx(theirs.summary().to_numpy()[:, :4], rel=1e-3)
+    assert ours.summary().to_numpy()[:4] == pytest.approx(
+        theirs.summary().to_numpy()[:, :4], rel=1e-3
+    )
 
 
 @pytest.mark.parametrize("kind", ["wald", "profile"])
@@ -57,12 +61,18 @@ def test_a_deterministic_has_the_interval_of_the_prediction(regression, kind):
 def test_a_pickle_can_still_profile(regression):
     ours, theirs = regression
     curve = pickle.loads(pickle.dumps(ours)).profile("alpha", [1.1, 1.5])
-    assert curve.to_numpy() == pytest.approx(theirs.profile("alpha", [1.1, 1.5]).to_numpy(), rel=1e-3)
+    assert curve.to_numpy() == pytest.approx(
+        theirs.profile("alpha", [1.1, 1.5]).to_numpy(), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize(
     ("name", "family"),
-    [("glass_fibres", "WMOPowerLindley"), ("turbine_wheels", "OLLLWeibull"), ("kevlar49", "WMOLindley")],
+    [
+        ("glass_fibres", "WMOPowerLindley"),
+        ("turbine_wheels", "OLLLWeibull"),
+        ("kevlar49", "WMOLindley"),
+    ],
 )
 def test_a_family_reaches_the_optimum_of_the_sample(name, family):
     data, law = pml.datasets.load(name), pml.families[family]
@@ -70,24 +80,33 @@ def test_a_family_reaches_the_optimum_of_the_sample(name, family):
         pml.observe("life", law.dist(*(pm.LogNormal(x) for x in law.parameters)), data)
     ours, theirs = pml.fit(model), pml.fit(data, family)
     assert ours.status == theirs.status
-    assert ours.loglik == pytest.approx(theirs.loglik, abs=1e-5 if ours.status == "converged" else 0.02)
+    assert ours.loglik == pytest.approx(
+        theirs.loglik, abs=1e-5 if ours.status == "converged" else 0.02
+    )
 
 
 def test_the_cure_model_of_flexsurvcure():
     colon = pd.read_csv(Path(__file__).parent / "colon_recurrence.csv")
     with pm.Model(coords={"term": ["lev", "lev5fu", "node4"]}) as model:
         effect = pm.Normal("cure", dims="term")
-        share = pm.math.sigmoid(pm.Normal("intercept") + (colon[["lev", "lev5fu", "node4"]].to_numpy() * effect).sum(axis=1))
+        share = pm.math.sigmoid(
+            pm.Normal("intercept")
+            + (colon[["lev", "lev5fu", "node4"]].to_numpy() * effect).sum(axis=1)
+        )
         law = pml.Weibull.dist(pm.LogNormal("alpha"), pm.LogNormal("beta"))
         failed = pm.math.log(1 - share) + pm.logp(law, colon["time"].to_numpy())
-        running = pm.math.log(share + (1 - share) * pm.math.exp(pm.logccdf(law, colon["time"].to_numpy())))
+        running = pm.math.log(
+            share + (1 - share) * pm.math.exp(pm.logccdf(law, colon["time"].to_numpy()))
+        )
         pm.Potential("years", pm.math.switch(colon["event"].to_numpy(), failed, running).sum())
     with pytest.raises(ValueError, match="say which years is"):
         pml.fit(model)
     fit = pml.fit(model, potentials="likelihood")
     assert (fit.status, fit.n) == ("converged", len(colon))
     assert fit.loglik == pytest.approx(-1238.983863, abs=1e-5)
-    assert [fit.params["alpha"], fit.params["beta"]] == pytest.approx([1.159965, 1.680217], abs=1e-4)
+    assert [fit.params["alpha"], fit.params["beta"]] == pytest.approx(
+        [1.159965, 1.680217], abs=1e-4
+    )
     found = fit.summary().loc[["cure[lev5fu]", "cure[node4]"], ["estimate", "se"]].to_numpy()
     assert found.ravel() == pytest.approx([0.748193, 0.17377, -1.238234, 0.16865], abs=2e-4)
 
@@ -141,7 +160,9 @@ def test_a_simplex_has_the_multinomial_estimates_and_profiles():
     assert list(fit.params.values()) == pytest.approx(p, abs=1e-6)
     assert list(fit.se.values()) == pytest.approx(np.sqrt(p * (1 - p) / 100), rel=1e-4)
     ends = fit.confint("profile").to_numpy()
-    losses = stats.binom.logpmf(counts, 100, p)[:, None] - stats.binom.logpmf(np.c_[counts], 100, ends)
+    losses = stats.binom.logpmf(counts, 100, p)[:, None] - stats.binom.logpmf(
+        np.c_[counts], 100, ends
+    )
     assert losses == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.01)
     with pytest.raises(ValueError, match="tied to other values"):
         pml.fit(model, fixed={"p[1]": 0.3})
@@ -159,7 +180,9 @@ def test_a_mixture_with_an_outlier_and_ties_is_no_spike():
         parts = stats.norm.pdf(values[:, None], x[:2], x[2:4])
         return -np.log(parts @ [x[4], 1 - x[4]]).sum()
 
-    best = optimize.minimize(loss, [0, 4, 1, 1, 0.5], bounds=[(-1, 9)] * 2 + [(0.1, 5)] * 2 + [(0, 1)])
+    best = optimize.minimize(
+        loss, [0, 4, 1, 1, 0.5], bounds=[(-1, 9)] * 2 + [(0.1, 5)] * 2 + [(0, 1)]
+    )
     assert loss([2, 9, 2.4, 1e-12, 0.98]) < best.fun
     fit = pml.fit(model)
     assert fit.status == "converged"
@@ -172,7 +195,9 @@ def test_the_end_of_a_support_is_a_boundary():
     fit, least = pml.fit(model), GLASS.time.min()
     assert fit.status == "boundary"
     assert "Beyond the bound on m" in fit.message
-    assert list(fit.params.values()) == pytest.approx([1 / np.log(GLASS.time / least).mean(), least])
+    assert list(fit.params.values()) == pytest.approx(
+        [1 / np.log(GLASS.time / least).mean(), least]
+    )
 
 
 def test_named_dimensions_and_large_units():

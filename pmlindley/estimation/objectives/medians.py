@@ -64,6 +64,11 @@ def _medians_kernel(mixture: Mixture, names: tuple[str, ...]) -> Kernel:
     return Kernel([*values.values()], [], [middle_on_axis(x, values) for x in mixture.inputs])
 
 
+def component_middles(mixture: Mixture, model: Model, values: Floats) -> Floats:
+    """Return each component's median, on its chain's axis, at some rows of a model's values."""
+    return _medians_kernel(mixture, model.law_names)(values[:, : len(model.law_names)]).T
+
+
 class MedianCoordinates(Coordinates):
     """The coordinates of one model, at one sample's scale.
 
@@ -108,10 +113,7 @@ class MedianCoordinates(Coordinates):
         plain = [x for x in law.parts(Spline) if x not in self._splines]
         for spline in plain:
             at = [names.index(name) for name in spline.coefficients]
-            offset[at[0]], self.basis[at, at] = (
-                1 / rough.spread,
-                spline.units / rough.spread,
-            )
+            offset[at[0]], self.basis[at, at] = 1 / rough.spread, spline.units / rough.spread
         # These take unconstrained working values to the kernel's inputs.
         self._inputs = np.eye(self.law_size + len(model.blocks), len(names))
         self._inputs[self.law_size :], self._constants = 0.0, np.zeros(len(self._inputs))
@@ -194,19 +196,14 @@ class MedianCoordinates(Coordinates):
         model, u = self.model, u.copy() if self._mixtures else u
         for mixture in reversed(self._mixtures):
             first, second = ([*map(model.names.index, x.domains)] for x in mixture.inputs)
-            rows = np.flatnonzero(np.greater(*self._log_medians(mixture, u)))[:, None]
+            middles = component_middles(mixture, model, self.parameters(u))
+            rows = np.flatnonzero(middles[0] > middles[1])[:, None]
             odds = [model.names.index(mixture.weight)]
             for each, block in zip(model.regressions, model.blocks, strict=True):
-                odds += (
-                    range(self.size)[block.coefficients] if each.target == mixture.weight else []
-                )
+                if each.target == mixture.weight:
+                    odds += range(self.size)[block.coefficients]
             u[rows, first + second], u[rows, odds] = u[rows, second + first], -u[rows, odds]
         return u
-
-    def _log_medians(self, mixture: Mixture, u: Floats) -> Floats:
-        return _medians_kernel(mixture, self.model.law_names)(
-            self.parameters(u)[:, : self.law_size]
-        ).T
 
     def is_overflowing(self, u: Floats) -> Any:
         """Mark the scale parameters that their medians have taken near the end of their range."""

@@ -69,6 +69,10 @@ class Problem(ABC):
         """Mark the rows of coordinates at which the density piles up on an observation."""
         return np.zeros(len(u), dtype=bool)
 
+    def why_unbounded(self) -> str:
+        """Say why every search ended in a spike, if the shapes are not to blame."""
+        return ""
+
     def redundant(self) -> list[str]:
         """Name the parameters that no data could separate."""
         return []

@@ -73,7 +73,9 @@ def _distances(n: int, steps: Floats, log_cdf: Floats, log_sf: Floats) -> Floats
     return np.array([ks, n * (end**3 - start**3).sum() / 3, n * ((lower - upper).sum() - cdf[-1])])
 
 
-def _on_one_law(model: Model, records: Records, values: Floats) -> tuple[Records, FrozenDistribution]:
+def _on_one_law(
+    model: Model, records: Records, values: Floats
+) -> tuple[Records, FrozenDistribution]:
     """Restate a sample as one from a single law, with no cutoff.
 
     Under cutoffs, a time becomes the quantile at its share of the unit's own window.

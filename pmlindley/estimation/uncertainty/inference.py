@@ -22,6 +22,8 @@ from pmlindley.native.kernel import Floats
 KINDS = ("wald", "profile", "bootstrap")
 # Predictions times distinct rows: a profile of so many takes about ten seconds.
 _MOST_WORK = 1_000_000
+# So many draws of the normal approximation, widened so much, reach about four standard errors.
+_PLAUSIBLE, _WIDER = 200, 1.5
 
 
 class Inference:
@@ -89,6 +91,23 @@ class Inference:
             kind = None if is_slow and self._found.factor.any() else "profile"
         return intervals.require_kind(problem.method, self._found, kind, level, KINDS)
 
+    def _may_be_infinite(self, request: Request) -> bool:
+        """Tell whether some outputs are infinite for a part of the plausible parameters only."""
+        model, found = self._model, self._found
+        if model.family._law.is_proper or not found.factor.any():
+            return False
+        normal = np.random.default_rng(0).standard_normal((_PLAUSIBLE, len(found.factor)))
+        raw = model.unconstrained(found.values)[0] + _WIDER * normal @ found.factor.T
+        with np.errstate(all="ignore"):
+            finite = request.is_finite(np.vstack([found.values, model.constrained(raw)]))
+        return bool((finite != finite[0]).any())
+
+    def kind_for(self, request: Request, kind: str | None, level: float) -> str:
+        """Check or choose the kind of a request's intervals. No curvature leads to infinity."""
+        if kind is None and self._has_region and self._may_be_infinite(request):
+            kind = "profile" if self._problem.is_likelihood else None
+        return self.kind(kind, level, len(request))
+
     def _about(self, kind: str, level: float, draws: bootstrap.Draws | None) -> dict[str, Any]:
         about = draws.about if draws else {}
         return {"kind": kind, "level": level, "caution": self.caution(kind, about)} | about
@@ -153,5 +172,8 @@ class Inference:
             centre, lower, upper = own or [request.transformed(values)[0]] * 3
             ends = [centre, np.minimum(ends[1], lower), np.maximum(ends[2], upper)]
         table = request.table(*ends)
+        if kind == "wald" and self._may_be_infinite(request):
+            caution = cautions.of_wald("a share that never fails may make this infinite")
+            about["caution"] = about["caution"] or caution
         table.attrs = about
         return table

@@ -10,11 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.data.nonparametric import has_own_incidence, incidence_at
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.estimation.uncertainty.tails import continued_life, limiting_life
-from pmlindley.model.averaged import Averaged
+from pmlindley.laws.domains import LOCATION
 from pmlindley.model.causes import incidence
 from pmlindley.model.model import Model
+from pmlindley.model.placement import placement
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 from pmlindley.wording import listed
@@ -22,6 +25,9 @@ from pmlindley.wording import listed
 QUANTITIES = ("survival", "hazard", "quantile", "mean", "mean_residual_life", "incidence")
 
 _METHODS = {"hazard": "hazard", "quantile": "ppf"}
+_LIVES = ("quantile", "mean", "mean_residual_life")
+# In log-odds, a quantile this close to the share that ever fails goes on as a line of this slope.
+_NEARLY_ALL, _ONWARD = 0.01, 30.0
 _VALUES_AT_ONCE = 500_000
 # About how many laws are averaged for a unit from a new group, for each predictor with groups.
 _NODES = 50
@@ -62,12 +68,6 @@ def group_index(model: Model) -> pd.MultiIndex:
     return pd.MultiIndex.from_tuples(pairs, names=["term", "group"])
 
 
-def _incidence(law: Any, cause: int, at: Floats) -> Floats:
-    if isinstance(law, Averaged):
-        return incidence(law._components, cause, at[..., None]) @ np.exp(law._log_weights)
-    return incidence(law, cause, at)
-
-
 class Request:
     """One quantity, at some times or probabilities, for some units.
 
@@ -91,7 +91,13 @@ class Request:
                 f"unknown quantity {quantity!r}; choose from {', '.join(QUANTITIES)}, "
                 'as in predict("survival", [100, 200])'
             )
+        if quantity == "incidence" and cause is None:
+            raise ValueError("an incidence needs a cause")
         self._model, self._quantity, self._at = model, quantity, _places(records, quantity, at)
+        # A quantile or a mean on the real line may be negative, so it is counted in this unit.
+        self._unit = None
+        if model.family._law.is_on_real_line and quantity in ("quantile", "mean"):
+            self._unit = placement(LOCATION, model.rough_fit(records)).unit
         if covariates is None:
             self.matrix, self.units = model.mean_row, pd.DataFrame(index=[0])
         elif not model.regressions:
@@ -122,7 +128,12 @@ class Request:
         if self._quantity == "survival":
             return -np.log(law.cumulative_hazard(at))
         if self._cause is not None:
-            return logit(_incidence(law, self._cause, at))
+            return logit(incidence(law, self._cause, at))
+        if self._quantity == "quantile" and roughly and not self._model.family._law.is_proper:
+            return self._continued_quantile(law, at)
+        if self._unit is not None:
+            law = law._in_full()
+            return (law.mean() + at if self._quantity == "mean" else law.ppf(at)) / self._unit
         if self._quantity in _METHODS:
             return np.log(getattr(law, _METHODS[self._quantity])(at))
         if roughly:
@@ -130,6 +141,20 @@ class Request:
             return np.log(body + np.minimum(tail, body))
         life = law.mean() if self._quantity == "mean" else law.mean_residual_life(at)
         return np.log(limiting_life(law, at, life) if self.at_limit else life)
+
+    def _continued_quantile(self, law: FrozenDistribution, at: Floats) -> Floats:
+        """Stand in for a quantile that may be infinite, by one that shows a search the way."""
+        within = np.minimum(logit(at), law._ceiling - _NEARLY_ALL)
+        time = self._of(law, expit(within), roughly=False)
+        return time + _ONWARD * (logit(at) - within)
+
+    def is_finite(self, values: Floats) -> Any:
+        """Mark, for each row of parameters, the outputs that no mass at infinity makes infinite."""
+        if self._model.family._law.is_proper or self._quantity not in _LIVES:
+            return np.ones((len(values), 1), dtype=bool)
+        ceiling = self._model.frozen(values, self.matrix)._ceiling[..., None]
+        finite = logit(self._at) < ceiling if self._quantity == "quantile" else ceiling == np.inf
+        return finite.reshape(len(values), -1)
 
     def each(self, values: Floats, outputs: Any, *, roughly: bool = False) -> Floats:
         """Evaluate one output for each row, as `transformed`. A rough mean is quick and finite."""
@@ -144,7 +169,7 @@ class Request:
 
     def far_tail(self, outputs: Any) -> Request | None:
         """Ask for the far quantiles that decide whether some means are finite; None for others."""
-        if self.at_limit or self._quantity in ("survival", "incidence", *_METHODS):
+        if self.at_limit or self._unit is not None or not self._quantity.startswith("mean"):
             return None
         far = copy.copy(self)
         far._quantity, far._at = "quantile", np.array([1 - 1e-15])
@@ -155,8 +180,16 @@ class Request:
         """Undo the scale of `transformed`."""
         if self._cause is not None:
             return expit(transformed)
+        if self._unit is not None:
+            return transformed * self._unit
         with np.errstate(over="ignore"):
             return np.exp(-np.exp(-transformed) if self._quantity == "survival" else transformed)
+
+    def beside_the_data(self, table: pd.DataFrame, data: Lifetimes) -> pd.DataFrame:
+        """Add the data's own estimate to a `table` of incidence, where it estimates the same."""
+        if self._cause is not None and not self._model.regressions and has_own_incidence(data):
+            table["aalen_johansen"] = incidence_at(data, self._at)[:, self._cause]
+        return table
 
     def table(self, estimate: Floats, lower: Floats, upper: Floats) -> pd.DataFrame:
         """Lay out results that are `transformed`, a row for each unit and place."""

@@ -129,6 +129,8 @@ def explain(problem: Problem, verdicts: Verdicts, only_spikes: bool) -> Explanat
             f"The search failed: {reason}. No standard errors exist.", list(names), False
         )
     if only_spikes and not verdicts.redundant:
+        if reason := problem.why_unbounded():
+            return Explanation(f"{NO_OPTIMUM}: {reason}", list(names), is_regular=False)
         return _spike(box, point)
     is_regular = not only_spikes
     if status == "converged":

@@ -13,12 +13,17 @@ from pmlindley.native.kernel import Floats
 
 # A plateau has been seen if at most this share of the units that will fail outlast the follow-up.
 _STILL_TO_FAIL = 0.05
+# Maller and Zhou (1994) count the failures that are no further from the last one than the end of
+# follow-up is. Their test needs this many at the 5% level.
+_LATE_FAILURES = 3
+# A smaller share is no claim of a cure.
+_NEGLIGIBLE = 1e-3
 
 
-def without_interior_maximum(model: Model, fixed: Collection[str]) -> str:
+def without_interior_maximum(model: Model, method: str, fixed: Collection[str]) -> str:
     """Explain a likelihood that every search followed to a free threshold's end, if it has one."""
     name = model.family._law.threshold
-    if name is None or name in fixed:
+    if name is None or name in fixed or method != "mle":
         return ""
     advice = 'method="mps", which has no such fault' if not model.blocks else "a posterior"
     return (
@@ -27,19 +32,32 @@ def without_interior_maximum(model: Model, fixed: Collection[str]) -> str:
     )
 
 
+def _has_plateau(records: Records, last: float) -> bool:
+    """Tell whether follow-up goes on for long after the failures have stopped."""
+    ends, counts = records.upper[~records.is_right], records.counts[~records.is_right]
+    final = ends.max()
+    return bool(final < last and counts[ends > 2 * final - last].sum() >= _LATE_FAILURES)
+
+
 def short_follow_up(model: Model, values: Floats, records: Records) -> str:
     """Say so if the share that never fails is an extrapolation."""
-    if model.family._law.is_proper or np.isnan(values).any():
+    if model.family._law.is_proper or np.isnan(values).any() or records.is_one_sided:
         return ""
     last = np.where(records.is_right, records.lower, records.upper).max()
     law = model.frozen(values, model.mean_row)
     with np.errstate(all="ignore"):
         cured, waiting = law.sf(np.inf)[0], -np.expm1(law.logcdf(last) - law.logcdf(np.inf))[0]
-    is_claimed = any(model.family._law.parts(Cured)) or cured > _STILL_TO_FAIL
-    if not (is_claimed and waiting > _STILL_TO_FAIL):
+    if not (any(model.family._law.parts(Cured)) or cured > _STILL_TO_FAIL):
+        return ""
+    if waiting > _STILL_TO_FAIL:
+        reason = f"by this fit, {waiting:.0%} of the failures come after the last time seen"
+    elif cured < law.sf(last)[0] / 2 and records.upper[~records.is_right].max() < last:
+        reason = "by this fit, most survivors are yet to fail at the last time seen"
+    elif cured > _NEGLIGIBLE and not _has_plateau(records, last):
+        reason = "failures go on until close to the last time seen"
+    else:
         return ""
     return (
-        f"Follow-up is too short to tell a cure from a long tail: by this fit, {waiting:.0%} of "
-        f"the failures come after the last time seen, {last:.4g}. The share that never fails "
-        "rests on the family's tail, not on a plateau in the data."
+        f"Follow-up is too short to tell a cure from a long tail: {reason}, {last:.4g}. The share "
+        "that never fails rests on the family's tail, not on a plateau in the data."
     )

@@ -11,7 +11,7 @@ import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
 from pmlindley.laws.constructions import Mixture
-from pmlindley.laws.law import evaluate, middle_on_axis
+from pmlindley.laws.law import evaluate, evaluate_on_axis, middle_on_axis
 from pmlindley.model.alignment import aligned
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
@@ -52,7 +52,7 @@ def _components_kernel(mixture: Mixture, names: tuple[str, ...]) -> Kernel:
     values = {name: pt.dscalar() for name in names}
     medians, weight = [middle_on_axis(x, values) for x in mixture.inputs], values[mixture.weight]
     own, other = (
-        [evaluate(law, x, values) for law, x in zip(laws, medians, strict=True)]
+        [evaluate_on_axis(law, x, values) for law, x in zip(laws, medians, strict=True)]
         for laws in (mixture.inputs, mixture.inputs[::-1])
     )
     rest = [*(x.log_density() for x in own), *(x.on("log_odds").value for x in other)]

@@ -18,7 +18,13 @@ from pytensor.graph.traversal import ancestors
 from pytensor.tensor.math import Sum
 
 from pmlindley.laws.stable import Tensor
-from pmlindley.model.handbuilt.evaluation import Compiled, as_it_stands, as_tensor, is_random, value_of
+from pmlindley.model.handbuilt.evaluation import (
+    Compiled,
+    as_it_stands,
+    as_tensor,
+    is_random,
+    value_of,
+)
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.variables import entry_names, typed_like
 from pmlindley.model.observed.recording import MOVING_TIMES, RecordedRV

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pmlindley import generators
+from pmlindley.distributions.assembly import SPLINE_SCALES
 from pmlindley.distributions.catalogue.index import families as catalogue
 from pmlindley.distributions.composition import compose, mixture, series, spline
 from pmlindley.distributions.family import Family
+from pmlindley.fields import FINITE, TEXT, Chosen, Kind, ListOf, Value, one_of
 from pmlindley.laws.generators import HazardIntercept, Intercept, OddsIntercept
 
 _BUILT_IN: dict[str, Any] = {
@@ -16,6 +18,20 @@ _BUILT_IN: dict[str, Any] = {
     **{name: getattr(generators, name) for name in generators.__all__},
     **{step.__name__: step for step in (Intercept, OddsIntercept, HazardIntercept)},
 }
+_BUILDERS: dict[str, Any] = {"compose": compose, "series": series, "mixture": mixture}
+
+
+def _form(saved: Any) -> Kind:
+    parts = ListOf(FAMILY)
+    forms: dict[str, Kind] = {"name": TEXT, "custom": TEXT, **dict.fromkeys(_BUILDERS, parts)}
+    forms["spline"] = {"knots": ListOf(FINITE), "scale": one_of(*SPLINE_SCALES)}
+    if isinstance(saved, dict) and len(saved) == 1 and saved.keys() <= forms.keys():
+        return {form: forms[form] for form in saved}
+    return Value(f"an object with just one of {', '.join(forms)}", lambda _: False)
+
+
+#: What `family_to_dict` writes.
+FAMILY = Chosen(_form)
 
 
 def family_to_dict(part: type) -> dict[str, Any]:
@@ -55,8 +71,7 @@ def _part_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> t
         return supplied[content]
     if kind == "spline":
         return spline(content["knots"], content["scale"])
-    build = {"compose": compose, "series": series, "mixture": mixture}[kind]
-    return build(*(_part_from_dict(part, supplied) for part in content))
+    return _BUILDERS[kind](*(_part_from_dict(part, supplied) for part in content))
 
 
 def family_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> type[Family]:
