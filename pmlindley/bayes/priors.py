@@ -177,6 +177,7 @@ class PriorBuilder:
             return self.shape(name, THRESHOLD)
         variable = self.shape(name, Domain(0.0, first))
         self.descriptions[name] += ", up to the first failure"
+        self.starts[name] = (math.log(self.rough.start / (first - self.rough.start)), 1.5)
         return variable
 
     def ordered(self, name: str, other: Tensor, side: int, location: Domain | None) -> Tensor:

@@ -63,7 +63,10 @@ def _has_one_optimum(model: Model) -> bool:
 
 
 class LifetimeProblem(Problem):
-    """The samples share their coordinates, scaled by `rough` or else by the first of them."""
+    """The samples share their coordinates, scaled by `rough` or else by the first of them.
+
+    A model with a `threshold` takes one sample at a time, whose first failure limits that.
+    """
 
     def __init__(
         self,
@@ -94,8 +97,7 @@ class LifetimeProblem(Problem):
     @cached_property
     def coordinates(self) -> MedianCoordinates:
         """Shapes, medians and whitened coefficients."""
-        parts = self.model, self.rough, self.constraints, self._direct
-        return MedianCoordinates(*parts, max(x.upper.min() for x in self.samples))
+        return MedianCoordinates(self.model, self.rough, self.constraints, self._direct)
 
     def _objective(self, method: str) -> ModelObjective:
         if self.model.groups:
@@ -171,8 +173,9 @@ class LifetimeProblem(Problem):
         return -float(self._objective("mle").at_parameters(values[None], None)[0, 0])
 
     def on(self, samples: Sequence[Records]) -> LifetimeProblem:
-        """Pose the same problem, in the same coordinates, for other samples."""
-        return LifetimeProblem(self.model, samples, self.method, self.constraints, self.rough)
+        """Pose the same problem, in like coordinates, for other samples."""
+        rough = None if self.model.threshold else self.rough
+        return LifetimeProblem(self.model, samples, self.method, self.constraints, rough)
 
     def with_own(self, names: Collection[str]) -> LifetimeProblem:
         """Take these parameters out of the medians and the whitening."""
@@ -190,7 +193,8 @@ class LifetimeProblem(Problem):
             )
             for x in self.samples
         ]
-        rough = replace(self.rough, centre=0.0, first_failure=self.rough.first_failure / unit)
+        first, start = self.rough.first_failure / unit, self.rough.start / unit
+        rough = replace(self.rough, centre=0.0, first_failure=first, start=start)
         return LifetimeProblem(self.model, samples, self.method, self.constraints, rough)
 
     def is_spike(self, u: Floats, samples: Any) -> Any:

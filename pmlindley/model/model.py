@@ -21,7 +21,7 @@ from pmlindley.model.identifiability import STENCIL, slope
 from pmlindley.model.parameters import Parameters
 from pmlindley.model.records import Records
 from pmlindley.model.regression import Formulas, Regression, as_written, lay_out
-from pmlindley.model.rough_fit import RoughFit, rough_fit
+from pmlindley.model.rough_fit import RoughFit, past_a_threshold, rough_fit
 from pmlindley.native.kernel import Floats
 
 
@@ -125,7 +125,8 @@ class Model(Parameters):
         """Guess at the law of a sample."""
         targets = self.structure.targets
         time = self.blocks[targets.index("time")] if "time" in targets else None
-        return rough_fit(records, len(self.coefficients), time)
+        rough = rough_fit(records, len(self.coefficients), time)
+        return past_a_threshold(rough, records) if self.family._law.threshold else rough
 
     @property
     def threshold(self) -> str | None:

@@ -29,7 +29,7 @@ def placement(domain: Domain | None, rough: RoughFit) -> Placement:
     return {
         "location": Placement(median, spread),
         "spread": Placement(math.log(spread)),
-        "threshold": Placement(math.log(min(rough.first_failure, median) / 4)),
+        "threshold": Placement(math.log(rough.start or min(rough.first_failure, median) / 4)),
         "per_time": Placement(0.0, 1 / spread),
     }[domain.role]
 

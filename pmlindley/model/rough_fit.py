@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,12 +11,15 @@ from pmlindley.model.records import Records
 from pmlindley.model.regression import Block
 from pmlindley.native.kernel import Floats
 
+# A threshold is first put this share of the failures' range before the first of them.
+_LEAD = 0.1
+
 
 @dataclass(frozen=True)
 class RoughFit:
     """The log median and the spread of log time; the design's covariance, and its slopes.
 
-    Some unit had failed by `first_failure`.
+    Some unit had failed by `first_failure`. The times are counted from `start`.
     """
 
     centre: float
@@ -24,6 +27,7 @@ class RoughFit:
     covariance: Floats
     slopes: Floats
     first_failure: float
+    start: float = 0.0
 
 
 def _deviation(values: Floats, weights: Floats) -> float:
@@ -62,3 +66,17 @@ def rough_fit(records: Records, width: int = 0, time: Block | None = None) -> Ro
         exposure = (share * np.exp((log_times - top) / spread)).sum()
         centre = top + spread * math.log(math.log(2) * exposure / failed_share)
     return RoughFit(float(centre), spread, covariance, slopes, float(records.upper.min()))
+
+
+def past_a_threshold(rough: RoughFit, records: Records) -> RoughFit:
+    """Guess at a threshold, and locate the times after it, which may be far shorter than it."""
+    if (first := rough.first_failure) == math.inf:
+        return rough
+    ends = records.upper[~records.is_right]
+    span = np.quantile(ends, 0.75) - first or np.ptp(ends) or first
+    start = first - min(_LEAD * span, 0.75 * first)
+    rows = np.flatnonzero(~records.is_right | (records.lower > start))
+    later = records.at(rows)
+    lower, upper = ((x - start).clip(min=0) for x in (later.lower, later.upper))
+    after = rough_fit(replace(later, lower=lower, upper=upper))
+    return replace(rough, centre=after.centre, spread=after.spread, start=float(start))

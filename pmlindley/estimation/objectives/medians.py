@@ -75,7 +75,7 @@ class MedianCoordinates(Coordinates):
     A shape's coordinate is its log, or the like. A scale parameter's is the log median at the mean
     of the design, in units of the sample's spread. The coefficients are whitened. A parameter that
     is fixed, bounded or named in `direct` gets a coordinate of its own, as it is reported.
-    A threshold's is its log, or with `earliest`, the log-odds of its share of that time.
+    A threshold's is the log-odds of its share of the first failure's time, or else its log.
 
     Attributes
     ----------
@@ -84,12 +84,7 @@ class MedianCoordinates(Coordinates):
     """
 
     def __init__(
-        self,
-        model: Model,
-        rough: RoughFit,
-        constraints: Constraints,
-        direct: Collection[str] = (),
-        earliest: float = np.inf,
+        self, model: Model, rough: RoughFit, constraints: Constraints, direct: Collection[str] = ()
     ) -> None:
         law, names = model.baseline._law, model.names
         self.model, self.law_size = model, len(model.law_names)
@@ -103,9 +98,10 @@ class MedianCoordinates(Coordinates):
         offset, self.basis = np.zeros(len(names)), np.eye(len(names))
         offset[self.medians], self.basis[self.medians, self.medians] = rough.centre, rough.spread
         self._splines, self._mixtures = free_splines(law, own), exchangeable(model, own)
-        self._earliest, self._capped = earliest, None
-        if earliest < np.inf and model.threshold is not None and model.threshold not in own:
+        self._earliest, self._capped = rough.first_failure, None
+        if rough.start and model.threshold is not None and model.threshold not in own:
             self._capped = names.index(model.threshold)
+            offset[self._capped] = logit(rough.start / self._earliest)
         tied = {each.name for each in self._reparameterised}
         for i, (name, domain) in enumerate(model.domains.items()):
             if i not in (*self.scale_parameters, self._capped) and name not in tied:
@@ -255,8 +251,9 @@ class MedianCoordinates(Coordinates):
             slopes = np.maximum(spline.to_slopes(params), 1e-300) if known else 1.0
             raw[[*map(names.index, spline.coefficients)]] = np.log(slopes)
         if self._capped is not None and names[self._capped] in params:
-            share = min(params[names[self._capped]] / self._earliest, expit(RANGE))
-            raw[self._capped] = logit(share)
+            # One that is not before the first failure, as another sample's may be, starts afresh.
+            share = params[names[self._capped]] / self._earliest
+            raw[self._capped] = logit(share) if share < 1 else self._offset[self._capped]
         raw = np.nan_to_num(raw, posinf=ON_EDGE, neginf=-ON_EDGE)
         for index in self.medians:
             if names[index] in params:

@@ -82,6 +82,8 @@ def _refit(
     fitted: LifetimeProblem, found: Estimate, statistic: Statistic | None, samples: list[Records]
 ) -> list[Floats]:
     """Return whether each usable sample ended at a limit, and then its parameters or statistic."""
+    if fitted.model.threshold and len(samples) > 1:
+        return [row for each in samples for row in _refit(fitted, found, statistic, [each])]
     problem = fitted.on(samples)
     known = problem.coordinates.locate_rows(found.optima[:3])
     if not problem.has_one_optimum:

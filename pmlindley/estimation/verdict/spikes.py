@@ -28,11 +28,13 @@ _OFFSETS = np.array([-1, -0.2, 0, 0.2, 1])[:, None, None]
 _VALUES_AT_ONCE = 1_000_000
 # A formula on a shape may make a row's law this many times narrower than that at the mean.
 _MAX_NARROWING = 1e3
-# A threshold this close to the first failure, beside the way on to the median, has reached it.
-_REACHED = 1e-6
+# A threshold this close to the first failure, beside the median failure, has reached it. So has one
+# that differs from it only in the last digits.
+_REACHED, _ROUNDING = 1e-6, 1e-11
 # Any sample has chance clusters. A component is one if it has fewer units than the first, is the
 # second times narrower than the other, and lies where that one's log-odds are within the third.
 _FEW_UNITS, _NARROWER, _WITHIN = 10, 10.0, 7.0
+_TIGHTER = 3.0
 
 
 @cache
@@ -118,13 +120,16 @@ class SpikeTest:
         return found | self._has_chance_cluster(values, samples)
 
     def _has_reached_a_failure(self, values: Floats, samples: Any) -> Any:
-        """Mark the rows whose threshold has closed in on the first exact time."""
-        if (name := self._model.threshold) is None:
-            return False
-        exact = [x.lower[x.is_exact] if x.is_exact.any() else [np.inf] for x in self._samples]
-        first, middle = (np.array([*map(f, exact)])[samples] for f in (np.min, np.median))
-        gap = first - values[:, self._model.names.index(name)]
-        return gap < np.maximum(_REACHED * (middle - first), 1e-8 * first)
+        """Mark the rows whose threshold has closed in on an exact time."""
+        model, found = self._model, np.zeros(len(values), dtype=bool)
+        for sample in np.unique(samples) if model.family._law.threshold else ():
+            records, own = self._samples[sample], values[samples == sample]
+            if (times := records.lower[records.is_exact]).size:
+                shifts = model.shifts(own, records.covariates[records.is_exact])
+                gaps = times - model.law_at(own, shifts)._lower_end.reshape(len(own), -1)
+                least = np.maximum(_REACHED * np.median(gaps, axis=1)[:, None], _ROUNDING * times)
+                found[samples == sample] = (gaps < least).any(axis=1)
+        return found
 
     def _has_chance_cluster(self, values: Floats, samples: Any) -> Any:
         """Mark the rows in which a mixture spends a component on a few close values."""
@@ -132,10 +137,13 @@ class SpikeTest:
         for mixture in self._model.baseline._law.parts(Mixture):
             out = _components_kernel(mixture, names)(values[:, : len(names)])
             shares, densities, log_odds = out.T.reshape(3, 2, -1)
-            is_small = shares * np.array([x.n for x in self._samples])[samples] < _FEW_UNITS
-            with np.errstate(invalid="ignore"):
-                is_narrow = densities - densities[::-1] > np.log(_NARROWER)
-            found |= (is_small & is_narrow & (np.abs(log_odds) < _WITHIN)).any(axis=0)
+            units = shares * np.array([x.n for x in self._samples])[samples]
+            with np.errstate(all="ignore"):
+                narrower = np.exp(densities - densities[::-1])
+            is_chance = (units < _FEW_UNITS) & (narrower > _NARROWER) & (np.abs(log_odds) < _WITHIN)
+            # With hardly more units than parameters, a component can pass through them all.
+            sizes = np.c_[[len(x.domains) for x in mixture.inputs]]
+            found |= (is_chance | ((units < sizes + 0.5) & (narrower > _TIGHTER))).any(axis=0)
         return found
 
     def _has_narrow_row(self, values: Floats, records: Records) -> bool:

@@ -95,7 +95,10 @@ def _covered(problem: LifetimeProblem, verdicts: Verdicts, estimates: Floats, tr
 
 def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Outcomes:
     model = Model(design.family)
-    problem = LifetimeProblem(model, samples, method, Constraints(), _rough_fit(design, which))
+    if model.threshold and len(samples) > 1:
+        return np.concatenate([_fit(design, which, method, [each]) for each in samples])
+    rough = None if model.threshold else _rough_fit(design, which)
+    problem = LifetimeProblem(model, samples, method, Constraints(), rough)
     verdicts = _solve(problem, design, which)
     outcomes = blank_outcomes(len(samples), len(model.names))
     estimates = problem.coordinates.parameters(verdicts.points)
