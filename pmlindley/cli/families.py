@@ -35,6 +35,11 @@ def _describe(family: type[pml.Family]) -> dict[str, Any]:
     }
 
 
+def _any_knots(inner: int) -> tuple[float, ...]:
+    """Place a spline's knots, on which its description does not depend."""
+    return tuple(1.0 + index for index in range(inner + 2))
+
+
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:
     domains = [f"{name} in {domain}" for name, domain in entry["domains"].items()]
     entry = entry | {"domains": domains, "formula": " ".join(entry["formula"])}
@@ -92,7 +97,7 @@ def families(
     entries = [_describe(family) for family in pml.families.values()]
     if name is not None:
         try:
-            entry = _describe(resolve(name))
+            entry = _describe(resolve(name, _any_knots))
         except ValueError:
             entries = [each for each in entries if _mentions(each, name)]
             if not entries or name.upper() in CLASHES:

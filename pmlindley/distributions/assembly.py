@@ -67,10 +67,8 @@ def series(*inputs: type[Family]) -> type[Family]:
     """Return the family whose hazard is the sum of those of `inputs`."""
     if len(inputs) < 2:
         raise ValueError("a series needs at least two families")
-    name, law = (
-        f"Series({', '.join(x.__name__ for x in inputs)})",
-        Competing(*(x._law for x in inputs)),
-    )
+    name = f"Series({', '.join(family.__name__ for family in inputs)})"
+    law = Competing(*(x._law for x in inputs))
     return _new_family(name, law, _side_by_side(inputs), (series, inputs))
 
 

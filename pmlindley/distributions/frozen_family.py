@@ -98,6 +98,12 @@ class FrozenFamily(FrozenDistribution):
         at = self._on_axis()._at(np.zeros(()))
         return at.cdf - at.sf
 
+    def _input(self, index: int) -> FrozenFamily:
+        """Freeze one of the families that a series or a mixture was made of."""
+        own, names = vars(self.family)["_recipe"][1][index], self.family._law.inputs[index].domains
+        pairs = zip(own._law.domains, names, strict=True)
+        return FrozenFamily(own, {name: self.params[renamed] for name, renamed in pairs})
+
     def _on_axis(self) -> FrozenFamily:
         """Return the law whose log is what the chain acts on."""
         return _OnAxis(self.family, self.params) if self.family._law.is_on_real_line else self

@@ -21,6 +21,7 @@ from pmlindley.compatibility import draw_with_next_rng, resized_like_builtins
 from pmlindley.distributions.named_law import NamedLaw
 from pmlindley.laws.law import (
     Law,
+    ceiling,
     conditions,
     from_axis,
     middle_on_axis,
@@ -29,7 +30,7 @@ from pmlindley.laws.law import (
 )
 from pmlindley.laws.likelihood import at_value
 from pmlindley.laws.splines import Spline
-from pmlindley.laws.stable import Tensor, real
+from pmlindley.laws.stable import Tensor, log_sigmoid, real
 from pmlindley.native.rowwise import rowwise
 
 
@@ -110,13 +111,15 @@ class _Logs:
     family: type[NamedLaw]
 
     def __call__(self, value: Tensor, *params: Tensor) -> list[Tensor]:
-        point, log_unit, below, above = at_value(
-            self.family._law, by_name(self.family, params), value
-        )
+        law, values = self.family._law, by_name(self.family, params)
+        point, log_unit, below, above = at_value(law, values, value)
+        ever, never = 0.0, -np.inf
+        if not law.is_proper:
+            ever, never = (log_sigmoid(side * ceiling(law, values)) for side in (1, -1))
         rows = [
             (-np.inf, point.log_density() - log_unit, -np.inf),
-            (-np.inf, point.log_cdf(), 0.0),
-            (0.0, point.log_sf(), -np.inf),
+            (-np.inf, point.log_cdf(), ever),
+            (0.0, point.log_sf(), never),
         ]
         return [pt.switch(below, low, pt.switch(above, high, x)) for low, x, high in rows]
 

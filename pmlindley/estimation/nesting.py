@@ -24,13 +24,8 @@ _QUANTILES = 100
 
 
 def _same_data(first: Fit, second: Fit) -> bool:
-    pairs = zip(
-        *(
-            vars(Records.of(x.data, None, cause_codes(x.family, x.data))).values()
-            for x in (first, second)
-        ),
-        strict=True,
-    )
+    samples = (Records.of(x.data, None, cause_codes(x.family, x.data)) for x in (first, second))
+    pairs = zip(*(vars(each).values() for each in samples), strict=True)
     return all(np.array_equal(*pair) for pair in pairs)
 
 

@@ -76,9 +76,7 @@ def cause_parameters(family: type[NamedLaw]) -> list[list[str]]:
 def _alone(family: Any, index: int, params: dict[str, Any]) -> FrozenFamily:
     parts = family._recipe[1]
     if isinstance(family._law, Competing):
-        own, names = parts[index], family._law.inputs[index].domains
-        pairs = zip(own._law.domains, names, strict=True)
-        return FrozenFamily(own, {name: params[in_series] for name, in_series in pairs})
+        return FrozenFamily(family, params)._input(index)
     if parts[0] not in _FOR_EACH_INPUT:
         raise ValueError(
             f"under {parts[0].__name__}, the causes have no laws of their own; predict each one's "

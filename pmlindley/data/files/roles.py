@@ -49,6 +49,8 @@ class Roles:
         The roles that the user has left to detection.
     claimed : set of int
         The columns that the user has named as covariates, or used in the formula.
+    keeps_cause : bool
+        Whether the column of causes is a covariate too.
     """
 
     def __init__(
@@ -72,12 +74,14 @@ class Roles:
         self.claimed = {*self._kept, *(j for j, x in enumerate(table.names) if x in used)}
         if len(set(self.of.values())) < len(self.of):
             raise ValueError(f"one column has two roles among {', '.join(map(option, self.of))}.")
-        self._keeps_all = covariates is None
+        self._keeps_all, self.keeps_cause = covariates is None, False
 
     @property
     def covariates(self) -> list[int]:
         """The columns to keep beside the lifetimes."""
-        return self.free() if self._keeps_all else self._kept
+        if not self._keeps_all:
+            return self._kept
+        return sorted([*self.free(), self.of["cause"]]) if self.keeps_cause else self.free()
 
     def unclaimed(self) -> list[int]:
         """Return the columns of no known use."""

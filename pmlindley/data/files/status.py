@@ -164,7 +164,8 @@ def read_status(
             f"the status {show(name)} is not a known code",
             cells,
             f"Name the value that means a failure with {option('failure')}. If the column is "
-            f"no status, use {option('event', 'none')}; if it counts failures, {option('count')}.",
+            f"no status, use {option('event', 'none')}; if it counts failures, {option('count')}; "
+            f"if it holds modes of failure, {option('cause')}.",
         )
         kinds = dict.fromkeys(failed, Kind.FAILED) | kinds
     else:

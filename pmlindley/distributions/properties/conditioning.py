@@ -13,6 +13,8 @@ from pmlindley.distributions.properties.quadrature import quietly, select, sprea
 from pmlindley.native.kernel import Floats
 
 # Lobatto's five-point rule on (0, 1), and Simpson's on the same nodes.
+# On the real line, a distance with this log is within every baseline's range.
+_LOG_FAR = 230.0
 _NODES = (1 + np.array([-1, -np.sqrt(3 / 7), 0, np.sqrt(3 / 7), 1])) / 2
 _LOBATTO = np.array([9, 49, 64, 49, 9]) / 180
 _SIMPSON = np.array([1, 0, 4, 0, 1]) / 6
@@ -140,6 +142,10 @@ class TimeLeft(_Gap):
     _side = 1
 
     @property
+    def _lower_end(self) -> Any:
+        return np.maximum(self._base._lower_end - self._t, 0.0)
+
+    @property
     def _upper_end(self) -> Any:
         return self._base._upper_end - self._t
 
@@ -210,9 +216,12 @@ class Beyond(_Gap):
 
     @quietly
     def _at(self, log_x: Floats) -> LogValues:
-        held = np.minimum(log_x, 690.0)
+        held = np.minimum(log_x, _LOG_FAR)
         hazard, accrued = self._accrued(self._t + self._side * np.exp(held), held)
-        hazard, sf = hazard + held, -np.exp(accrued)
+        # Further out the cumulative hazard goes on as a power, where the base would overflow.
+        onward = np.where(log_x > held, np.exp(hazard + held - accrued) * (log_x - held), 0.0)
+        hazard, accrued = hazard + held + onward, accrued + onward
+        sf = -np.exp(accrued)
         return LogValues(hazard + sf, _log_cdf(accrued), sf, hazard, accrued)
 
     @quietly

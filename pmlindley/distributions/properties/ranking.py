@@ -43,6 +43,10 @@ class Ranked(LogLaw):
         return np.broadcast_shapes(self._base._shape, self._i.shape, self._n.shape)
 
     @property
+    def _lower_end(self) -> Any:
+        return self._base._lower_end
+
+    @property
     def _upper_end(self) -> Any:
         return self._base._upper_end
 

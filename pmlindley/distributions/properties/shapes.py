@@ -126,7 +126,8 @@ def _mode(law: LogLaw) -> float:
     candidates = [(float(curve(turn)), np.exp(turn)) for turn in turns]
     if directions[:1] != [1]:
         # A pole at zero wins, however slowly the density climbs to it.
-        candidates.append((np.fmax(curve.heights[0], law._log_limit("density", -1)), 0.0))
+        height = np.fmax(curve.heights[0], law._log_limit("density", -1))
+        candidates.append((height, float(law._lower_end)))
     if directions[-1:] == [1]:
         candidates.append((curve.heights[-1], float(law._upper_end)))
     return max(candidates)[1]

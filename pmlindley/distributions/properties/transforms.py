@@ -69,7 +69,7 @@ def _cf_of_rows(law: LogLaw, log_t: Floats) -> Any:
 def cf(law: LogLaw, t: Floats) -> Any:
     """Return E[exp(i t X)]."""
     limit = np.where(np.isnan(t), np.nan, t == 0) + missing(law) + 0j
-    proper, lasts = np.isfinite(t) & (t != 0), law._ceiling < np.inf
+    proper, lasts = np.isfinite(t) & (t != 0), np.isfinite(law._ceiling)
     limit, proper = np.where(lasts & (t != 0), np.nan, limit), proper & ~lasts
     value = by_rows(_cf_of_rows, law, np.log(np.abs(t)), where=proper, fill=limit)
     return np.where(t < 0, value.conj(), value)

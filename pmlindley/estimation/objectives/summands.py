@@ -53,10 +53,8 @@ class Summands:
         budget = _ROWS_WHEN_THINNED * (1 if self.matrix is None else 1 + self.matrix.shape[1])
         if len(self) <= 2 * budget:
             return self
-        weights, kind = (
-            self.columns["weight"],
-            self.columns["kind"] + 4 * self.columns.get("cause", 0),
-        )
+        weights = self.columns["weight"]
+        kind = self.columns["kind"] + 4 * self.columns.get("cause", 0)
         order = np.argsort(kind, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(kind[order])) + 1)
         rows, totals = [], []

@@ -16,9 +16,11 @@ from pmlindley.counts import LimitError, require_count, require_total, require_w
 from pmlindley.distributions.family import Family, bind, validated
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.lookup import resolve
+from pmlindley.estimation.objectives.medians import component_middles
 from pmlindley.estimation.objectives.summands import METHODS, require_method
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, as_scheme
+from pmlindley.model.labels import exchangeable
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -198,4 +200,11 @@ def _parameter_set(family: type[Family], params: Any) -> dict[str, float]:
             f"floating-point numbers cannot hold samples of {family.__name__} at these "
             f"parameters: its quartiles are {quartiles[0]:g} and {quartiles[1]:g}"
         )
+    model = Model(family)
+    for mixture in exchangeable(model, ()):
+        if np.greater(*component_middles(mixture, model, model.vector(values)[None])).any():
+            raise ValueError(
+                "fits give the first of a mixture's like components the smaller median, so swap "
+                f"the two in params, and replace {mixture.weight} by 1 - {mixture.weight}"
+            )
     return {name: float(values[name]) for name in family.parameters}

@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
-from scipy.special import expit, log_expit
+from scipy.special import expit, log_expit, logit
 
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.laws.constructions import Mixture
 from pmlindley.laws.law import evaluate_on_axis
 from pmlindley.model.model import Model
 from pmlindley.native.building import building_quickly
@@ -48,16 +49,31 @@ def _kernel(family: type[Family]) -> Kernel:
     return Kernel([], [log_x, *inputs], scores)
 
 
+def _components(law: FrozenFamily) -> list[tuple[float, FrozenFamily]]:
+    """Split a mixture, whose own quantiles leap from one component to the other."""
+    if not isinstance(mixture := law.family._law, Mixture):
+        return [(1.0, law)]
+    weight = float(law.params[mixture.weight])
+    shares = enumerate((weight, 1 - weight))
+    return [(x * share, part) for i, share in shares for x, part in _components(law._input(i))]
+
+
 def _weighted_scores(law: FrozenFamily, censoring: float, step: float, reach: float) -> Floats:
     """Return a matrix A such that A'A is the information, which squares A's condition number."""
     nodes = np.arange(-reach, reach + step / 2, step)  # the log-odds among the failures
-    log_cdf = np.log1p(-censoring) + log_expit(nodes)
-    log_odds = log_cdf - np.log(censoring + (1 - censoring) * expit(-nodes))
-    kernel, size = _kernel(law.family), len(law.params)
-    scores = elementwise(kernel, law._on_axis()._log_quantile(log_odds), *law.params.values())
-    rows = (scores[:size] * np.sqrt(step * np.exp(log_cdf) * expit(-nodes))).T
-    # The last node is the censoring time, to within rounding.
-    return np.vstack([rows, np.sqrt(censoring) * scores[size:, -1]]) if censoring else rows
+    kernel, size, rows = _kernel(law.family), len(law.params), []
+    end = law._on_axis()._log_quantile(-logit(censoring or 0.5))
+    for share, part in _components(law):
+        unseen = np.exp(part._on_axis()._at(end).sf) if censoring else 0.0
+        if unseen < 1:
+            log_cdf = np.log1p(-unseen) + log_expit(nodes)
+            log_odds = log_cdf - np.log(unseen + (1 - unseen) * expit(-nodes))
+            places = part._on_axis()._log_quantile(log_odds)
+            scores = elementwise(kernel, places, *law.params.values())[:size]
+            rows.append((scores * np.sqrt(share * step * np.exp(log_cdf) * expit(-nodes))).T)
+    if censoring:
+        rows.append(np.sqrt(censoring) * elementwise(kernel, end, *law.params.values())[size:])
+    return np.vstack(rows)
 
 
 def cramer_rao(family: type[Family], params: Mapping[str, float], censoring: float) -> Bound:

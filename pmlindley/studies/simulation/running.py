@@ -156,11 +156,9 @@ def _notes(design: Design, outcomes: Outcomes, bounds: Sequence[Bound]) -> list[
             notes.append(f"Set {which + 1} has no finite crb: {bound.reason}.")
         law, doubles = design.law(which), np.finfo(float)
         far = (law.sf(doubles.max) - law.sf(np.inf)) * (not design.censoring)
-        lost, where = (
-            law.cdf(doubles.smallest_subnormal) + far,
-            "beyond the range of floating-point numbers",
-        )
-        where = "below 0" if design.family._law.is_on_real_line else where
+        lost, where = law.cdf(doubles.smallest_subnormal) + far, "below 0"
+        if not design.family._law.is_on_real_line:
+            where = "beyond the range of floating-point numbers"
         if lost * max(design.sizes) * design.replicates > 0.01:
             notes.append(
                 f"In set {which + 1}, a share of {lost:.2g} of the times lies {where}. A "
