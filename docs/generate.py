@@ -31,7 +31,8 @@ def _draw(family: type[pml.Family], path: Path) -> None:
 
 
 def _catalogue(folder: Path) -> str:
-    page = _heading("Family catalogue", "=") + "F is the CDF and S = 1 - F. Support is x > 0.\n\n"
+    page = _heading("Family catalogue", "=")
+    page += "F is the CDF and S = 1 - F. Support is x > 0, unless the real line is named.\n\n"
     for name, family in pml.families.items():
         _draw(family, folder / f"{name}.png")
         page += _heading(name, "-")

@@ -83,7 +83,7 @@ def _alone(family: Any, index: int, params: dict[str, Any]) -> FrozenFamily:
             '"incidence" instead'
         )
     inner = _alone(parts[1], index, params)
-    own = compose(parts[0], inner.family)
+    own: Any = compose(parts[0], inner.family)
     pairs = zip(own._law.generator.domains, family._law.generator.domains, strict=True)
     return FrozenFamily(own, inner.params | {name: params[outer] for name, outer in pairs})
 

@@ -78,9 +78,8 @@ REFERENCES = {
 }
 
 
-@pytest.mark.parametrize("case", REFERENCES)
-def test_a_fit_agrees_with_another_program(case):
-    (data, family, formula, loglik, k), estimates = REFERENCES[case]
+def assert_agrees(call, estimates):
+    data, family, formula, loglik, k = call
     fit = pml.fit(data, family, formula=formula)
     assert (fit.status, fit.k) == ("converged", k)
     assert fit.loglik == pytest.approx(loglik, abs=1e-5)
@@ -88,6 +87,11 @@ def test_a_fit_agrees_with_another_program(case):
         assert fit.params[name] == pytest.approx(estimate, abs=0.01 * (error or fit.se[name]))
         if error:
             assert fit.se[name] == pytest.approx(error, rel=0.01)
+
+
+@pytest.mark.parametrize("case", REFERENCES)
+def test_a_fit_agrees_with_another_program(case):
+    assert_agrees(*REFERENCES[case])
 
 
 def test_the_scale_of_the_truncated_adults_runs_to_infinity():

@@ -46,7 +46,7 @@ def test_a_family_that_fails_goes_last_with_its_reason():
 def test_every_family_reaches_a_verdict_on_tied_and_heavily_censored_data():
     data = pml.Lifetimes([2, 8, 9, 20, 20], [1, 1, 1, 1, 0], weights=[1, 9, 5, 10, 75])
     result = pml.compare(data, "all", bayes=False)
-    assert len(result.fits) == 67
+    assert len(result.fits) == 76
     assert set(result.table["status"]) <= {"converged", "boundary", "unidentified"}
     assert result.table.loc["Weibull", "loglik"] == pytest.approx(-128.274236, abs=1e-5)
 

@@ -39,7 +39,7 @@ def peak_ratio(fit):
 
 def test_every_printed_row_has_a_target():
     assert [tuple(row[x] for x in KEY) for row in TARGETS] == list(PRINTED)
-    assert (len(PRINTED), len(printed_rows("moments", None))) == (116, 33)
+    assert (len(PRINTED), len(printed_rows("moments", None))) == (117, 33)
 
 
 @pytest.mark.parametrize("row", TARGETS, ids=lambda row: "-".join(row[x] for x in KEY))

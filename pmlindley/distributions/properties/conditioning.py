@@ -13,14 +13,14 @@ from pmlindley.distributions.properties.quadrature import quietly, select, sprea
 from pmlindley.native.kernel import Floats
 
 # Lobatto's five-point rule on (0, 1), and Simpson's on the same nodes.
-# On the real line, a distance with this log is within every baseline's range.
-_LOG_FAR = 230.0
 _NODES = (1 + np.array([-1, -np.sqrt(3 / 7), 0, np.sqrt(3 / 7), 1])) / 2
 _LOBATTO = np.array([9, 49, 64, 49, 9]) / 180
 _SIMPSON = np.array([1, 0, 4, 0, 1]) / 6
 # Beyond this, exp(x) is lost beside 1.
 _LOG_TINY = -37.0
 _NEWTON_STEPS = 30
+# On the real line, a distance with this log is within every baseline's range.
+_LOG_FAR = 230.0
 
 
 def _log_cdf(log_cumulative_hazard: Floats) -> Floats:

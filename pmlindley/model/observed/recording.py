@@ -54,8 +54,8 @@ class Recording:
     def __init__(self, data: Lifetimes, causes: Any = None) -> None:
         self.data, self.rows = data, unit_rows(data)
         self.times = recorded_times(data)[self.rows]
-        ends = (x[self.rows] for x in (data.lower, data.upper, data.entry, data.cutoff))
-        self.kinds, columns = encode(*ends, cause=0 if causes is None else causes[self.rows])
+        fields = [data.lower, data.upper, data.entry, data.cutoff, *[causes] * (causes is not None)]
+        self.kinds, columns = encode(*(x[self.rows] for x in fields))
         self._columns = [np.asarray(columns[name], float) for name in self.kinds.columns[1:]]
         self.has_counts = bool((data.weights != 1).any())
         self.has_window = self.kinds.entry or self.kinds.cutoff

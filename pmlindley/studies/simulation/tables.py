@@ -80,7 +80,7 @@ def _summarise(
 def error_table(design: Design, outcomes: Outcomes, bounds: Floats) -> pd.DataFrame:
     """Summarise the errors; `bounds` has the Cramér-Rao bounds of one unit, for each set."""
     truth, cells = design.truth, []
-    medians = [np.exp(design.law(which)._log_landmark(0.0)) for which in range(len(truth))]
+    medians = [float(np.exp(design.law(i)._log_landmark(0.0))) for i in range(len(truth))]
     with np.errstate(all="ignore"):
         for which, size, method in np.ndindex(design.shape[:3]):
             known = truth[which], medians[which], bounds[which] / design.sizes[size]
