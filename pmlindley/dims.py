@@ -12,7 +12,7 @@ from __future__ import annotations
 from functools import cache
 from typing import Any
 
-from pymc.dims.distributions.core import PositiveDimDistribution
+from pymc.dims.distributions.core import DimDistribution, PositiveDimDistribution
 from pytensor.xtensor.random import as_xrv
 
 from pmlindley.distributions.catalogue.index import families
@@ -22,7 +22,7 @@ from pmlindley.distributions.lookup import resolve
 __all__ = ["family", *families]
 
 
-class _DimFamily(PositiveDimDistribution):
+class _DimFamily(DimDistribution):
     _family: type[Family]
 
     @classmethod
@@ -40,7 +40,8 @@ class _DimFamily(PositiveDimDistribution):
 
 @cache
 def _of(law: type[Family]) -> type[_DimFamily]:
-    return type(law.__name__, (_DimFamily,), {"_family": law, "__doc__": law.__doc__})
+    bases = (_DimFamily,) if law._law.is_on_real_line else (_DimFamily, PositiveDimDistribution)
+    return type(law.__name__, bases, {"_family": law, "__doc__": law.__doc__})
 
 
 def family(name: Any) -> type:

@@ -39,6 +39,8 @@ def parameters_from_median(family: Any, median: Any, **shapes: Any) -> dict[str,
     """
     family = resolve(family)
     law, name = family._law, family.__name__
+    if law.is_on_real_line:
+        raise ValueError(f"{name} lies on the real line, and has a location in place of a scale")
     if not (law.scale_parameters and law.has_own_median) or any(
         x.other in law.scale_parameters for x in law.reparameterised
     ):

@@ -7,7 +7,6 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from pmlindley.estimation.estimate import estimate
-from pmlindley.estimation.objectives.medians import component_middles
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.uncertainty.intervals import delta_method
@@ -31,20 +30,21 @@ def _leading(component: Law, whole: Law) -> str | None:
 
 
 def _fitted_side(
-    mixture: Mixture, model: Model, records: Records, fixed: Mapping[str, float]
+    names: tuple[str, str], model: Model, records: Records, fixed: Mapping[str, float]
 ) -> int:
-    """Tell on which side of the first component the MLE has the second; 0 unless that is sure."""
+    """Tell on which side of one median or location the MLE has another; 0 unless that is sure."""
     if model.groups:
         model, records = without_groups(model, records)
     if records.is_one_sided or len(records.counts) <= len(model.names):
         return 0
     held = Constraints.of(model, {x: fixed[x] for x in model.names if x in fixed}, None)
-    found = estimate(LifetimeProblem(model, [records], "mle", held))
+    found = estimate(problem := LifetimeProblem(model, [records], "mle", held))
     if found.status != "converged":
         return 0
 
     def lead(values: Floats) -> Floats:
-        return np.diff(component_middles(mixture, model, values), axis=0).T
+        # The search's coordinates are those medians and locations, on one scale.
+        return np.diff(problem.coordinates.locate_rows(values)[:, [*map(model.names.index, names)]])
 
     _, lower, upper = delta_method(model, found, len(model.names), lead, _SURELY)
     return int(lower[0] > 0) - int(upper[0] < 0)
@@ -64,6 +64,6 @@ def component_order(
         first, second = (_leading(x, law) for x in mixture.inputs)
         if first is None or second is None or first in given or second in given:
             continue
-        if side := 1 if mixture in alike else _fitted_side(mixture, model, records, fixed):
+        if side := 1 if mixture in alike else _fitted_side((first, second), model, records, fixed):
             order[second] = first, side
     return order

@@ -12,6 +12,7 @@ from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.fitting import fit
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
+from pmlindley.laws.splines import Spline
 from pmlindley.model.causes import cause_codes
 from pmlindley.model.closure import drifts_of
 from pmlindley.model.identifiability import fingerprint, ordinary_point
@@ -161,7 +162,8 @@ def require_nested(null: Fit, alternative: Fit) -> bool:
     is_held = _is_held(null) or _is_held(alternative)
     estimate = model.at_origin(null._reported if is_held else null._values)
     elsewhere = FrozenFamily(model.baseline, point)
-    if not (_imitation(estimate, alternative) and (copy := _imitation(elsewhere, alternative))):
+    near = _imitation(estimate, alternative)
+    if not (near and (copy := _imitation(elsewhere, alternative))):
         raise ValueError(f"{refusal}; compare them by AIC or LOO instead")
     if null.family is not alternative.family:
         # Two families may use one name for different things.
@@ -169,4 +171,6 @@ def require_nested(null: Fit, alternative: Fit) -> bool:
         twin = copy._model.at_origin(copy._values)
         if not all(_means_the_same(name, elsewhere, twin) for name in names):
             raise ValueError(lacking)
+    # Only a law that spans the knots determines a spline's coefficients.
+    copy = near if any(alternative.family._law.parts(Spline)) else copy
     return copy.status != "converged" or _free_deviations(alternative) > _free_deviations(null)

@@ -65,7 +65,9 @@ def encode(
     present, is_cut = (np.bincount(kind, minlength=4) > 0).tolist(), cutoff < np.inf
     kinds = Kinds._make([*present, bool(entry.any()), bool(np.any(is_cut)), bool(np.any(cause))])
     time = np.where(kind == LEFT, upper, lower) if kinds.left else lower
-    columns = {"log_time": np.log(time), "kind": kind, "cause": cause}
+    columns = {"log_time": np.log(time), "kind": kind}
+    if kinds.cause:
+        columns["cause"] = cause
     if kinds.interval:
         top = np.where(kind == INTERVAL, upper, time)
         columns |= {"log_upper": np.log(top), "log_width": _log_width(time, top, kind == INTERVAL)}

@@ -51,6 +51,12 @@ def test_dims_has_every_family():
     assert not hasattr(pml.dims, "Weibul")
 
 
+def test_dims_leaves_a_law_on_the_real_line_untransformed():
+    with pm.Model() as model:
+        pml.dims.Logistic("x", mu=-3.0, s=1.0)
+    assert model.initial_point() == {"x": pytest.approx(-3.0)}
+
+
 def test_dims_aligns_parameters_and_data_by_name():
     times, rates = np.random.default_rng(0).weibull(2, (5, 3)), np.array([0.5, 1.0, 2.0])
     with pm.Model(coords={"unit": range(5), "batch": list("abc")}) as model:

@@ -92,6 +92,15 @@ def test_the_beta_marshall_olkin_normal_runs_to_a_limit():
     assert fit.loglik >= -26.336
 
 
+@pytest.mark.parametrize(
+    ("family", "on_edge"), [("GeneralizedGamma", False), ("Spline1", False), ("Cure(W)", True)]
+)
+@pytest.mark.filterwarnings("ignore::pmlindley.InferenceWarning")
+def test_weibull_is_nested(family, on_edge):
+    test = pml.likelihood_ratio_test(pml.fit(LUNG, "Weibull"), pml.fit(LUNG, family))
+    assert (test.df, test.on_edge) == (1, on_edge)
+
+
 def test_closed_forms():
     x = GLASS.time
     wald = {"mu": x.mean(), "lam": 1 / (1 / x - 1 / x.mean()).mean()}
