@@ -20,6 +20,7 @@ def read(text, **options):
             ["Seal", "shaft", None, "Seal"],
         ),
         ("hours,mode/1,seal/2,shaft/3,suspended/4,unknown", {}, ["seal", "shaft", None, None]),
+        ("time,cause/1,seal/2,Seal./3,Censored./4,ｓｅａｌ", {}, ["seal", "seal", None, "seal"]),
         ("time,cause/1,2/2,10/3,0/4,2.0", {}, [2, 10, None, 2]),
         ("time,cause/1,a/2,b/3,/4,a", {}, ["a", "b", None, "a"]),
         ("time,event,cause/1,1,a/2,1,b/3,0,/4,1,", {}, ["a", "b", None, None]),

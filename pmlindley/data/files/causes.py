@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
+
 import numpy as np
 
 from pmlindley.data.files import headers
@@ -18,6 +21,11 @@ _NAMES = [{"cause"}, {"cause", "death"}, {"cause", "failure"}, {"failure", "mode
 _MOST_DETECTED = 30
 
 
+def _plain(cell: str) -> str:
+    """Drop what only typing adds to a word: the width of its letters, and a full stop."""
+    return re.sub(r"(?<=[^\W\d])\.$", "", unicodedata.normalize("NFKC", cell).strip())
+
+
 def _is_named(name: str, cells: Cells) -> bool:
     words = headers.words_of(name) - {"of"}
     # A bare "mode" may be one of operation, unless it marks the censored units too.
@@ -26,7 +34,7 @@ def _is_named(name: str, cells: Cells) -> bool:
 
 def _is_no_failure(cell: str) -> bool:
     """Whether a cell marks a censored unit, and cannot mean that a failure's mode is unknown."""
-    return says_censored(cell) and spelling(cell) not in ("0", "none")
+    return says_censored(_plain(cell)) and spelling(cell) not in ("0", "none")
 
 
 def detect_cause(roles: Roles) -> None:
@@ -43,9 +51,10 @@ def detect_cause(roles: Roles) -> None:
 
 def _labels(cells: list[str]) -> dict[str, str | int]:
     """Give the spellings of one mode one label: a number if all are, or else the first spelling."""
-    first = {spelling(x): " ".join(x.split()) for x in reversed(cells)}
+    codes = {x: spelling(_plain(x)) for x in cells}
+    first = {codes[x]: " ".join(x.split()) for x in reversed(cells)}
     is_numbered = all(code.isascii() and code.isdigit() for code in first)
-    return {x: int(spelling(x)) if is_numbered else first[spelling(x)] for x in cells}
+    return {x: int(code) if is_numbered else first[code] for x, code in codes.items()}
 
 
 def with_causes(reader: Reader, ends: Ends) -> Ends:
@@ -53,10 +62,9 @@ def with_causes(reader: Reader, ends: Ends) -> Ends:
     if "cause" not in reader.roles.of:
         return ends
     cells, is_right = reader.cells("cause"), ends.upper == np.inf
-    marks = [x for x in cells.distinct if says_censored(x)]
-    modes = [
-        x for x in cells.distinct if not (x in marks or is_blank(x) or spelling(x) in _UNKNOWN)
-    ]
+    marks = [x for x in cells.distinct if says_censored(_plain(x))]
+    unknown = [x for x in cells.distinct if is_blank(x) or spelling(_plain(x)) in _UNKNOWN]
+    modes = [x for x in cells.distinct if x not in marks and x not in unknown]
     labels, has_mode = _labels(modes), cells.map(set(modes).__contains__)
     if (
         reader.roles.form == "times"
