@@ -39,12 +39,13 @@ def parameters_from_median(family: Any, median: Any, **shapes: Any) -> dict[str,
     """
     family = resolve(family)
     law, name = family._law, family.__name__
+    if law.is_on_real_line:
+        raise ValueError(f"{name} lies on the real line, and has a location in place of a scale")
     if not (law.scale_parameters and law.has_own_median) or any(
         x.other in law.scale_parameters for x in law.reparameterised
     ):
-        raise ValueError(
-            f"no one parameter of {name} sets its median; use Scaled({name}), whose scale does"
-        )
+        remedy = f"use Scaled({name}), whose scale does" if law.is_proper else "it may have none"
+        raise ValueError(f"no one parameter of {name} sets its median; {remedy}")
     require_known(name, family.parameters, shapes)
     wanted = [each for each in family.parameters if each not in law.scale_parameters]
     if shapes.keys() != set(wanted):

@@ -25,7 +25,7 @@ def _describe(family: type[pml.Family]) -> dict[str, Any]:
         "k": len(family.parameters),
         "parameters": list(family.parameters),
         "domains": {name: str(domain) for name, domain in family.domains.items()},
-        "constraints": [str(link) for link in family._law.reparameterised],
+        "constraints": [str(link) for link in family._law.reparameterised if not link.is_kept],
         "acronyms": list(family._acronyms),
         "papers": [paper for paper, names in PAPERS.items() if family.__name__ in names],
         "description": " ".join(doc.split("\n\n")[0].split()),
@@ -33,6 +33,11 @@ def _describe(family: type[pml.Family]) -> dict[str, Any]:
         "formula": [x.strip() for x in formula[1].splitlines() if x.strip()] if formula else [],
         "notes": " ".join(doc.partition("Notes\n-----\n")[2].split()),
     }
+
+
+def _any_knots(inner: int) -> tuple[float, ...]:
+    """Place a spline's knots, on which its description does not depend."""
+    return tuple(1.0 + index for index in range(inner + 2))
 
 
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:
@@ -92,7 +97,7 @@ def families(
     entries = [_describe(family) for family in pml.families.values()]
     if name is not None:
         try:
-            entry = _describe(resolve(name))
+            entry = _describe(resolve(name, _any_knots))
         except ValueError:
             entries = [each for each in entries if _mentions(each, name)]
             if not entries or name.upper() in CLASHES:

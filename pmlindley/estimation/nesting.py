@@ -12,8 +12,10 @@ from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.fitting import fit
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
+from pmlindley.laws.splines import Spline
+from pmlindley.model.causes import cause_codes
 from pmlindley.model.closure import drifts_of
-from pmlindley.model.identifiability import ordinary_point
+from pmlindley.model.identifiability import fingerprint, ordinary_point
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.structure import EFFECTS
@@ -23,7 +25,8 @@ _QUANTILES = 100
 
 
 def _same_data(first: Fit, second: Fit) -> bool:
-    pairs = zip(*(vars(Records.of(x.data)).values() for x in (first, second)), strict=True)
+    samples = (Records.of(x.data, None, cause_codes(x.family, x.data)) for x in (first, second))
+    pairs = zip(*(vars(each).values() for each in samples), strict=True)
     return all(np.array_equal(*pair) for pair in pairs)
 
 
@@ -110,7 +113,7 @@ def _means_the_same(name: str, *laws: FrozenFamily) -> bool:
         if name not in law.params:
             return False
         params = law.params | {name: law.family._law.domains[name]._moved(law.params[name], 0.3)}
-        moved.append(FrozenFamily(law.family, params)._log_quantile(np.linspace(-3, 3, 7)))
+        moved.append(fingerprint(FrozenFamily(law.family, params), np.linspace(-3, 3, 7)))
     return bool(np.allclose(moved[0], moved[1], atol=1e-3))
 
 
@@ -123,8 +126,11 @@ def _imitation(law: FrozenFamily, alternative: Fit) -> Fit | None:
     """Fit the alternative's baseline to a law's quantiles; None unless the match is exact."""
     model = alternative._model
     held = alternative._constraints.among(model.law_names)
-    quantiles = law.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
-    copy = fit(quantiles, model.baseline, "cvm", fixed=held.fixed, bounds=held.bounds)
+    times = law.ppf((np.arange(_QUANTILES) + 0.5) / _QUANTILES)
+    if (failed := times < np.inf).sum() <= len(model.law_names):
+        return None
+    sample = Lifetimes(np.minimum(times, times[failed].max()), failed)
+    copy = fit(sample, model.baseline, "cvm", fixed=held.fixed, bounds=held.bounds)
     return copy if copy.objective - 1 / (12 * _QUANTILES) < 1e-9 else None
 
 
@@ -137,7 +143,10 @@ def require_nested(null: Fit, alternative: Fit) -> bool:
     if not np.isfinite([null.loglik, alternative.loglik]).all():
         raise ValueError("a likelihood-ratio test needs two fits that have estimates")
     if not _same_data(null, alternative):
-        raise ValueError("the two fits are to different data")
+        raise ValueError(
+            "the two fits are to different data"
+            + ", or only one uses the causes" * bool(null.data.causes)
+        )
     refusal = f"{null._title()} is not nested in {alternative._title()}"
     if null.k >= alternative.k:
         raise ValueError(f"{refusal}: the null comes first, and needs fewer free parameters")
@@ -153,7 +162,8 @@ def require_nested(null: Fit, alternative: Fit) -> bool:
     is_held = _is_held(null) or _is_held(alternative)
     estimate = model.at_origin(null._reported if is_held else null._values)
     elsewhere = FrozenFamily(model.baseline, point)
-    if not (_imitation(estimate, alternative) and (copy := _imitation(elsewhere, alternative))):
+    near = _imitation(estimate, alternative)
+    if not (near and (copy := _imitation(elsewhere, alternative))):
         raise ValueError(f"{refusal}; compare them by AIC or LOO instead")
     if null.family is not alternative.family:
         # Two families may use one name for different things.
@@ -161,4 +171,6 @@ def require_nested(null: Fit, alternative: Fit) -> bool:
         twin = copy._model.at_origin(copy._values)
         if not all(_means_the_same(name, elsewhere, twin) for name in names):
             raise ValueError(lacking)
+    # Only a law that spans the knots determines a spline's coefficients.
+    copy = near if any(alternative.family._law.parts(Spline)) else copy
     return copy.status != "converged" or _free_deviations(alternative) > _free_deviations(null)

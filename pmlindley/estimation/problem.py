@@ -18,6 +18,7 @@ from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.search.multistart import best_ends, search
 from pmlindley.estimation.search.problem import Problem
 from pmlindley.estimation.verdict.limits import is_abrupt, limiting_law
+from pmlindley.estimation.verdict.remarks import without_interior_maximum
 from pmlindley.estimation.verdict.spikes import SpikeTest
 from pmlindley.laws import baselines
 from pmlindley.laws.law import Runaway
@@ -62,7 +63,10 @@ def _has_one_optimum(model: Model) -> bool:
 
 
 class LifetimeProblem(Problem):
-    """The samples share their coordinates, scaled by `rough` or else by the first of them."""
+    """The samples share their coordinates, scaled by `rough` or else by the first of them.
+
+    A model with a `threshold` takes one sample at a time, whose first failure limits that.
+    """
 
     def __init__(
         self,
@@ -109,7 +113,7 @@ class LifetimeProblem(Problem):
 
     @cached_property
     def _spike_test(self) -> SpikeTest:
-        return SpikeTest(self.model, self.samples)
+        return SpikeTest(self.model, self.samples, self.method)
 
     def origins(self) -> Floats:
         """Return, for each sample, the point with neutral shapes and the sample's own median."""
@@ -169,8 +173,9 @@ class LifetimeProblem(Problem):
         return -float(self._objective("mle").at_parameters(values[None], None)[0, 0])
 
     def on(self, samples: Sequence[Records]) -> LifetimeProblem:
-        """Pose the same problem, in the same coordinates, for other samples."""
-        return LifetimeProblem(self.model, samples, self.method, self.constraints, self.rough)
+        """Pose the same problem, in like coordinates, for other samples."""
+        rough = None if self.model.threshold else self.rough
+        return LifetimeProblem(self.model, samples, self.method, self.constraints, rough)
 
     def with_own(self, names: Collection[str]) -> LifetimeProblem:
         """Take these parameters out of the medians and the whitening."""
@@ -188,7 +193,8 @@ class LifetimeProblem(Problem):
             )
             for x in self.samples
         ]
-        rough = replace(self.rough, centre=0.0)
+        first, start = self.rough.first_failure / unit, self.rough.start / unit
+        rough = replace(self.rough, centre=0.0, first_failure=first, start=start)
         return LifetimeProblem(self.model, samples, self.method, self.constraints, rough)
 
     def is_spike(self, u: Floats, samples: Any) -> Any:
@@ -196,6 +202,10 @@ class LifetimeProblem(Problem):
         if not len(u) or not len(self.coordinates.free):
             return np.zeros(len(u), dtype=bool)
         return self._spike_test(self.coordinates.parameters(u), samples)
+
+    def why_unbounded(self) -> str:
+        """Blame a free threshold."""
+        return without_interior_maximum(self.model, self.method, self.constraints.fixed)
 
     def redundant(self) -> list[str]:
         """Name the parameters that can move without changing the law."""

@@ -6,9 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pmlindley import generators
+from pmlindley.distributions.assembly import SPLINE_SCALES
 from pmlindley.distributions.catalogue.index import families as catalogue
-from pmlindley.distributions.composition import compose, series
+from pmlindley.distributions.composition import compose, mixture, series, spline
 from pmlindley.distributions.family import Family
+from pmlindley.fields import FINITE, TEXT, Chosen, Kind, ListOf, Value, one_of
 from pmlindley.laws.generators import HazardIntercept, Intercept, OddsIntercept
 
 _BUILT_IN: dict[str, Any] = {
@@ -16,11 +18,27 @@ _BUILT_IN: dict[str, Any] = {
     **{name: getattr(generators, name) for name in generators.__all__},
     **{step.__name__: step for step in (Intercept, OddsIntercept, HazardIntercept)},
 }
+_BUILDERS: dict[str, Any] = {"compose": compose, "series": series, "mixture": mixture}
+
+
+def _form(saved: Any) -> Kind:
+    parts = ListOf(FAMILY)
+    forms: dict[str, Kind] = {"name": TEXT, "custom": TEXT, **dict.fromkeys(_BUILDERS, parts)}
+    forms["spline"] = {"knots": ListOf(FINITE), "scale": one_of(*SPLINE_SCALES)}
+    if isinstance(saved, dict) and len(saved) == 1 and saved.keys() <= forms.keys():
+        return {form: forms[form] for form in saved}
+    return Value(f"an object with just one of {', '.join(forms)}", lambda _: False)
+
+
+#: What `family_to_dict` writes.
+FAMILY = Chosen(_form)
 
 
 def family_to_dict(part: type) -> dict[str, Any]:
     """Describe a family, a generator or a baseline."""
     if recipe := vars(part).get("_recipe"):
+        if recipe[0].__name__ == "spline":
+            return {"spline": {"knots": list(recipe[1][0]), "scale": recipe[1][1]}}
         return {recipe[0].__name__: [family_to_dict(each) for each in recipe[1]]}
     return {"name" if _BUILT_IN.get(part.__name__) is part else "custom": part.__name__}
 
@@ -32,6 +50,8 @@ def supplied_parts(classes: Iterable[type]) -> dict[str, type]:
         if not isinstance(each, type):
             raise ValueError(f"families must hold classes, and {each!r} is not one")
         recipe = vars(each).get("_recipe")
+        if recipe and recipe[0].__name__ == "spline":
+            continue
         if recipe or _BUILT_IN.get(each.__name__) is not each:
             parts |= supplied_parts(recipe[1]) if recipe else {each.__name__: each}
     return parts
@@ -49,8 +69,9 @@ def _part_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> t
                 f"it uses {content}, which is not built in; pass families=[{content}] to load"
             )
         return supplied[content]
-    build = {"compose": compose, "series": series}[kind]
-    return build(*(_part_from_dict(part, supplied) for part in content))
+    if kind == "spline":
+        return spline(content["knots"], content["scale"])
+    return _BUILDERS[kind](*(_part_from_dict(part, supplied) for part in content))
 
 
 def family_from_dict(saved: Mapping[str, Any], supplied: Mapping[str, type]) -> type[Family]:

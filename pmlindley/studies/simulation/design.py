@@ -16,9 +16,11 @@ from pmlindley.counts import LimitError, require_count, require_total, require_w
 from pmlindley.distributions.family import Family, bind, validated
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.lookup import resolve
+from pmlindley.estimation.objectives.medians import component_middles
 from pmlindley.estimation.objectives.summands import METHODS, require_method
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, as_scheme
+from pmlindley.model.labels import exchangeable
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -85,6 +87,12 @@ class Design:
 
     def _require_a_usable_scheme(self) -> None:
         if self.scheme is None:
+            never = max(self.law(which).sf(np.inf) for which in range(len(self.params)))
+            if never > 0 and self.censoring <= never:
+                raise ValueError(
+                    f"a share of {never:.3g} never fails, so the test must stop: give censoring "
+                    "above that share, or a scheme with an end"
+                )
             return
         if self.censoring:
             raise ValueError("give censoring or a scheme, not both: a scheme has its own end")
@@ -185,10 +193,18 @@ def _parameter_set(family: type[Family], params: Any) -> dict[str, float]:
     values = validated(family, bind(family, (), params))
     if several := [name for name, value in values.items() if value.ndim]:
         raise ValueError(f"{several[0]} must be one number; for several, give a list of mappings")
-    quartiles = FrozenFamily(family, values).ppf([0.25, 0.75])
+    with np.errstate(over="ignore"):
+        quartiles = np.exp(FrozenFamily(family, values)._log_landmark(np.log([1 / 3, 3])))
     if not 0 < quartiles[0] < quartiles[1] < np.inf:
         raise ValueError(
             f"floating-point numbers cannot hold samples of {family.__name__} at these "
             f"parameters: its quartiles are {quartiles[0]:g} and {quartiles[1]:g}"
         )
+    model = Model(family)
+    for mixture in exchangeable(model, ()):
+        if np.greater(*component_middles(mixture, model, model.vector(values)[None])).any():
+            raise ValueError(
+                "fits give the first of a mixture's like components the smaller median, so swap "
+                f"the two in params, and replace {mixture.weight} by 1 - {mixture.weight}"
+            )
     return {name: float(values[name]) for name in family.parameters}
