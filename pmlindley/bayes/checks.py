@@ -73,7 +73,8 @@ def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
         share = np.isinf(draws).mean()
         note = f"Infinite in {share:.1%} of the draws; read the median." if share else ""
         with np.errstate(all="ignore"):
-            se = value * np.log(upper / lower) / (2 * root)
+            width = value * np.log(upper / lower)
+            se = (upper - lower if fit.family._law.is_on_real_line else width) / (2 * root)
         if fit._records.is_one_sided and exists:
             se, note = np.nan, _NOTES.get(fit.status, note)
         rows[label], quantities[label] = (

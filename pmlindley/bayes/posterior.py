@@ -26,6 +26,7 @@ from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.estimation.uncertainty.prediction import Request, group_index
+from pmlindley.model.causes import cause_index
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.records import TooLittleInformation
@@ -176,14 +177,18 @@ class Posterior:
         at: Any = None,
         *,
         covariates: Any = None,
+        cause: Any = None,
         level: float = 0.95,
     ) -> pd.DataFrame:
         """Give what `Fit.predict` gives, as the posterior median with a credible interval."""
         require_level(level)
-        request = Request(self._model, self._model.records(self.data), quantity, at, covariates)
-        draws = thinned(self._draws.values, 1000 if quantity == "mean_residual_life" else 4000)
+        records = self._model.records(self.data)
+        index = cause_index(self.family, self.data, quantity, cause)
+        request = Request(self._model, records, quantity, at, covariates, cause=index)
+        is_costly = quantity in ("mean_residual_life", "incidence")
+        draws = thinned(self._draws.values, 1000 if is_costly else 4000)
         lower, median, upper = checks.central_interval(request.transformed(draws), level)
-        return request.table(median, lower, upper)
+        return request.beside_the_data(request.table(median, lower, upper), self.data)
 
     def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:
         """Draw a new, uncensored lifetime for every unit, between its entry and its cutoff.
@@ -230,6 +235,7 @@ class Posterior:
         Parameters
         ----------
         kind : {"survival", "hazard", "marginals", "pairs", "predictive", "cox-snell", "martingale"}
+            Or ``"incidence"``, for each cause.
         ax : matplotlib.axes.Axes or array of them, optional
         **options
             ``level`` for intervals, ``covariates`` in a regression, ``seed`` for the check,

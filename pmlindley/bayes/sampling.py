@@ -20,6 +20,7 @@ from pmlindley.bayes.samplers import sampler_for
 from pmlindley.compatibility import as_inference_data
 from pmlindley.distributions.family import require_known
 from pmlindley.estimation.fitting import is_hand_built
+from pmlindley.estimation.verdict.remarks import short_follow_up
 from pmlindley.model.handbuilt.snapshot import Potentials, Snapshot
 from pmlindley.model.model import variable_name
 from pmlindley.model.regression import Formulas
@@ -55,7 +56,10 @@ def _sample_family(prior: PriorModel, effort: Plan, seed: int) -> Posterior:
     groups = {"posterior": posterior, "sample_stats": statistics}
     groups |= unit_groups(model, data, posterior, pointwise=effort.pointwise)
     run = Run(seed, diagnostics, prior.descriptions)
-    return Posterior(data, model, prior.priors, run, as_inference_data(groups))
+    result = Posterior(data, model, prior.priors, run, as_inference_data(groups))
+    if remark := short_follow_up(model, np.median(result._draws.values, axis=0), prior.records):
+        warnings.warn(f"{result._name}: {remark}", stacklevel=3)
+    return result
 
 
 def sample(
@@ -80,7 +84,7 @@ def sample(
     data, family, priors, formula
         As for `build_model`. `data` may instead be a `pymc.Model`, which takes none of the others.
     potentials : {"prior", "likelihood"} or mapping, optional
-        What a PyMC model's `pm.Potential`s are, as for `fit`. Sampling does not need to know, but
+        What a PyMC model's `pm.Potential` terms are, as for `fit`. Sampling does not need to know, but
         LOO, the MLE and the sensitivity do.
     seed : int, optional
     **sample_kwargs

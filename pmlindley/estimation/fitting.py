@@ -70,7 +70,7 @@ def fit(
         parameter. Terms may be ``offset(x)``, ``bs(x, df=4)``, ``cr(x, df=4)``, and one
         ``(1 | column)``, whose normal group effects are integrated out.
     potentials : {"prior", "likelihood"} or mapping, optional
-        What a PyMC model's `pm.Potential`s are: one word for all, or one for each by name.
+        What a PyMC model's `pm.Potential` terms are: one word for all, or one for each by name.
 
     Returns
     -------

@@ -26,8 +26,8 @@ from pmlindley.estimation.uncertainty.inference import Inference
 from pmlindley.estimation.verdict.remarks import short_follow_up
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, refuse_idle
-from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.causes import cause_index, cause_laws
+from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.regression import with_formula

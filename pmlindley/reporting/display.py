@@ -11,6 +11,7 @@ from pmlindley.estimation.result import Fit
 from pmlindley.model.regression import with_formula
 from pmlindley.model.specification import moved_references
 from pmlindley.reporting import effects
+from pmlindley.reporting.causes import cause_page
 from pmlindley.reporting.formats import Table, cell, records
 from pmlindley.reporting.pages import Page, page_html, page_text
 from pmlindley.studies.comparison_result import Comparison
@@ -141,7 +142,8 @@ def fit_page(fit: Fit, intervals: pd.DataFrame | None = None, extra: Sequence[st
         *extra,
         verdict_line(fit),
     ]
-    return [fit._title(), data_line(fit.data), Table(records(frame)), ratios, *filter(None, lines)]
+    tables = [Table(records(frame)), ratios, *cause_page(fit._model, fit.data, fit._values[None])]
+    return [fit._title(), data_line(fit.data), *tables, *filter(None, lines)]
 
 
 def posterior_lines(post: Posterior) -> list[str]:
@@ -170,6 +172,7 @@ def _posterior_page(post: Posterior) -> Page:
         Table(rows, optional=["mean", "sd"], styles={"r_hat": ".3f", "ess": ".0f"}),
         effects.ratio_table({"posterior": effects.ratios(post._model, frame, "median")}),
         "95% equal-tailed intervals.",
+        *cause_page(post._model, post.data, post._draws.values[::10]),
         *effects.meanings(post._model),
         *(
             f"{name} is out of range at a row of zeros, far from the data. Nothing else depends "
@@ -242,6 +245,7 @@ def versus_page(post: Posterior, versus: pd.DataFrame, extra: Sequence[str] = ()
         effects.ratio_table(ratios),
         f"{percent(about['level'])} intervals: {kinds}.",
         *effects.meanings(post._model),
+        *cause_page(post._model, post.data, post._draws.values[::10]),
         *versus_notes(versus),
         *extra,
         f"MLE status: {about['status']}. {about['message']}",

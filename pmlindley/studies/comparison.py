@@ -23,7 +23,7 @@ from pmlindley.progress import show_progress
 from pmlindley.studies.comparison_entries import Entry, checked_entries, is_entry
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.comparison_table import build_table, fit_columns, posterior_columns
-from pmlindley.studies.family_sets import resolve_families
+from pmlindley.studies.family_sets import comparable
 from pmlindley.wording import briefly, listed
 from pmlindley.workers import run_tasks, whole_seed
 
@@ -169,8 +169,8 @@ def compare(
         observations, which take no `families` or `formula`. The MLE or the posterior that an entry
         lacks is found; a family is sampled under its default priors.
     families : family, str or sequence of them, optional
-        Families, ``"all"``, or a paper's name (``"Afify 2020"``) for its family and rivals. By
-        default, the five headline families, Weibull, Lindley, PowerLindley, LogNormal,
+        Families, ``"standard"``, ``"all"``, or a paper's name (``"Afify 2020"``) for its family and
+        rivals. By default, the five headline families, Weibull, Lindley, PowerLindley, LogNormal,
         LogLogistic and Gamma.
     bayes : bool, default True
         Whether to sample each posterior too.
@@ -178,7 +178,7 @@ def compare(
         Covariates, as for `fit`. A family that lacks a parameter which they act on fails. With
         group effects AIC is marginal, and LOO is conditional on them.
     potentials : {"prior", "likelihood"} or mapping, optional
-        What the PyMC models' `pm.Potential`s are, as for `fit`.
+        What the PyMC models' `pm.Potential` terms are, as for `fit`.
     seed : int, optional
     n_jobs : int, default 1
         The number of processes; -1 uses every core.
@@ -210,11 +210,11 @@ def compare(
         tasks = {entry.name: entry for entry in checked_entries(data, potentials)}
         work, units = partial(_one_entry, seed, options), tasks[next(iter(data))].observations.n
     else:
-        data = as_lifetimes(data, formula)
-        tasks = {family.__name__: family for family in resolve_families(families)}
+        data, classes = comparable(as_lifetimes(data, formula), families)
+        tasks = {family.__name__: family for family in classes}
         require_information(Records.of(data), "", 1)
         if formula is not None:
-            warned = _check_formulas(data, [*tasks.values()], formula, bayes)
+            warned = _check_formulas(data, classes, formula, bayes)
         work, units = partial(_one_family, data, formula, seed, options), data.n
     if bayes:
         from pmlindley.bayes.effort import plan

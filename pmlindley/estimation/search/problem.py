@@ -72,6 +72,7 @@ class Problem(ABC):
     def levelled_off(self, u: Floats) -> Floats:
         """Mark with -1 or 1 each shape that is at a limit on that side, whatever its curvature."""
         return np.zeros(u.shape)
+
     def why_unbounded(self) -> str:
         """Say why every search ended in a spike, if the shapes are not to blame."""
         return ""

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import require_level
-from pmlindley.reporting.plots import canvas, probability, residuals
+from pmlindley.reporting.plots import canvas, incidence, probability, residuals
 from pmlindley.reporting.plots.point import Point, require_estimate
 from pmlindley.reporting.plots.scene import Scene, fit_label
 
@@ -23,6 +23,7 @@ _KINDS = {
     "qq": "covariates log",
     "weibull": "level covariates seed",
     "profile": "level parameter",
+    **incidence.KINDS,
 } | residuals.KINDS
 
 
@@ -32,6 +33,8 @@ def plot_fit(fit: Fit, kind: str = "survival", *, ax: Any = None, **options: Any
     level = None if kind == "density" else options.get("level", 0.95)
     if kind == "profile":
         return _profiles(fit, ax, level, options.get("parameter"))
+    if kind in incidence.KINDS:
+        return incidence.plot_incidence(fit, ax, **options)
     if kind in residuals.KINDS:
         options["level"] = level
         return residuals.plot_residuals(Point.of_fit(fit), fit_label(fit), kind, ax, **options)

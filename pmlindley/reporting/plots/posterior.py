@@ -15,7 +15,7 @@ from pmlindley.compatibility import kernel_density
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import delta_method, require_level, wald
 from pmlindley.native.kernel import Floats
-from pmlindley.reporting.plots import canvas, residuals
+from pmlindley.reporting.plots import canvas, incidence, residuals
 from pmlindley.reporting.plots.data import TimeAxis, draw_estimate, fit_survival_range
 from pmlindley.reporting.plots.empirical import Empirical
 from pmlindley.reporting.plots.point import Point
@@ -28,6 +28,7 @@ _KINDS = {
     "marginals": "level parameter",
     "pairs": "level parameter",
     "predictive": "level seed log",
+    **incidence.KINDS,
 } | residuals.KINDS
 _MODEL_KINDS = {x: _KINDS[x] for x in ("marginals", "pairs")} | {
     "predictive": "level seed variable"
@@ -48,6 +49,8 @@ def plot_posterior(
         return plot_replicates(post, _name(post), ax, level, **options)
     if kind in ("survival", "hazard"):
         return _bands(post, kind, ax, level, **options)
+    if kind in incidence.KINDS:
+        return incidence.plot_incidence(post, ax, level, **options)
     if kind in residuals.KINDS:
         point = Point.of_posterior(post)
         return residuals.plot_residuals(

@@ -14,6 +14,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from pmlindley.data.nonparametric import needs_turnbull
 from pmlindley.estimation.result import Fit
+from pmlindley.model.causes import cause_parameters, uses_causes
 from pmlindley.reporting.report.evidence import LEADERS, MOST_TESTED_ROWS, Evidence
 from pmlindley.wording import listed
 
@@ -106,7 +107,18 @@ def fit_pictures(evidence: Evidence) -> list[Picture]:
             f"Q-Q plot of {best}. A good fit keeps to the diagonal.",
         ),
         *(_residual_pictures(fit, best) if fit._model.regressions else ()),
+        *([_incidence_picture(fit, best)] if uses_causes(fit.family, fit.data) else ()),
     ]
+
+
+def _incidence_picture(fit: Fit, name: str) -> Picture:
+    pairs = zip(fit.data.causes, cause_parameters(fit.family), strict=True)
+    owners = "; ".join(f"{cause} has {listed(names)}" for cause, names in pairs)
+    return _picture(
+        partial(fit.plot, "incidence"),
+        f"The cumulative incidence of each cause under {name}",
+        f"The share that has failed of each cause, by {name}. Of its parameters, {owners}.",
+    )
 
 
 def _residual_pictures(fit: Fit, name: str) -> list[Picture]:

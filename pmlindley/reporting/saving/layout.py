@@ -24,6 +24,7 @@ from pmlindley.fields import (
     whole,
 )
 from pmlindley.model.handbuilt.observations import COLUMNS
+from pmlindley.reporting.saving.families import FAMILY as _FAMILY
 from pmlindley.studies.simulation.outcomes import STATUSES
 from pmlindley.studies.simulation.storage import STUDY_FIELDS
 
@@ -42,14 +43,6 @@ Draws = dict[str, "dict[str, xr.Dataset]"]
 Fields = dict[str, Kind]
 
 STATUS = one_of(*STATUSES)
-
-
-def _family(saved: Any) -> Kind:
-    parts = ListOf(_FAMILY)
-    forms: Fields = {"name": TEXT, "custom": TEXT, "compose": parts, "series": parts}
-    if isinstance(saved, dict) and len(saved) == 1 and saved.keys() <= forms.keys():
-        return {form: forms[form] for form in saved}
-    return Value(f"an object with just one of {', '.join(forms)}", lambda _: False)
 
 
 def _column(saved: Any) -> Fields:
@@ -73,7 +66,6 @@ def _growing(first: Fields, since_2: Fields) -> Kind:
     )
 
 
-_FAMILY = Chosen(_family)
 _CELL = Value("a plain value or a tagged one", lambda x: not isinstance(x, dict))
 _SIZE = Value("a number that is not negative", lambda x: NUMBER.accepts(x) and not x < 0)
 _END = Value("a number or null", lambda x: x is None or NUMBER.accepts(x))
