@@ -84,8 +84,8 @@ def sample(
     data, family, priors, formula
         As for `build_model`. `data` may instead be a `pymc.Model`, which takes none of the others.
     potentials : {"prior", "likelihood"} or mapping, optional
-        What a PyMC model's `pm.Potential` terms are, as for `fit`. Sampling does not need to know, but
-        LOO, the MLE and the sensitivity do.
+        What a PyMC model's `pm.Potential` terms are, as for `fit`. LOO, the MLE and the
+        sensitivity need to know, though sampling does not.
     seed : int, optional
     **sample_kwargs
         As for `pymc.sample`. Giving ``draws``, ``tune`` or ``target_accept`` turns the retries
