@@ -152,6 +152,17 @@ def test_version_2():
     assert study.table["crb"][0] == pytest.approx(0.4)
 
 
+def test_version_2_with_a_spline_a_cure_a_mixture_and_causes():
+    fit = pml.load(SAVED / "2-constructions-fit.json")
+    assert fit.family.__name__ == "Series(Cure(Spline1), Mixture(Exponential, LogNormal))"
+    assert fit.data.causes == ("crack", "wear")
+    laws, data = fit.cause_distributions, fit.data
+    assert sum(
+        np.where(data.cause == cause, law.logpdf(data.time), law.logsf(data.time)).sum()
+        for cause, law in laws.items()
+    ) == pytest.approx(fit.loglik)
+
+
 def test_version_2_of_a_pymc_model():
     """The files hold an exponential law, whose MLE is the failures over the time on test."""
     fit, post, result = (

@@ -26,7 +26,7 @@ from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.estimation.uncertainty.prediction import Request, group_index
-from pmlindley.model.causes import cause_index
+from pmlindley.model.causes import cause_codes, cause_index
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.records import TooLittleInformation
@@ -115,7 +115,7 @@ class Posterior:
 
     @property
     def _observations(self) -> Observations:
-        return Observations.of_lifetimes(self.data)
+        return Observations.of_lifetimes(self.data, cause_codes(self.family, self.data))
 
     @property
     def _elpd_by_observation(self) -> Floats:

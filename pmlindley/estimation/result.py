@@ -26,7 +26,7 @@ from pmlindley.estimation.uncertainty.inference import Inference
 from pmlindley.estimation.verdict.remarks import short_follow_up
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, refuse_idle
-from pmlindley.model.causes import cause_index, cause_laws
+from pmlindley.model.causes import cause_codes, cause_index, cause_laws
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
@@ -125,7 +125,7 @@ class Fit:
 
     @property
     def _observations(self) -> Observations:
-        return Observations.of_lifetimes(self.data)
+        return Observations.of_lifetimes(self.data, cause_codes(self.family, self.data))
 
     @cached_property
     def _records(self) -> Records:

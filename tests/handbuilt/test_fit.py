@@ -1,10 +1,8 @@
 """`fit` on PyMC models, against `fit` on samples, closed forms and SciPy."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pymc as pm
 import pymc.dims as pmd
 import pytest
@@ -86,7 +84,7 @@ def test_a_family_reaches_the_optimum_of_the_sample(name, family):
 
 
 def test_the_cure_model_of_flexsurvcure():
-    colon = pd.read_csv(Path(__file__).parent / "colon_recurrence.csv")
+    colon = pml.datasets.load("colon_recurrence").to_frame()
     with pm.Model(coords={"term": ["lev", "lev5fu", "node4"]}) as model:
         effect = pm.Normal("cure", dims="term")
         share = pm.math.sigmoid(
@@ -191,6 +189,18 @@ def test_a_mixture_with_an_outlier_and_ties_is_no_spike():
     assert loss([2, 9, 2.4, 1e-12, 0.98]) < -fit.loglik <= descend([0, 4, 1, 1, 0.5]).fun + 1e-6
     assert min(found[2:4]) > 0.1  # the data's own resolution
     assert descend(found).x == pytest.approx(found, abs=1e-3)
+
+
+def test_ties_on_most_units_do_not_hide_a_mixtures_optimum():
+    rng = np.random.default_rng(0)
+    first, second = np.r_[np.zeros(40), rng.normal(0, 1, 15)], rng.normal(8, 1, 15)
+    with pm.Model() as model:
+        mu, sigma = pm.Normal("mu", shape=2), pm.HalfNormal("sigma", shape=2)
+        pm.NormalMixture("y", [0.5, 0.5], mu, sigma, observed=np.r_[first, second])
+    fit = pml.fit(model)
+    assert fit.status == "converged"
+    widths = sorted(fit.params[x] for x in ("sigma[0]", "sigma[1]"))
+    assert widths == pytest.approx([first.std(), second.std()], rel=1e-3)
 
 
 def test_an_unbounded_likelihood_has_no_optimum():

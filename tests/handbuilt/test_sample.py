@@ -203,6 +203,13 @@ def test_a_mass_at_zero_is_not_compared_with_a_density(law, complaint):
         pml.compare(entries)
 
 
+def test_a_likelihood_with_causes_is_not_compared_with_one_without():
+    data = pml.Lifetimes(TIMES, cause=["wear", "crack"] * 20)
+    families = "Series(Exponential, Exponential)", "Exponential"
+    with pytest.raises(ValueError, match="differ in causes"):
+        pml.compare({name: pml.fit(data, name) for name in families})
+
+
 def test_arguments_for_a_sample_are_refused():
     model = exponential(1, 1)
     with pytest.raises(ValueError, match="leave out priors"):

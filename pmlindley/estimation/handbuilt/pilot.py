@@ -71,7 +71,11 @@ def pose(
         owners = np.zeros(len(points), dtype=int)
         ends, reached = descend(_Moderated(likelihood, box), box.of_raw(points), owners, _EFFORT)
         is_kept = ~spike_test(box.raw(ends), constraints)
-        points[is_kept], losses[is_kept] = box.raw(ends)[is_kept], reached[is_kept]
+        if not is_kept.any():
+            break
+        # A point on the way to a spike would give the frame its width.
+        before = before if is_kept[losses.argmin()] else np.inf
+        points, losses = box.raw(ends)[is_kept], reached[is_kept]
         if not losses.min() < before - 1:
             break
     known = np.vstack([points[np.argsort(losses)], known])

@@ -24,7 +24,7 @@ from pmlindley.native.kernel import Floats
 _SHARE = 0.01
 # A spike loses this much log density on both sides, and bends so many times more than is usual.
 _DROP, _SHARPNESS = 2.0, 1e3
-# Where most values are tied on it, it is the usual one, and must lose this much.
+# Where every value has one, none is unusual, and it must lose this much.
 _COLLAPSE = 12.0
 # A potential's data cannot be moved. Its spike lies this far above three quarters of its terms.
 _HEIGHT = 10.0
@@ -115,7 +115,8 @@ class SpikeTest:
         least, bends = drops.min(axis=0), np.abs(drops.sum(axis=0)) / self._sizes**2
         for owner in np.unique(self._owners[(least > _DROP) & (self._sizes > 0)]):
             own = (self._owners == owner) & (self._sizes > 0)
-            is_sharp = least[own] / self._sizes[own] ** 2 > _SHARPNESS * np.median(bends[own])
+            usual = np.median(np.unique(bends[own]))  # ties count once
+            is_sharp = least[own] / self._sizes[own] ** 2 > _SHARPNESS * usual
             if (least[own] > np.where(is_sharp, _DROP, _COLLAPSE)).any():
                 return True
         return False

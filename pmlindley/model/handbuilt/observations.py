@@ -23,6 +23,7 @@ COLUMNS = {
     "upper": "censoring",
     "entry": "truncation",
     "cutoff": "truncation",
+    "cause": "causes: only a Series has them in its likelihood",
     "is_discrete": "kind: one has probabilities where the other has densities",
 }
 
@@ -40,10 +41,10 @@ class Observations:
         return cls(np.column_stack(np.broadcast_arrays(counts, *columns)[1:]).astype(float), counts)
 
     @classmethod
-    def of_lifetimes(cls, data: Lifetimes) -> Observations:
-        """List the rows that have units."""
+    def of_lifetimes(cls, data: Lifetimes, causes: Floats) -> Observations:
+        """List the rows that have units, with the `cause_codes` that a likelihood uses."""
         lower = np.where(data.is_left, -np.inf, data.lower)
-        columns = recorded_times(data), lower, data.upper, data.entry, data.cutoff
+        columns = recorded_times(data), lower, data.upper, data.entry, data.cutoff, causes
         used = data.weights > 0
         return cls.of_columns(data.weights[used], *(x[used] for x in columns), False)
 
@@ -57,7 +58,7 @@ class Observations:
         """Describe an observed variable, whose `values` give `count` terms of the likelihood."""
         op, is_discrete = variable.owner.op, not variable.dtype.startswith("float")
         if isinstance(op, RecordedRV) and np.array_equal(values, op.recording.times):
-            columns = cls.of_lifetimes(op.recording.data).table[:, :-1]
+            columns = cls.of_lifetimes(op.recording.data, op.recording.causes).table[:, :-1]
             weights = op.recording.data.weights
             units = columns.repeat(weights[weights > 0], axis=0).T
             return cls.of_columns(np.ones(count), *units, op.is_discrete)
@@ -66,7 +67,7 @@ class Observations:
         value = lower = upper = rows @ np.sqrt(1 + np.arange(rows.shape[1]))
         if isinstance(op, CustomDistRV | CustomSymbolicDistRV):
             kind = is_discrete if is_discrete or (rows % 1).any() else np.nan
-            return cls.of_columns(np.ones(count), value, *[np.nan] * 4, kind)
+            return cls.of_columns(np.ones(count), value, *[np.nan] * 5, kind)
         if isinstance(op, CensoredRV):
             law, *ends = variable.owner.inputs
             op, is_discrete = law.owner.op, not law.dtype.startswith("float")
@@ -77,7 +78,7 @@ class Observations:
         is_cut = isinstance(op, TruncatedRV) or op.name == "truncated_normal"
         window = (np.nan, np.nan) if is_cut else (0.0, np.inf)
         kinds = is_discrete | ((value == 0) & ("Hurdle" in type(op).__name__))
-        return cls.of_columns(np.ones(count), value, lower, upper, *window, kinds)
+        return cls.of_columns(np.ones(count), value, lower, upper, *window, 0, kinds)
 
     @classmethod
     def joined(cls, parts: Sequence[Observations]) -> Observations:

@@ -54,7 +54,8 @@ class Recording:
     def __init__(self, data: Lifetimes, causes: Any = None) -> None:
         self.data, self.rows = data, unit_rows(data)
         self.times = recorded_times(data)[self.rows]
-        fields = [data.lower, data.upper, data.entry, data.cutoff, *[causes] * (causes is not None)]
+        self.causes = np.zeros(len(data)) if causes is None else causes
+        fields = data.lower, data.upper, data.entry, data.cutoff, self.causes
         self.kinds, columns = encode(*(x[self.rows] for x in fields))
         self._columns = [np.asarray(columns[name], float) for name in self.kinds.columns[1:]]
         self.has_counts = bool((data.weights != 1).any())
