@@ -99,8 +99,9 @@ class FrozenFamily(FrozenDistribution):
         return at.cdf - at.sf
 
     def _input(self, index: int) -> FrozenFamily:
-        """Freeze one of the families that a series or a mixture was made of."""
-        own, names = vars(self.family)["_recipe"][1][index], self.family._law.inputs[index].domains
+        """Freeze one of the families that a series, a mixture or a composition was made of."""
+        inputs = self.family._law.inputs
+        own, names = self.family._recipe[1][index - len(inputs)], inputs[index].domains  # type: ignore[attr-defined]
         pairs = zip(own._law.domains, names, strict=True)
         return FrozenFamily(own, {name: self.params[renamed] for name, renamed in pairs})
 

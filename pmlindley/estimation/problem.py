@@ -205,7 +205,9 @@ class LifetimeProblem(Problem):
 
     def why_unbounded(self) -> str:
         """Blame a free threshold."""
-        return without_interior_maximum(self.model, self.method, self.constraints.fixed)
+        return without_interior_maximum(
+            self.model, self.samples[0], self.method, self.constraints.fixed
+        )
 
     def redundant(self) -> list[str]:
         """Name the parameters that can move without changing the law."""

@@ -157,7 +157,11 @@ class Mixture(Combination):
 
     def _point(self, log_x: Tensor, values: Values) -> Point:
         points = [law._point(log_x, values).on("log_odds") for law in self.inputs]
-        excesses = [real(0.0) if x.excess is None else x.excess for x in points]
+        # Log-odds that are infinite have overflowed further than any that were held back.
+        excesses = [
+            pt.switch(x.value < np.inf, real(0.0) if x.excess is None else x.excess, real(1e300))
+            for x in points
+        ]
         excess, weight = reduce(at_most, excesses), self._weight_odds(values)
         cdfs = [log_sigmoid(x.value) for x in points]
         # An input whose hazard has overflowed the further need only vanish beside the other.

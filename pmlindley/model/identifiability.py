@@ -45,7 +45,10 @@ def ordinary_point(family: type[Family], fixed: Mapping[str, float]) -> dict[str
         if each.name not in fixed:
             point[each.name] = each.from_shape(0.7, point[each.other])
     for spline in free_splines(law, ()):
-        own = spline.from_slopes([1 + point[name] / 10 for name in spline.coefficients])
+        # Only a law that spans the knots shows what each coefficient does.
+        (level, *names), knots = spline.domains, spline.log_knots
+        slopes = [(5 + point[name] / 2) / np.ptp(knots) for name in names]
+        own = spline.from_slopes(slopes) | {level: -3 - slopes[0] * knots[0]}
         point |= {name: value for name, value in own.items() if name not in fixed}
     return point
 

@@ -37,6 +37,47 @@ def test_a_threshold_has_its_interior_maximum_or_says_that_there_is_none(shape, 
         assert spaced.params["threshold"] == pytest.approx(50 * threshold, abs=0.3)
 
 
+@pytest.mark.parametrize("method", ["mle", "mps"])
+def test_tied_first_failures_are_blamed_and_no_spike_is_returned(method):
+    fit = pml.fit(np.ceil(3 * np.random.default_rng(3).weibull(1.2, 200)), SHIFTED, method)
+    assert "give them as intervals" in fit.message
+    assert fit.loglik < 0
+
+
+def test_a_shifted_exponential_has_the_textbook_estimates():
+    x = 3 + np.random.default_rng(0).exponential(2, 50)
+    fit = pml.fit(x, "Shifted(Exponential)")
+    assert list(fit.params.values()) == pytest.approx([x.min(), 1 / (x.mean() - x.min())], 1e-3)
+    assert "those at that edge" in fit.message
+
+
+def test_a_mixture_has_its_components_moments_where_one_tail_overflows():
+    law = pml.mixture("Weibull", "LogNormal").freeze(0.7, 6, 165, 3.1, 0.57)
+    parts = stats.weibull_min(6, scale=165), stats.lognorm(0.57, scale=np.exp(3.1))
+    assert law.mean() == pytest.approx(0.7 * parts[0].mean() + 0.3 * parts[1].mean())
+
+
+@pytest.mark.parametrize("family", ["Spline2", MIXED])
+def test_two_smooth_modes_are_no_corner(family):
+    rng = np.random.default_rng(2)
+    x = np.where(rng.random(200) < 0.35, 30 * rng.weibull(2, 200), 160 * rng.weibull(5, 200))
+    ends = pml.fit(x, family).predict("survival", [100], kind="profile")[["lower", "upper"]]
+    share = (x > 100).mean()
+    assert np.ptp(ends.to_numpy()) == pytest.approx(3.92 * (share * (1 - share) / 200) ** 0.5, 0.15)
+
+
+def test_a_spline_at_a_bound_is_not_called_unidentified():
+    x = 50 + 100 * np.random.default_rng(0).weibull(2.5, 200)
+    best = pml.fit(x, "Spline2").params["gamma3"]
+    assert pml.fit(x, "Spline2", bounds={"gamma3": (best + 1, None)}).status == "boundary"
+
+
+def test_a_normal_law_has_failed_in_part_by_time_zero():
+    x = np.random.default_rng(0).exponential(1, 40)
+    found = pml.fit(x, "Normal").predict("survival", [0])["estimate"].item()
+    assert found == pytest.approx(stats.norm.sf(0, x.mean(), x.std()))
+
+
 def test_a_bootstrap_lets_each_sample_have_its_own_first_failure():
     x = 20 + np.random.default_rng(1).weibull(3, 300)
     fit = pml.fit(x, SHIFTED)

@@ -191,6 +191,17 @@ def test_a_mixture_with_an_outlier_and_ties_is_no_spike():
     assert descend(found).x == pytest.approx(found, abs=1e-3)
 
 
+def test_two_close_values_get_no_component_of_their_own():
+    values = np.r_[stats.norm.ppf(np.linspace(0.03, 0.97, 20)), 0.7, 0.700002, 5 + np.arange(4) / 2]
+    with pm.Model() as model:
+        mu, sigma = pm.Normal("mu", [0, 0.7], 1e-6), pm.LogNormal("sigma", [0, -14], 0.1)
+        pm.NormalMixture("y", pm.Dirichlet("w", np.ones(2)), mu, sigma, observed=values)
+    fit = pml.fit(model)
+    cluster = stats.norm.pdf(values[:, None], [0.9, 0.700001], [2.3, 1e-6]) @ [24 / 26, 2 / 26]
+    assert np.log(cluster).sum() > fit.loglik
+    assert sorted(fit.params[f"mu[{i}]"] for i in (0, 1)) == pytest.approx([0.06, 5.75], abs=0.01)
+
+
 def test_ties_on_most_units_do_not_hide_a_mixtures_optimum():
     rng = np.random.default_rng(0)
     first, second = np.r_[np.zeros(40), rng.normal(0, 1, 15)], rng.normal(8, 1, 15)

@@ -2,12 +2,14 @@
 
 Each observed value is moved a little to either side. At a spike its own density collapses, while
 those of the others hardly bend. A precise measurement looks the same, so a point is a spike only if
-a descent from it does not come to rest.
+a descent from it does not come to rest. A mixture also has true optima at chance clusters, which
+are set aside as they are for a family.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from pmlindley.estimation.handbuilt.coordinates import FrameCoordinates, Loss
 from pmlindley.estimation.handbuilt.frames import frame_at
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.search.descent import Effort, descend
+from pmlindley.estimation.verdict.spikes import NARROWER, few_units
 from pmlindley.model.handbuilt.likelihood import Likelihood
 from pmlindley.model.handbuilt.snapshot import flattened
 from pmlindley.native.kernel import Floats
@@ -51,13 +54,7 @@ class SpikeTest:
     def __init__(self, likelihood: Likelihood, ordinary: Floats) -> None:
         snapshot, self._likelihood = likelihood.snapshot, likelihood
         moves = {name: _moves(values) for name, values in snapshot.observed.items()}
-        self._moved = [
-            flattened(
-                y * np.exp(side * moves[x]) if (y > 0).all() else y + side * moves[x]
-                for x, y in snapshot.observed.items()
-            )
-            for side in (-1, 1)
-        ]
+        self._moved = [self._data(moves, side) for side in (-1, 1)]
         counts = {name: math.prod(snapshot.shapes[name]) for name in snapshot.terms}
         self._sizes = flattened(
             moves[x].reshape(count, -1).mean(axis=1) if x in moves else np.zeros(count)
@@ -66,23 +63,26 @@ class SpikeTest:
         self._owners = np.arange(len(counts)).repeat([*counts.values()])
         self._potentials = [i for i, name in enumerate(counts) if name not in moves]
         if self._sizes.any():
-            drops = self._drops(ordinary, likelihood.pointwise(ordinary))
+            drops = self._drops(ordinary, likelihood.pointwise(ordinary), self._moved)
             jumps = ~np.isfinite(drops).all(axis=0) | (drops.min(axis=0) > _DROP)
             self._sizes[jumps.all(axis=0)] = 0.0
 
-    def _drops(self, raw: Floats, terms: Floats) -> Floats:
+    def _data(self, moves: Mapping[str, Floats], side: float) -> Floats:
+        return flattened(
+            y * np.exp(side * moves.get(x, 0)) if (y > 0).all() else y + side * moves.get(x, 0)
+            for x, y in self._likelihood.snapshot.observed.items()
+        )
+
+    def _drops(self, raw: Floats, terms: Floats, moved: Sequence[Floats]) -> Floats:
         with np.errstate(invalid="ignore"):
-            return terms - np.array([self._likelihood.pointwise(raw, x) for x in self._moved])
+            return terms - np.array([self._likelihood.pointwise(raw, x) for x in moved])
 
     def __call__(self, raw: Floats, constraints: Constraints) -> Any:
         """Mark the rows of unconstrained numbers that are spikes."""
         found, usable = np.zeros(len(raw), dtype=bool), np.isfinite(raw).all(axis=1)
         if self._sizes.any() or self._potentials:
             with np.errstate(all="ignore"):
-                found[usable] = [
-                    self._is_sharp(row[None]) and not self._comes_to_rest(row, constraints)
-                    for row in raw[usable]
-                ]
+                found[usable] = [self._is_spike(row[None], constraints) for row in raw[usable]]
         return found
 
     def _comes_to_rest(self, raw: Floats, constraints: Constraints) -> bool:
@@ -104,19 +104,30 @@ class SpikeTest:
             raw = box.raw(end[0])
         return False
 
-    def _is_sharp(self, raw: Floats) -> bool:
+    def _is_spike(self, raw: Floats, constraints: Constraints) -> bool:
         terms = self._likelihood.pointwise(raw)
-        for own in (terms[0, self._owners == owner] for owner in self._potentials):
-            if own.max() > np.quantile(own, 0.75) + _HEIGHT:
-                return True
-        if not self._sizes.any():
-            return False
-        drops = np.nan_to_num(self._drops(raw, terms)[:, 0], nan=np.inf, posinf=np.inf)
-        least, bends = drops.min(axis=0), np.abs(drops.sum(axis=0)) / self._sizes**2
-        for owner in np.unique(self._owners[(least > _DROP) & (self._sizes > 0)]):
+        potentials = (terms[0, self._owners == owner] for owner in self._potentials)
+        is_sharp = any(own.max() > np.quantile(own, 0.75) + _HEIGHT for own in potentials)
+        drops = self._drops(raw, terms, self._moved)[:, 0] if self._sizes.any() else 0 * terms
+        drops = np.nan_to_num(drops, nan=np.inf, posinf=np.inf)
+        least, bends = drops.min(axis=0), drops.sum(axis=0) / self._sizes**2
+        for owner in np.unique(self._owners[self._sizes > 0]):
             own = (self._owners == owner) & (self._sizes > 0)
-            usual = np.median(np.unique(bends[own]))  # ties count once
-            is_sharp = least[own] / self._sizes[own] ** 2 > _SHARPNESS * usual
-            if (least[own] > np.where(is_sharp, _DROP, _COLLAPSE)).any():
+            usual = np.median(np.unique(np.abs(bends[own])))  # ties count once
+            is_unusual = least[own] / self._sizes[own] ** 2 > _SHARPNESS * usual
+            is_sharp |= (least[own] > np.where(is_unusual, _DROP, _COLLAPSE)).any()
+            widths = np.where(own & (bends > NARROWER**2 * usual), bends**-0.5, 0.0)
+            if widths.any() and self._is_chance_cluster(raw, terms, owner, widths):
                 return True
-        return False
+        return is_sharp and not self._comes_to_rest(raw[0], constraints)
+
+    def _is_chance_cluster(self, raw: Floats, terms: Floats, owner: int, widths: Floats) -> bool:
+        """Tell whether a few values lie on a narrow peak that stands on a broader density."""
+        name, values = [*self._likelihood.snapshot.observed.items()][owner]
+        if (own := self._owners == owner).sum() != values.size:
+            return False
+        moves = {name: widths[own].reshape(values.shape)}
+        moved = [self._data(moves, side * far) for far in (6, 12) for side in (-1, 1)]
+        near, far = self._drops(raw, terms, moved)[:, 0].reshape(2, 2, -1)
+        members = ((near > 1) & (np.abs(far - near) < 1)).any(axis=0).sum()
+        return bool(0 < members < few_units(values.size))

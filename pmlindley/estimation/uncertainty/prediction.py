@@ -125,6 +125,8 @@ class Request:
         return self._of(law, self._at, roughly=False)
 
     def _of(self, law: FrozenDistribution, at: Floats, *, roughly: bool) -> Floats:
+        if self._model.family._law.is_on_real_line and self._unit is None:
+            at = np.maximum(at, 1e-300)  # what lies below 0 has failed by then
         if self._quantity == "survival":
             return -np.log(law.cumulative_hazard(at))
         if self._cause is not None:

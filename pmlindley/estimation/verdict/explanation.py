@@ -10,6 +10,7 @@ import numpy as np
 from pmlindley.estimation.search.coordinates import FAR_OUT, ON_EDGE, RANGE, Coordinates
 from pmlindley.estimation.search.problem import Problem
 from pmlindley.estimation.verdict.judgement import Verdicts
+from pmlindley.laws.domains import THRESHOLD
 from pmlindley.native.kernel import Floats
 from pmlindley.wording import briefly
 
@@ -56,6 +57,8 @@ def _fate(box: Coordinates, name: str, value: float, sign: int) -> str:
         return f"{name} is at its bound, {bound:g}"
     if name in box.space.joint_constraints and sign < 0 and abs(value) > 1e-3:
         return f"{name} nears the end of {box.space.joint_constraints[name]}"
+    if domain is THRESHOLD and sign > 0:
+        return f"{name} nears the time of a failure"
     if math.isinf(end):
         return f"{name} {'grows' if sign > 0 else 'falls'} without limit"
     return f"{name} goes to {end:g}"

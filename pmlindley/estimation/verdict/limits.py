@@ -10,7 +10,9 @@ from scipy.special import gammaincinv, ndtri_exp
 
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.properties.log_law import LogValues
+from pmlindley.laws.constructions import Mixture
 from pmlindley.laws.law import Runaway
+from pmlindley.laws.splines import Spline
 from pmlindley.native.kernel import Floats
 
 # Of the log density, over the range between the quartiles. A Weibull density reaches 17.
@@ -49,6 +51,10 @@ def limiting_law(fitted: FrozenFamily, runaway: Runaway) -> str | None:
 
 def is_abrupt(fitted: FrozenFamily) -> bool:
     """Tell whether the density has all but a corner or a hard end, which defeats curvature."""
+    law = fitted.family._law
+    # The trough between two modes bends sharply beside their distance, yet it is smooth.
+    if any(law.parts(Mixture)) or any(law.parts(Spline)):
+        return any(is_abrupt(fitted._input(index)) for index in range(len(law.inputs)))
     # Points that are even in the log-odds find a corner however long the tail beyond it is.
     log_x = fitted._log_landmark(np.linspace(-9, 7, 801))
     first, third = fitted._log_landmark(np.array([-1.1, 1.1]))

@@ -6,7 +6,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from pmlindley.distributions.family import Family
+from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.laws.constructions import Cured
+from pmlindley.model.identifiability import ordinary_point
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -20,15 +23,40 @@ _LATE_FAILURES = 3
 _NEGLIGIBLE = 1e-3
 
 
-def without_interior_maximum(model: Model, method: str, fixed: Collection[str]) -> str:
+def _begins_with_a_tie(records: Records) -> bool:
+    exact = records.is_exact
+    return bool(records.counts[exact & (records.lower == records.upper.min())].sum() > 1)
+
+
+def chases_the_threshold(records: Records, method: str) -> bool:
+    """Tell whether a method takes the density at the first failure; `mps` does for a tie."""
+    return method == "mle" or (method == "mps" and _begins_with_a_tie(records))
+
+
+def _starts_with_a_jump(family: type[Family]) -> bool:
+    """Tell whether the density just past the threshold is finite and positive, as Lindley's is."""
+    point = ordinary_point(family, {family._law.threshold or "": 0.0})
+    return bool(np.ptp(FrozenFamily(family, point).logpdf([1e-30, 1e-60])) < 1e-6)
+
+
+def without_interior_maximum(
+    model: Model, records: Records, method: str, fixed: Collection[str]
+) -> str:
     """Explain a likelihood that every search followed to a free threshold's end, if it has one."""
     name = model.family._law.threshold
-    if name is None or name in fixed or method != "mle":
+    if name is None or name in fixed or not chases_the_threshold(records, method):
         return ""
-    advice = 'method="mps", which has no such fault' if not model.blocks else "a posterior"
+    advice = "Use a posterior" if model.blocks else 'Use method="mps", which has no such fault'
+    if _begins_with_a_tie(records):
+        advice = "The first failures are tied: if the times are rounded, give them as intervals"
+    if _starts_with_a_jump(model.family):
+        return (
+            f"the likelihood rises until {name} meets the first failure, and is 0 from there on. "
+            f"The estimates are those at that edge, which put {name} too late. {advice}."
+        )
     return (
         f"the likelihood has no interior maximum, and keeps rising as {name} nears the first "
-        f"failure, often without bound. The estimates are only a point on the way. Use {advice}."
+        f"failure, often without bound. The estimates are only a point on the way. {advice}."
     )
 
 

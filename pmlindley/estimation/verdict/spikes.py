@@ -10,6 +10,7 @@ import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.distributions.family import Family
+from pmlindley.estimation.verdict.remarks import chases_the_threshold
 from pmlindley.laws.constructions import Mixture
 from pmlindley.laws.law import evaluate, evaluate_on_axis, middle_on_axis
 from pmlindley.model.alignment import aligned
@@ -33,7 +34,7 @@ _MAX_NARROWING = 1e3
 _REACHED, _ROUNDING = 1e-6, 1e-11
 # Any sample has chance clusters. A component is one if it has fewer units than the first, is the
 # second times narrower than the other, and lies where that one's log-odds are within the third.
-_FEW_UNITS, _NARROWER, _WITHIN = 10, 10.0, 7.0
+_FEW_UNITS, NARROWER, _WITHIN = 10, 10.0, 7.0
 _TIGHTER = 3.0
 
 
@@ -59,6 +60,11 @@ def _components_kernel(mixture: Mixture, names: tuple[str, ...]) -> Kernel:
     )
     rest = [*(x.log_density() for x in own), *(x.on("log_odds").value for x in other)]
     return Kernel([*values.values()], [], [weight, 1 - weight, *rest])
+
+
+def few_units(n: Any) -> Any:
+    """Return the size of a chance cluster, which grows as the log of the sample's."""
+    return _FEW_UNITS * np.maximum(np.log10(n) / 2, 1.0)
 
 
 def _distinct(ordered: Floats) -> Floats:
@@ -93,8 +99,8 @@ class SpikeTest:
         self._model, self._samples = model, samples
         self._kernel = _kernel(model.baseline, model.law_names)
         self._length = max(int(records.is_exact.sum()) for records in samples)
-        if model.family._law.threshold and method != "mle":
-            # The density may rightly have a pole at the threshold, which only a likelihood chases.
+        if model.family._law.threshold and not chases_the_threshold(samples[0], method):
+            # The density may rightly have a pole there.
             self._length = 0
         self._is_regression = bool(model.blocks)
         if self._length and not self._is_regression:
@@ -137,10 +143,12 @@ class SpikeTest:
         for mixture in self._model.baseline._law.parts(Mixture):
             out = _components_kernel(mixture, names)(values[:, : len(names)])
             shares, densities, log_odds = out.T.reshape(3, 2, -1)
-            units = shares * np.array([x.n for x in self._samples])[samples]
+            units = shares * (n := np.array([x.n for x in self._samples])[samples])
             with np.errstate(all="ignore"):
                 narrower = np.exp(densities - densities[::-1])
-            is_chance = (units < _FEW_UNITS) & (narrower > _NARROWER) & (np.abs(log_odds) < _WITHIN)
+            is_chance = (
+                (units < few_units(n)) & (narrower > NARROWER) & (np.abs(log_odds) < _WITHIN)
+            )
             # With hardly more units than parameters, a component can pass through them all.
             sizes = np.c_[[len(x.domains) for x in mixture.inputs]]
             found |= (is_chance | ((units < sizes + 0.5) & (narrower > _TIGHTER))).any(axis=0)
