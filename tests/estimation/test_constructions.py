@@ -44,6 +44,17 @@ def test_tied_first_failures_are_blamed_and_no_spike_is_returned(method):
     assert fit.loglik < 0
 
 
+def test_a_profile_that_rises_faintly_all_the_way_has_no_maximum():
+    checked = 0
+    for seed in range(12):
+        x = 1000 + np.random.default_rng(seed).weibull(1.3, 10)
+        profile = [weibull_profile(x - x.min() + gap) for gap in np.geomspace(x.min(), 1e-7, 300)]
+        if (np.diff(profile) > 0).all():
+            assert "no interior maximum" in pml.fit(x, SHIFTED).message
+            checked += 1
+    assert checked > 3
+
+
 def test_a_shifted_exponential_has_the_textbook_estimates():
     x = 3 + np.random.default_rng(0).exponential(2, 50)
     fit = pml.fit(x, "Shifted(Exponential)")

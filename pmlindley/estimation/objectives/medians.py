@@ -98,13 +98,13 @@ class MedianCoordinates(Coordinates):
         offset, self.basis = np.zeros(len(names)), np.eye(len(names))
         offset[self.medians], self.basis[self.medians, self.medians] = rough.centre, rough.spread
         self._splines, self._mixtures = free_splines(law, own), exchangeable(model, own)
-        self._earliest, self._capped = rough.first_failure, None
+        self._earliest = rough.first_failure
         if rough.start and model.threshold is not None and model.threshold not in own:
-            self._capped = names.index(model.threshold)
-            offset[self._capped] = logit(rough.start / self._earliest)
+            self.threshold = names.index(model.threshold)
+            offset[self.threshold] = logit(rough.start / self._earliest)
         tied = {each.name for each in self._reparameterised}
         for i, (name, domain) in enumerate(model.domains.items()):
-            if i not in (*self.scale_parameters, self._capped) and name not in tied:
+            if i not in (*self.scale_parameters, self.threshold) and name not in tied:
                 offset[i], self.basis[i, i] = placement(domain, rough)
         plain = [x for x in law.parts(Spline) if x not in self._splines]
         for spline in plain:
@@ -150,7 +150,7 @@ class MedianCoordinates(Coordinates):
     def _from_raw(self, raw: Floats) -> tuple[Floats, Floats]:
         size = self.law_size
         inputs = raw @ self._inputs.T + self._constants if self.model.blocks else raw
-        if (capped := self._capped) is not None:
+        if (capped := self.threshold) is not None:
             inputs = inputs.copy()
             inputs[:, capped] = np.log(self._earliest) + log_expit(raw[:, capped])
         out = self._kernel(_ONE_ROW, Columns(inputs.T))[0].T
@@ -250,10 +250,10 @@ class MedianCoordinates(Coordinates):
             known = params.keys() >= {*spline.coefficients}
             slopes = np.maximum(spline.to_slopes(params), 1e-300) if known else 1.0
             raw[[*map(names.index, spline.coefficients)]] = np.log(slopes)
-        if self._capped is not None and names[self._capped] in params:
+        if self.threshold is not None and names[self.threshold] in params:
             # One that is not before the first failure, as another sample's may be, starts afresh.
-            share = params[names[self._capped]] / self._earliest
-            raw[self._capped] = logit(share) if share < 1 else self._offset[self._capped]
+            share = params[names[self.threshold]] / self._earliest
+            raw[self.threshold] = logit(share) if share < 1 else self._offset[self.threshold]
         raw = np.nan_to_num(raw, posinf=ON_EDGE, neginf=-ON_EDGE)
         for index in self.medians:
             if names[index] in params:

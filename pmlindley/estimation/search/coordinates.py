@@ -40,7 +40,11 @@ class Coordinates(ABC):
         Any others in which the size of a move means nothing by itself.
     spread, hops
         How widely to spread the starts in each, and in which to try far moves from an optimum.
+    threshold
+        The one, if any, that takes a threshold to the first failure as it grows.
     """
+
+    threshold: int | None = None
 
     def __init__(
         self,

@@ -11,11 +11,11 @@ from pmlindley.estimation.search.descent import Effort, descend
 from pmlindley.estimation.search.objective import Objective
 from pmlindley.estimation.search.problem import Problem
 from pmlindley.estimation.search.starts import hops, spread_out
+from pmlindley.estimation.search.thresholds import on_the_way_to_a_spike
 from pmlindley.native.kernel import Floats
 
 _COARSE = Effort(1e-3, 40)
 _CAREFUL = Effort(1e-7, 150)
-_PATIENT = Effort(1e-9, 1000, central=True)
 _KEPT = 6
 # By the number of free parameters that are not coefficients.
 _STARTS = (4, 4, 12, 32, 80, 192)
@@ -47,15 +47,6 @@ def _stopped_short_of_a_spike(problem: Problem, ends: Floats, values: Floats, sa
     return stuck[freed.is_spike(further, samples[stuck])]
 
 
-def _on_the_way_to_a_spike(problem: Problem, ends: Floats, values: Floats, samples: Any) -> Any:
-    """Find the rows that had only run out of steps, in the long valley of a threshold."""
-    rows = np.flatnonzero(values < np.inf)
-    if not len(rows) or not problem.why_unbounded():
-        return rows[:0]
-    further = descend(problem.objective, ends[rows], samples[rows], _PATIENT)[0]
-    return rows[problem.is_spike(further, samples[rows])]
-
-
 def _run(
     problem: Problem,
     objective: Objective,
@@ -73,7 +64,7 @@ def _run(
     reached[finite[problem.is_spike(ends[finite], samples[finite])]] = np.inf
     if effort is _CAREFUL:
         if objective is problem.objective:
-            reached[_on_the_way_to_a_spike(problem, ends, reached, samples)] = np.inf
+            reached[on_the_way_to_a_spike(problem, ends, reached, samples)] = np.inf
         reached[_stopped_short_of_a_spike(problem, ends, reached, samples)] = np.inf
     points[live], values[live] = problem.coordinates.relabelled(ends), reached
     return points, values
