@@ -16,11 +16,12 @@ from pmlindley.bayes.health import SamplingWarning
 from pmlindley.bayes.model import PriorModel, group_dimensions
 from pmlindley.bayes.pointwise import unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
+from pmlindley.bayes.priors import fixed_values
 from pmlindley.bayes.samplers import sampler_for
 from pmlindley.compatibility import as_inference_data
 from pmlindley.distributions.family import require_known
 from pmlindley.estimation.fitting import is_hand_built
-from pmlindley.estimation.verdict.remarks import short_follow_up
+from pmlindley.estimation.verdict.remarks import improper_threshold, short_follow_up
 from pmlindley.model.handbuilt.snapshot import Potentials, Snapshot
 from pmlindley.model.model import variable_name
 from pmlindley.model.regression import Formulas
@@ -49,6 +50,8 @@ def _sample_family(prior: PriorModel, effort: Plan, seed: int) -> Posterior:
     if empty := categories_without_failures(model, data):
         reason = "the data bound each such effect on one side only, and the prior decides the other"
         warnings.warn(f"{empty}, so {reason}.", stacklevel=3)
+    if remark := improper_threshold(model, prior.records, fixed_values(prior.priors)):
+        warnings.warn(f"{model.family.__name__}: {remark}", stacklevel=3)
     sampler = sampler_for(prior, np.random.default_rng(seed), options)
     posterior, statistics, diagnostics = until_healthy(
         sampler, effort, len(prior.records.counts), partial(representable, model)

@@ -219,5 +219,9 @@ class LifetimeProblem(Problem):
 
     def limit(self, values: Floats, runaway: Runaway) -> tuple[str | None, bool]:
         """Describe the baseline."""
-        law = self.model.at_origin(values)
-        return limiting_law(law, runaway), is_abrupt(law)
+        model, law = self.model, self.model.at_origin(values)
+        pairs = zip(model.regressions, model.blocks, strict=True)
+        own = [model.names[y.coefficients] for x, y in pairs if x.target in model.law_names]
+        # Where a parameter's coefficient runs away, only some rows tend to another law.
+        is_shared = not any(name in runaway for names in own for name in names)
+        return limiting_law(law, runaway) if is_shared else None, is_abrupt(law)

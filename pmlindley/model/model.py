@@ -70,7 +70,9 @@ class Model(Parameters):
         super().__init__(family.__name__, domains)
         self.joint_constraints = {x.name: str(x) for x in self.baseline._law.reparameterised}
         for spline in self.baseline._law.parts(Spline):
-            self.joint_constraints |= dict.fromkeys(spline.coefficients, spline.constraint)
+            self.joint_constraints |= dict.fromkeys(
+                spline.coefficients, "the range in which the spline increases"
+            )
         self.drifting = self.structure.drifting
         self.blocks, self.groups = lay_out(self.regressions, len(self.law_names))
         means, references = [x.mean for x in regressions], [x.reference for x in regressions]

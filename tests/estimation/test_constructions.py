@@ -55,6 +55,26 @@ def test_a_profile_that_rises_faintly_all_the_way_has_no_maximum():
     assert checked > 3
 
 
+def test_a_large_sample_spends_no_component_on_a_chance_cluster():
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        x = np.where(rng.random(1000) < 0.5, rng.weibull(1, 1000), 3 * rng.weibull(1.3, 1000))
+        shapes = [pml.fit(x, MIXED).params[name] for name in ("alpha", "alpha_2")]
+        assert max(shapes) < 11 * min(shapes)
+    x[:60] = 2 * rng.weibull(40, 60)
+    assert pml.fit(x, MIXED).params["alpha_2"] == pytest.approx(40, rel=0.4)
+
+
+def test_a_group_without_a_cure_does_not_hide_the_others_plateau():
+    rng, group = np.random.default_rng(0), np.arange(200) % 2
+    x = np.where(rng.random(200) < 0.3 * group, np.inf, rng.weibull(1.5, 200))
+    data = pml.Lifetimes(np.minimum(x, 8), x < 8, covariates={"g": group})
+    fit = pml.fit(data, "Cure(Weibull)", formula="cure ~ g")
+    assert fit.status == "boundary"
+    assert "too short" not in fit.message
+    assert "tends to" not in fit.message
+
+
 def test_a_shifted_exponential_has_the_textbook_estimates():
     x = 3 + np.random.default_rng(0).exponential(2, 50)
     fit = pml.fit(x, "Shifted(Exponential)")

@@ -80,7 +80,7 @@ def test_a_spike_is_never_the_answer():
     assert (fit.status, fit.objective) == ("converged", pytest.approx(102.62742, abs=1e-5))
     lone = pml.fit(pml.Lifetimes([500, 120, 310, 480], [1, 0, 0, 0]), "Weibull")
     assert lone.status == "boundary"
-    assert "shape alpha" in lone.message
+    assert "as alpha runs away" in lone.message
     assert lone.predict("quantile", 0.5)[["lower", "upper"]].isna().all(axis=None)
 
 

@@ -59,6 +59,12 @@ def test_a_posterior_warns_of_short_follow_up():
         pml.sample(followed_to(1.0), "Cure(Weibull)", seed=1)
 
 
+@pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
+def test_a_posterior_warns_of_ties_at_a_threshold():
+    with pytest.warns(UserWarning, match="may be improper"):
+        pml.sample([2, 2, 3, 3, 4, 5, 7, 9], "Shifted(Weibull)", seed=1, draws=20, tune=20)
+
+
 def test_a_negative_life_has_a_standard_error():
     versus = pml.sample(1 + np.arange(40.0) ** 3, "Normal", seed=1).versus_mle().loc["B10 life"]
     assert versus.mle < 0

@@ -18,7 +18,7 @@ from pmlindley.estimation.handbuilt.coordinates import FrameCoordinates, Loss
 from pmlindley.estimation.handbuilt.frames import frame_at
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.search.descent import Effort, descend
-from pmlindley.estimation.verdict.spikes import NARROWER, few_units
+from pmlindley.estimation.verdict.spikes import NARROWER, may_be_chance
 from pmlindley.model.handbuilt.likelihood import Likelihood
 from pmlindley.model.handbuilt.snapshot import flattened
 from pmlindley.native.kernel import Floats
@@ -31,7 +31,7 @@ _DROP, _SHARPNESS = 2.0, 1e3
 _COLLAPSE = 12.0
 # A potential's data cannot be moved. Its spike lies this far above three quarters of its terms.
 _HEIGHT = 10.0
-_NEAR = 1e-3
+_NEAR, _FAINT = 1e-3, 0.3
 # Toward a spike, log L rises by about 1 for each unit of log width.
 _AT_REST, _DESCENT, _DESCENTS = 0.02, Effort(1e-7, 30), 2
 
@@ -129,5 +129,7 @@ class SpikeTest:
         moves = {name: widths[own].reshape(values.shape)}
         moved = [self._data(moves, side * far) for far in (6, 12) for side in (-1, 1)]
         near, far = self._drops(raw, terms, moved)[:, 0].reshape(2, 2, -1)
-        members = ((near > 1) & (np.abs(far - near) < 1)).any(axis=0).sum()
-        return bool(0 < members < few_units(values.size))
+        heights = np.where(np.abs(far - near) < np.minimum(near / 2, 1), near, np.inf).min(axis=0)
+        heights = heights[(heights > _FAINT) & (heights < np.inf)]
+        units = -np.expm1(-heights).sum()
+        return bool(heights.size and may_be_chance(units, heights.sum() - units, values.size))

@@ -60,6 +60,19 @@ def without_interior_maximum(
     )
 
 
+def improper_threshold(model: Model, records: Records, fixed: Collection[str]) -> str:
+    """Say so if ties at the first failure can give a threshold's posterior infinite mass."""
+    name = model.family._law.threshold
+    if name is None or name in fixed or not _begins_with_a_tie(records):
+        return ""
+    if _starts_with_a_jump(model.family):
+        return ""
+    return (
+        f"The first failures are tied, so the posterior may be improper where {name} meets them. "
+        "If the times are rounded, give them as intervals."
+    )
+
+
 def _has_plateau(records: Records, last: float) -> bool:
     """Tell whether follow-up goes on for long after the failures have stopped."""
     ends, counts = records.upper[~records.is_right], records.counts[~records.is_right]
@@ -74,6 +87,10 @@ def short_follow_up(model: Model, values: Floats, records: Records) -> str:
     last = np.where(records.is_right, records.lower, records.upper).max()
     law = model.frozen(values, model.mean_row)
     with np.errstate(all="ignore"):
+        if model.coefficients and law.sf(np.inf)[0] < _NEGLIGIBLE:
+            # One category without a cure takes the mean of the design along.
+            most = model.frozen(values, records.covariates).sf(np.inf).argmax()
+            law = model.frozen(values, records.covariates[[most]])
         cured, waiting = law.sf(np.inf)[0], -np.expm1(law.logcdf(last) - law.logcdf(np.inf))[0]
     if not (any(model.family._law.parts(Cured)) or cured > _STILL_TO_FAIL):
         return ""

@@ -32,10 +32,10 @@ _MAX_NARROWING = 1e3
 # A threshold this close to the first failure, beside the median failure, has reached it. So has one
 # that differs from it only in the last digits.
 _REACHED, _ROUNDING = 1e-6, 1e-11
-# Any sample has chance clusters. A component is one if it has fewer units than the first, is the
+# Any sample has chance clusters. A component is one if it has few units (the first), is the
 # second times narrower than the other, and lies where that one's log-odds are within the third.
 _FEW_UNITS, NARROWER, _WITHIN = 10, 10.0, 7.0
-_TIGHTER = 3.0
+_TIGHTER, _LUCK = 3.0, 4.0
 
 
 @cache
@@ -51,20 +51,20 @@ def _kernel(family: type[Family], names: tuple[str, ...]) -> Kernel:
 @cache
 @building_quickly()
 def _components_kernel(mixture: Mixture, names: tuple[str, ...]) -> Kernel:
-    """Compile each component's share, its log density at its median, and the other's log-odds."""
+    """Compile each component's share, its log density at its median, and the other law there."""
     values = {name: pt.dscalar() for name in names}
     medians, weight = [middle_on_axis(x, values) for x in mixture.inputs], values[mixture.weight]
     own, other = (
         [evaluate_on_axis(law, x, values) for law, x in zip(laws, medians, strict=True)]
         for laws in (mixture.inputs, mixture.inputs[::-1])
     )
-    rest = [*(x.log_density() for x in own), *(x.on("log_odds").value for x in other)]
+    rest = [*(x.log_density() for x in own + other), *(x.on("log_odds").value for x in other)]
     return Kernel([*values.values()], [], [weight, 1 - weight, *rest])
 
 
-def few_units(n: Any) -> Any:
-    """Return the size of a chance cluster, which grows as the log of the sample's."""
-    return _FEW_UNITS * np.maximum(np.log10(n) / 2, 1.0)
+def may_be_chance(units: Any, gain: Any, n: Any) -> Any:
+    """Tell whether a narrow cluster is small, or adds no more to log L than the best of n may."""
+    return (units < _FEW_UNITS) | (gain < np.log(n) + _LUCK)
 
 
 def _distinct(ordered: Floats) -> Floats:
@@ -142,13 +142,15 @@ class SpikeTest:
         names, found = self._model.law_names, np.zeros(len(values), dtype=bool)
         for mixture in self._model.baseline._law.parts(Mixture):
             out = _components_kernel(mixture, names)(values[:, : len(names)])
-            shares, densities, log_odds = out.T.reshape(3, 2, -1)
+            shares, densities, beneath, log_odds = out.T.reshape(4, 2, -1)
             units = shares * (n := np.array([x.n for x in self._samples])[samples])
             with np.errstate(all="ignore"):
                 narrower = np.exp(densities - densities[::-1])
-            is_chance = (
-                (units < few_units(n)) & (narrower > NARROWER) & (np.abs(log_odds) < _WITHIN)
-            )
+                # A peak's mean height over the other component, and what that adds to log L.
+                height = shares / shares[::-1] * np.exp(densities - beneath) / np.sqrt(2)
+                gain = units * ((1 + 1 / height) * np.log1p(height) - 1)
+            is_inside = (narrower > NARROWER) & (np.abs(log_odds) < _WITHIN)
+            is_chance = is_inside & may_be_chance(units, gain, n)
             # With hardly more units than parameters, a component can pass through them all.
             sizes = np.c_[[len(x.domains) for x in mixture.inputs]]
             found |= (is_chance | ((units < sizes + 0.5) & (narrower > _TIGHTER))).any(axis=0)
