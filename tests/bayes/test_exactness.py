@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import pmlindley as pml
-from pmlindley.bayes import effort, samplers, sampling
+from pmlindley.bayes import effort, samplers
 from pmlindley.bayes.density import Density
 from pmlindley.bayes.health import misses
 from pmlindley.bayes.nuts import Nuts
@@ -79,7 +79,7 @@ def test_a_hard_posterior_is_retried_until_it_is_healthy():
 
 
 def test_retries_end_with_a_warning(monkeypatch):
-    monkeypatch.setattr(sampling, "diagnose", lambda *_: DIVERGING | {"ok": False})
+    monkeypatch.setattr(effort, "diagnose", lambda *_: DIVERGING | {"ok": False})
     with pytest.warns(pml.SamplingWarning, match="after 3 more careful runs: 40 of 4000"):
         post = pml.sample(GLASS, "Exponential", priors={"lam": pm.Gamma.dist(2, 3)}, seed=1)
     targets = [attempt["settings"]["target_accept"] for attempt in post.diagnostics["attempts"]]
