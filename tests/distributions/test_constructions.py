@@ -162,7 +162,7 @@ def test_the_shape_of_gompertz_is_a_parameter_in_a_model():
         (pml.InverseGaussian.freeze(3, 6), stats.invgauss(0.5, scale=6)),
         (pml.BirnbaumSaunders.freeze(0.7, 2), stats.fatiguelife(0.7, scale=2)),
     ],
-    ids=repr,
+    ids=lambda x: repr(x) if isinstance(x, pml.FrozenDistribution) else "scipy",
 )
 def test_properties_match_scipy(frozen, peer):
     assert frozen.support() == peer.support()
