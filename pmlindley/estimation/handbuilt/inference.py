@@ -156,6 +156,6 @@ class ModelInference:
             )
         frame = profiles.curve(self._problem, self._found, name, values)
         names = self._subject.parameters
-        working = frame.drop(columns={"loglik", "deviance"} - set(space.names))[list(space.names)]
+        working = frame[list(space.names)]
         others = pd.DataFrame(self._quantities(working.to_numpy())[:, : len(names)], columns=names)
         return pd.concat([frame.iloc[:, :3], others.drop(columns=name)], axis=1)

@@ -159,12 +159,9 @@ class Snapshot:
         penalty = sum((named[x].sum() for x in roles if roles[x] == "prior"), pt.zeros(()))
         #: Minus infinity where a potential, or a prior whose domain is not known, rules values out.
         self.penalty, self._log_prior = penalty + support, prior + penalty
-        at = {
-            self.values: flattened(self.start.values()),
-            self.data: flattened(self.observed.values()),
-        }
+        start = pt.as_tensor(flattened(self.start.values()))
         shown = self.terms | self.deterministics
-        shapes = self.given([x.shape for x in shown.values()], pt.as_tensor(at[self.values]))
+        shapes = self.given([x.shape for x in shown.values()], start)
         self.shapes = {x: tuple(value_of(y).tolist()) for x, y in zip(shown, shapes, strict=True)}
 
     def given(self, graphs: list[Tensor], values: Tensor) -> list[Tensor]:

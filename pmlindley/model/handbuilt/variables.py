@@ -14,13 +14,13 @@ import pytensor.tensor as pt
 from pymc.distributions.transforms import _default_transform
 from scipy.special import logit
 
-from pmlindley.laws.domains import Domain
+from pmlindley.laws.domains import POSITIVE, SHARE, Domain
 from pmlindley.laws.stable import Tensor, log_sigmoid
 from pmlindley.model.handbuilt.evaluation import as_tensor, value_of
 from pmlindley.native.kernel import Floats
 
 _ELEMENTWISE = {"log", "logodds", "interval", "log_exp_m1", "circular"}
-_REAL, _POSITIVE, _SHARE = Domain(), Domain(0.0), Domain(0.0, 1.0)
+_REAL = Domain()
 
 
 def entry_names(model: pm.Model, name: str, shape: tuple[int, ...]) -> list[str]:
@@ -91,7 +91,7 @@ def _simplex(entries: list[str], shape: tuple[int, ...]) -> Working:
         left = np.cumsum(value[..., ::-1], axis=-1)[..., ::-1]
         return np.ravel(logit(value / left)[..., :-1])
 
-    return Working(dict.fromkeys(names, _SHARE), constrain, unconstrain)
+    return Working(dict.fromkeys(names, SHARE), constrain, unconstrain)
 
 
 def _ordered_domains(rows: list[list[str]], steps: list[Any]) -> dict[str, Domain]:
@@ -99,10 +99,10 @@ def _ordered_domains(rows: list[list[str]], steps: list[Any]) -> dict[str, Domai
     domains, is_share = {}, steps[0].name == "logodds"
     for row in rows:
         if steps[0].name == "interval":
-            domains[f"the place of {row[0]} in its range"] = _SHARE
+            domains[f"the place of {row[0]} in its range"] = SHARE
         else:
-            domains[row[0]] = _POSITIVE if is_positive else _SHARE if is_share else _REAL
-        domains |= {f"the gap from {x} to {y}": _POSITIVE for x, y in pairwise(row)}
+            domains[row[0]] = POSITIVE if is_positive else SHARE if is_share else _REAL
+        domains |= {f"the gap from {x} to {y}": POSITIVE for x, y in pairwise(row)}
     return domains
 
 

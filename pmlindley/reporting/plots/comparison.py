@@ -38,15 +38,16 @@ def plot_comparison(
     top = require_count(options.pop("top", 15 if kind == "criteria" else 3), "top")
     if kind == "criteria":
         table = result.table.filter(["delta_aic", "delta_loo"]).dropna(how="all")
-        names, fits = list(table.index[:top]), {}
-    else:
-        names = list(fits := leading_families(result, top))
-    if not names:
-        if leading_fits(result, 1):
-            raise ValueError('a PyMC model has no curves; draw the "criteria", or its posterior')
-        raise ValueError(f"every {result._noun()} failed, so there is no fit to draw")
-    if kind == "criteria":
-        return _criteria(result, names, ax)
+        if len(table):
+            return _criteria(result, list(table.index[:top]), ax)
+    elif fits := leading_families(result, top):
+        return _curves(fits, kind, ax, options)
+    if leading_fits(result, 1):
+        raise ValueError('a PyMC model has no curves; draw the "criteria", or its posterior')
+    raise ValueError(f"every {result._noun()} failed, so there is no fit to draw")
+
+
+def _curves(fits: dict[str, Fit], kind: str, ax: Any, options: dict[str, Any]) -> Axes:
     scene, ax = Scene.of(next(iter(fits.values())), **options), canvas.one_axes(ax)
     for name, fit in fits.items():
         for rows, unit in zip(scene.fitted(fit, kind), scene.labels, strict=True):
