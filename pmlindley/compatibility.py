@@ -71,6 +71,23 @@ def pointwise_loo(idata: Any, relative_efficiency: float) -> Any:
         return az.loo(idata, pointwise=True, reff=relative_efficiency)
 
 
+def pareto_shape(log_values: Any) -> float:
+    """Fit a generalised Pareto law to the upper tail of some values, and return its shape."""
+    log_values = np.maximum(log_values - log_values.max(), -1e300)
+    if np.mean(np.exp(log_values) == 1) > 0.01:  # so many at the top leave no tail to fit
+        return -np.inf
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", RuntimeWarning)
+        if PYMC_6:
+            from arviz_stats.base import array_stats
+
+            shape = array_stats.psislw(-log_values)[1]  # it takes log-likelihoods
+        else:
+            shape = az.psislw(log_values)[1]
+    # The fit fails if all but a few values underflow beside the largest.
+    return np.inf if np.isnan(shape) else float(shape)
+
+
 def loo_fields(loo: Any, *, with_weights: bool) -> xr.Dataset:
     """Take the pointwise fields out of a LOO result. Only ArviZ 1 has the weights."""
     fields = {"elpd_i": loo.elpd_i if PYMC_6 else loo.loo_i, "pareto_k": loo.pareto_k}

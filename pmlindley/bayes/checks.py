@@ -13,6 +13,7 @@ from scipy.special import ndtri
 
 from pmlindley.bayes.draws import Draws, thinned
 from pmlindley.bayes.influence import why_they_disagree
+from pmlindley.bayes.losses import credible_interval
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.nonparametric import needs_turnbull, product_limit, turnbull
 from pmlindley.estimation.result import Fit
@@ -39,15 +40,12 @@ _NOTES = {
 
 def central_interval(draws: Floats, level: float) -> Floats:
     """Return the lower end, the median and the upper end along the first axis."""
-    shares = [(1 - level) / 2, 0.5, (1 + level) / 2]
-    # Interpolating between infinite draws would give NaN.
-    method: Any = "linear" if np.isfinite(draws).all() else "nearest"
-    return np.quantile(draws, shares, axis=0, method=method)
+    return credible_interval(draws, level)
 
 
-def describe(draws: Floats, level: float) -> dict[str, float]:
+def describe(draws: Floats, level: float, interval: str = "equal-tailed") -> dict[str, float]:
     """Summarise one quantity's draws."""
-    lower, median, upper = central_interval(draws, level)
+    lower, median, upper = credible_interval(draws, level, interval)
     size = np.abs(draws).max() or 1.0
     with np.errstate(all="ignore"):
         mean, sd = draws.mean(), size * np.std(draws / size, ddof=1)
@@ -153,7 +151,7 @@ def predictive_check(post: Draws, level: float, draws: int, rng: Any, scheme: An
         warnings.simplefilter("ignore", UserWarning)  # gaps in a replicate are not the user's
         # A replicate's rounded time may differ from the data's in its last digits.
         curves = [_step(times * (1 + 1e-8), *_estimate(each)) for each in samples]
-    lower, median, upper = central_interval(np.array(curves), level)
+    lower, median, upper = credible_interval(np.array(curves), level)
     # Off a common grid, the estimate drops at its own times, and any part of a drop may be inside.
     before = observed if experiment.is_on_a_grid else np.r_[1.0, observed[:-1]]
     inside = (before >= lower - 1e-12) & (observed <= upper + 1e-12)

@@ -16,7 +16,7 @@ MIN_ESS = 400
 
 
 class SamplingWarning(UserWarning):
-    """A run missed the marks for divergences, R-hat or effective sample size."""
+    """A run missed the marks for its health, or an estimate rests on a few of its draws."""
 
 
 def mixing(posterior: xr.Dataset) -> dict[str, tuple[float, float]]:

@@ -15,6 +15,7 @@ import xarray as xr
 from pmlindley.bayes import checks, health, influence
 from pmlindley.bayes.draws import Draws, representable, thinned
 from pmlindley.bayes.loo import Loo, leave_one_out
+from pmlindley.bayes.losses import Loss, credible_interval, estimate_table
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import groups_of, under_both_names
 from pmlindley.counts import require_count
@@ -45,7 +46,7 @@ class Run(NamedTuple):
 class Posterior:
     """Posterior draws with their diagnostics, as `sample` returns them.
 
-    Intervals are equal-tailed, with 95% by default, whichever ArviZ is installed.
+    By default intervals are equal-tailed and hold 95%, whichever ArviZ is installed.
 
     Attributes
     ----------
@@ -121,27 +122,62 @@ class Posterior:
     def _elpd_by_observation(self) -> Floats:
         return self._loo.by_row[self._draws.rows.places]
 
-    def summary(self, level: float = 0.95) -> pd.DataFrame:
+    @property
+    def _entries(self) -> dict[str, Floats]:
+        """Each parameter's values, by chain and draw."""
+        posterior = self._group("posterior")
+        return {x: posterior[variable_name(x)].values for x in (*self._model.names, *self.priors)}
+
+    def summary(self, level: float = 0.95, *, interval: str = "equal-tailed") -> pd.DataFrame:
         """Return each parameter's posterior, its R-hat and bulk ESS, and its prior.
 
         A coefficient on time, the hazard or the odds also has its median ``ratio``, with
-        ``ratio_lower`` and ``ratio_upper``.
+        ``ratio_lower`` and ``ratio_upper``, which are the exponentials of its own ends.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+        interval : {"equal-tailed", "hdi"}
+            The highest-density interval is the shortest one that holds `level` of the draws.
         """
-        require_level(level)
-        posterior = self._group("posterior")
         mixing, rows = health.mixing(self._scalars), {}
-        for name in dict.fromkeys([*self._model.names, *self.priors]):
+        for name, values in self._entries.items():
             r_hat, ess = mixing.get(variable_name(name), (np.nan, np.nan))
-            rows[name] = checks.describe(posterior[variable_name(name)].values.ravel(), level)
+            rows[name] = checks.describe(values.ravel(), level, interval)
             rows[name] |= {"r_hat": r_hat, "ess": ess}
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
         return with_ratios(self._model, frame.assign(prior=pd.Series(self.priors)), "median")
+
+    def estimate(self, loss: str = "squared", *, asymmetry: float | None = None) -> pd.DataFrame:
+        """Return each parameter's Bayes estimate: the value with the least expected loss.
+
+        Parameters
+        ----------
+        loss : {"squared", "absolute", "linex"}
+            The cost of an error d, the estimate less the truth. d^2 gives the posterior mean, and
+            ``|d|`` the median. LINEX, exp(a d) - a d - 1, gives -log(E exp(-a x)) / a.
+        asymmetry : float, optional
+            LINEX's a, per unit of the parameter. If it is positive, too high an estimate costs
+            more than too low a one.
+
+        Returns
+        -------
+        DataFrame
+            The ``estimate``; ``pareto_k``, the shape of the tail of what was averaged; and a
+            ``note`` where that is over 0.7.
+
+        Warns
+        -----
+        SamplingWarning
+            If an average rests on a few draws, as it does when the expectation is infinite.
+        """
+        return estimate_table(self._entries, Loss.of(loss, asymmetry))
 
     def group_effects(self, level: float = 0.95) -> pd.DataFrame:
         """Give what `Fit.group_effects` gives, as the posterior median with a credible interval."""
         require_level(level)
         index, draws = group_index(self._model), self._draws.values[:, len(self._model.names) :]
-        lower, median, upper = checks.central_interval(draws, level)
+        lower, median, upper = credible_interval(draws, level)
         return pd.DataFrame({"estimate": median, "lower": lower, "upper": upper}, index=index)
 
     def loo(self) -> Any:
@@ -187,7 +223,7 @@ class Posterior:
         request = Request(self._model, records, quantity, at, covariates, cause=index)
         is_costly = quantity in ("mean_residual_life", "incidence")
         draws = thinned(self._draws.values, 1000 if is_costly else 4000)
-        lower, median, upper = checks.central_interval(request.transformed(draws), level)
+        lower, median, upper = credible_interval(request.transformed(draws), level)
         return request.beside_the_data(request.table(median, lower, upper), self.data)
 
     def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:

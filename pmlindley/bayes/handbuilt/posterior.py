@@ -27,7 +27,6 @@ from pmlindley.counts import require_count
 from pmlindley.estimation.handbuilt.findings import Subject
 from pmlindley.estimation.handbuilt.fitting import fit_if_possible
 from pmlindley.estimation.handbuilt.result import REBUILD, ModelFit, needs_a_family
-from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.model.handbuilt.evaluation import as_tensor
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.snapshot import Snapshot
@@ -40,9 +39,9 @@ from pmlindley.workers import whole_seed
 class ModelPosterior(Posterior):
     """The posterior of a PyMC model, as `sample` returns it.
 
-    It has a `Posterior`'s `idata`, `diagnostics`, `message`, `priors`, `loo` and `save`. Its tables
-    have a row for each entry of a free variable or a Deterministic, named as in `ModelFit`. What
-    needs a family, such as `predict`, raises ValueError.
+    It has a `Posterior`'s `idata`, `diagnostics`, `message`, `priors`, `estimate`, `loo` and
+    `save`. Its tables have a row for each entry of a free variable or a Deterministic, named as
+    in `ModelFit`. What needs a family, such as `predict`, raises ValueError.
 
     Attributes
     ----------
@@ -133,7 +132,11 @@ class ModelPosterior(Posterior):
         return self._loo.by_row
 
     def summary(
-        self, level: float = 0.95, *, names: str | Sequence[str] | None = None
+        self,
+        level: float = 0.95,
+        *,
+        names: str | Sequence[str] | None = None,
+        interval: str = "equal-tailed",
     ) -> pd.DataFrame:
         """Return each entry's posterior, its R-hat and bulk ESS, and its variable's prior.
 
@@ -142,13 +145,14 @@ class ModelPosterior(Posterior):
         level : float, default 0.95
         names : str or list of str, optional
             Variables or entries; by default, all.
+        interval : {"equal-tailed", "hdi"}
         """
-        require_level(level)
         draws = {name: self._entries[name] for name in self._subject.chosen(names)}
         mixing, rows = health.mixing(self._dataset(draws)), {}
         for index, (name, values) in enumerate(draws.items()):
             r_hat, ess = mixing.get(str(index), (np.nan, np.nan))
-            rows[name] = checks.describe(values.ravel(), level) | {"r_hat": r_hat, "ess": ess}
+            rows[name] = checks.describe(values.ravel(), level, interval)
+            rows[name] |= {"r_hat": r_hat, "ess": ess}
         priors = {x: self.priors[name] for name, y in self._subject.free.items() for x in y}
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
         return frame.assign(prior=pd.Series(priors))
