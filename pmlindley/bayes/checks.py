@@ -16,9 +16,10 @@ from pmlindley.bayes.influence import why_they_disagree
 from pmlindley.bayes.losses import credible_interval
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.nonparametric import needs_turnbull, product_limit, turnbull
+from pmlindley.estimation.prediction.prediction import PredictionAsked
+from pmlindley.estimation.prediction.request import Context
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import require_level
-from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.lives import times_within
 from pmlindley.model.observed.recording import unit_rows
@@ -36,11 +37,6 @@ _NOTES = {
     "unidentified": "The data leave this on a flat ridge; the prior decides it.",
     "failed": "There is no MLE to compare with.",
 }
-
-
-def central_interval(draws: Floats, level: float) -> Floats:
-    """Return the lower end, the median and the upper end along the first axis."""
-    return credible_interval(draws, level)
 
 
 def describe(draws: Floats, level: float, interval: str = "equal-tailed") -> dict[str, float]:
@@ -64,10 +60,10 @@ def versus_mle(post: Draws, fit: Fit, level: float) -> pd.DataFrame:
     for label, (quantity, at) in _LIVES.items():
         value, lower, upper = np.full(3, np.nan)
         if exists:
-            table = fit._predicted(quantity, at, level)
+            table = fit._answer(PredictionAsked(quantity, at), level)
             (value, lower, upper), kind = table.to_numpy(float)[0, -3:], table.attrs["kind"]
-        request = Request(post.model, post.records, quantity, at, None)
-        draws = request.natural(request.transformed(thinned(post.values)))[:, 0]
+        request = PredictionAsked(quantity, at).put_to(Context(post.model, post.data, post.records))
+        draws = request.outcomes(thinned(post.values))[:, 0]
         share = np.isinf(draws).mean()
         note = f"Infinite in {share:.1%} of the draws; read the median." if share else ""
         with np.errstate(all="ignore"):

@@ -13,26 +13,32 @@ import pymc as pm
 import xarray as xr
 
 from pmlindley.bayes import checks, health, influence
-from pmlindley.bayes.draws import Draws, representable, thinned
+from pmlindley.bayes.draws import MOST_DRAWS, Draws, representable, thinned
 from pmlindley.bayes.loo import Loo, leave_one_out
-from pmlindley.bayes.losses import Loss, credible_interval, estimate_table
+from pmlindley.bayes.losses import Loss, credible_interval, estimate_table, require_interval
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import groups_of, under_both_names
 from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit, without_estimate
+from pmlindley.estimation.prediction.contrast import ContrastAsked
+from pmlindley.estimation.prediction.forecast import ForecastAsked
+from pmlindley.estimation.prediction.prediction import PredictionAsked
+from pmlindley.estimation.prediction.request import Context, Question, Request
 from pmlindley.estimation.ratios import with_ratios
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
-from pmlindley.estimation.uncertainty.prediction import Request, group_index
-from pmlindley.model.causes import cause_codes, cause_index
+from pmlindley.model.causes import cause_codes
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.records import TooLittleInformation
 from pmlindley.native.kernel import Floats
 from pmlindley.workers import whole_seed
+
+# So many draws show where a posterior lies.
+_TYPICAL_DRAWS = 25
 
 
 class Run(NamedTuple):
@@ -176,7 +182,7 @@ class Posterior:
     def group_effects(self, level: float = 0.95) -> pd.DataFrame:
         """Give what `Fit.group_effects` gives, as the posterior median with a credible interval."""
         require_level(level)
-        index, draws = group_index(self._model), self._draws.values[:, len(self._model.names) :]
+        index, draws = self._model.group_index(), self._draws.values[:, len(self._model.names) :]
         lower, median, upper = credible_interval(draws, level)
         return pd.DataFrame({"estimate": median, "lower": lower, "upper": upper}, index=index)
 
@@ -213,18 +219,85 @@ class Posterior:
         at: Any = None,
         *,
         covariates: Any = None,
+        given: float | None = None,
+        average: bool = False,
         cause: Any = None,
         level: float = 0.95,
+        interval: str = "equal-tailed",
     ) -> pd.DataFrame:
-        """Give what `Fit.predict` gives, as the posterior median with a credible interval."""
+        """Give what `Fit.predict` gives, as the posterior median with a credible interval.
+
+        Parameters
+        ----------
+        quantity, at, covariates, given, average, cause, level
+            As for `Fit.predict`.
+        interval : {"equal-tailed", "hdi"}
+        """
+        question = PredictionAsked(quantity, at, covariates, given, average, cause)
+        return self._answer(question, level, interval)
+
+    def contrast(
+        self,
+        quantity: str,
+        at: Any = None,
+        first: Any = None,
+        second: Any = None,
+        scale: str = "difference",
+        *,
+        given: float | None = None,
+        average: bool = False,
+        cause: Any = None,
+        level: float = 0.95,
+        interval: str = "equal-tailed",
+    ) -> pd.DataFrame:
+        """Give what `Fit.contrast` gives, as the posterior median with a credible interval.
+
+        Parameters
+        ----------
+        quantity, at, first, second, scale, given, average, cause, level
+            As for `Fit.contrast`.
+        interval : {"equal-tailed", "hdi"}
+        """
+        sides = PredictionAsked(quantity, at, None, given, average, cause)
+        return self._answer(ContrastAsked(sides, first, second, scale), level, interval)
+
+    def forecast(self, ahead: Any, *, level: float = 0.95) -> pd.DataFrame:
+        """Give what `Fit.forecast` gives, with the count's posterior predictive interval.
+
+        Parameters
+        ----------
+        ahead, level
+            As for `Fit.forecast`. The estimate is the posterior median of the expected count.
+        """
+        return self._answer(ForecastAsked(ahead), level)
+
+    @property
+    def _context(self) -> Context:
+        return Context(self._model, self.data, self._draws.records)
+
+    @property
+    def _typical(self) -> Floats:
+        return thinned(self._draws.values, _TYPICAL_DRAWS)
+
+    def _outcomes(self, request: Request) -> tuple[Floats, Floats]:
+        """Return what each draw says, and the draws' weights."""
+        draws = thinned(self._draws.values, request.most_draws(MOST_DRAWS))
+        return request.outcomes(draws), np.full(len(draws), 1 / len(draws))
+
+    def _answer(
+        self, question: Question, level: float = 0.95, interval: str = "equal-tailed"
+    ) -> pd.DataFrame:
         require_level(level)
-        records = self._model.records(self.data)
-        index = cause_index(self.family, self.data, quantity, cause)
-        request = Request(self._model, records, quantity, at, covariates, cause=index)
-        is_costly = quantity in ("mean_residual_life", "incidence")
-        draws = thinned(self._draws.values, 1000 if is_costly else 4000)
-        lower, median, upper = credible_interval(request.transformed(draws), level)
-        return request.beside_the_data(request.table(median, lower, upper), self.data)
+        require_interval(interval)
+        request = question.put_to(self._context)
+        outcomes, weights = self._outcomes(request)
+        if isinstance(question, ForecastAsked):
+            answers = request.summarised(outcomes, weights, level)
+        else:
+            answers = credible_interval(outcomes, level, interval)[[1, 0, 2]]
+        table = request.table(answers, self._typical)
+        table.attrs = {"kind": interval, "level": level, "caution": ""} | table.attrs
+        return table
 
     def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:
         """Draw a new, uncensored lifetime for every unit, between its entry and its cutoff.

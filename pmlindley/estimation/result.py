@@ -16,17 +16,21 @@ from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.estimation.estimate import Estimate, distinct_optima
 from pmlindley.estimation.objectives.summands import METHODS
+from pmlindley.estimation.prediction.contrast import ContrastAsked
+from pmlindley.estimation.prediction.forecast import ForecastAsked
+from pmlindley.estimation.prediction.prediction import PredictionAsked
+from pmlindley.estimation.prediction.request import Context, Question
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.ratios import with_ratios
 from pmlindley.estimation.search.constraints import Constraints
-from pmlindley.estimation.uncertainty import goodness, intervals, prediction, profiles
+from pmlindley.estimation.uncertainty import goodness, intervals, profiles
 from pmlindley.estimation.uncertainty.bootstrap import Plan
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.inference import Inference
 from pmlindley.estimation.verdict.remarks import short_follow_up
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, refuse_idle
-from pmlindley.model.causes import cause_codes, cause_index, cause_laws
+from pmlindley.model.causes import cause_codes, cause_laws
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
@@ -131,6 +135,10 @@ class Fit:
     def _records(self) -> Records:
         return self._model.records(self.data)
 
+    @property
+    def _context(self) -> Context:
+        return Context(self._model, self.data, self._records)
+
     @cached_property
     def _problem(self) -> LifetimeProblem:
         return LifetimeProblem(self._model, [self._records], self.method, self._constraints)
@@ -222,6 +230,8 @@ class Fit:
         at: Any = None,
         *,
         covariates: Any = None,
+        given: float | None = None,
+        average: bool = False,
         cause: Any = None,
         level: float = 0.95,
         kind: str | None = None,
@@ -233,13 +243,19 @@ class Fit:
 
         Parameters
         ----------
-        quantity : {"survival", "hazard", "quantile", "mean", "mean_residual_life", "incidence"}
+        quantity : str, default "survival"
+            Or ``"hazard"``, ``"cumulative_hazard"``, ``"density"``, ``"quantile"``, ``"mean"``,
+            ``"restricted_mean"``, ``"mean_residual_life"`` or ``"incidence"``.
         at : array_like, optional
             Times, or for a quantile the shares failed (0.1 is the B10 life). By default, a grid
             over the data, or 0.01, 0.1, 0.5 and 0.9.
         covariates : DataFrame or mapping, optional
             In a regression, the units to predict for; by default, the mean of the design. A unit
             whose group is not given is in a new one, and its law is the average over groups.
+        given : float, optional
+            An age that the unit has reached. Times and lives still count from birth.
+        average : bool, default False
+            Whether to predict for the whole sample, after setting the `covariates` that are named.
         cause : str or int, optional
             For an incidence: the cause of which that share of the units has failed.
         level : float, default 0.95
@@ -253,21 +269,94 @@ class Fit:
         -------
         DataFrame
             The covariates, ``time`` or ``probability``, ``estimate``, ``lower`` and ``upper``.
-            Its ``attrs`` are as for `confint`. At a limit, a mean is that of the limiting law.
-            Without a formula, an incidence has the data's ``aalen_johansen`` estimate beside it.
+            Its ``attrs`` are as for `confint`, and list the rows that are ``extrapolated``. At a
+            limit, a mean is that of the limiting law. Without a formula, an incidence has the
+            data's ``aalen_johansen`` estimate beside it.
         """
-        index = cause_index(self.family, self.data, quantity, cause)
-        request = self._inference.request(quantity, at, covariates, index)
-        kind = self._inference.kind_for(request, kind, level)
-        plan = self._plan(kind, scheme, replicates, seed)
-        table = self._inference.predictions(request, kind, level, plan)
-        return announced(request.beside_the_data(table, self.data))
+        question = PredictionAsked(quantity, at, covariates, given, average, cause)
+        return announced(self._answer(question, level, kind, scheme, replicates, seed))
 
-    def _predicted(self, quantity: str, at: Any, level: float = 0.95) -> pd.DataFrame:
-        """Predict from a likelihood by default, leaving any caution in the table's ``attrs``."""
-        request = self._inference.request(quantity, at, None)
-        kind = self._inference.kind_for(request, None, level)
-        return self._inference.predictions(request, kind, level)
+    def contrast(
+        self,
+        quantity: str,
+        at: Any = None,
+        first: Any = None,
+        second: Any = None,
+        scale: str = "difference",
+        *,
+        given: float | None = None,
+        average: bool = False,
+        cause: Any = None,
+        level: float = 0.95,
+        kind: str | None = None,
+        replicates: int = 1000,
+        seed: Any = None,
+        scheme: Scheme | str | None = None,
+    ) -> pd.DataFrame:
+        """Set a quantity at one setting of the covariates against the same at another.
+
+        A ratio of hazards is a hazard ratio over time, and one of quantiles an acceleration factor.
+
+        Parameters
+        ----------
+        quantity, at
+            As for `predict`.
+        first, second : DataFrame or mapping
+            The two settings. They have the same number of rows, or one has a single row.
+        scale : {"difference", "ratio"}
+            The first less the second, or the first over the second.
+        given, average, cause, level, kind, replicates, seed, scheme
+            As for `predict`.
+
+        Returns
+        -------
+        DataFrame
+            As from `predict`, with each covariate after ``first_`` and after ``second_``.
+        """
+        sides = PredictionAsked(quantity, at, None, given, average, cause)
+        question = ContrastAsked(sides, first, second, scale)
+        return announced(self._answer(question, level, kind, scheme, replicates, seed))
+
+    def forecast(
+        self,
+        ahead: Any,
+        *,
+        level: float = 0.95,
+        kind: str | None = None,
+        replicates: int = 1000,
+        seed: Any = None,
+        scheme: Scheme | str | None = None,
+    ) -> pd.DataFrame:
+        """Forecast the number of failures among the right-censored units of the sample.
+
+        Parameters
+        ----------
+        ahead : float or array_like
+            How much longer each unit runs, from its own age.
+        level, kind, replicates, seed, scheme
+            As for `predict`.
+
+        Returns
+        -------
+        DataFrame
+            For each span ``ahead``: the units ``running``, the ``estimate`` of the expected count,
+            and ``lower`` and ``upper``, which allow for chance as well as for the parameters.
+        """
+        return announced(self._answer(ForecastAsked(ahead), level, kind, scheme, replicates, seed))
+
+    def _answer(
+        self,
+        question: Question,
+        level: float = 0.95,
+        kind: str | None = None,
+        scheme: Any = None,
+        *bootstrap: Any,
+    ) -> pd.DataFrame:
+        """Tabulate an answer, leaving any caution in the table's ``attrs``."""
+        request = self._inference.request(question, self._context)
+        kind = self._inference.kind_for(request, kind, level)
+        plan = self._plan(kind, scheme, *bootstrap)
+        return self._inference.predictions(request, kind, level, plan)
 
     def gof(
         self,
@@ -327,7 +416,7 @@ class Fit:
             By ``term`` and ``group``: the ``estimate``, which is the effect's mean given the
             group's units, and ``lower`` and ``upper``, which allow for the estimated parameters.
         """
-        index, size = prediction.group_index(self._model), len(self._model.names)
+        index, size = self._model.group_index(), len(self._model.names)
         kind = self._inference.kind("wald", level)
         estimate, lower, upper = self._inference.band(
             None, kind, level, None, lambda x: x[:, size:]

@@ -1,4 +1,4 @@
-"""The law of a unit from a new group: a mixture over the group's normal effects."""
+"""Mixtures of a model's laws: over a new group's normal effects, or over a sample's rows."""
 
 from __future__ import annotations
 
@@ -141,8 +141,21 @@ class Averaged(FrozenDistribution):
 
     def mean_residual_life(self, t: ArrayLike) -> Any:
         """Average over the components, as they stand among the survivors."""
-        each = np.asarray(t, dtype=float)[..., None]
-        log_sf = self._components.logsf(each)
+        lives = self._components.mean_residual_life(np.asarray(t, dtype=float)[..., None])
+        return self._total(self.among_survivors(t, lives))
+
+    def among_survivors(self, t: ArrayLike, values: Floats) -> Floats:
+        """Multiply a value of each component by its share of the units that reach the age t."""
+        log_sf = self._components.logsf(np.asarray(t, dtype=float)[..., None])
         shares = np.exp(log_sf + self._log_weights - self._mixed(log_sf)[..., None])
-        lives = self._components.mean_residual_life(each)
-        return self._total(np.where(shares > 0, shares * lives, 0.0))
+        return np.where(shares == 0, 0.0, shares * values)
+
+
+def over_rows(law: Any, shares: Floats) -> Averaged:
+    """Mix each run of as many laws as there are `shares`, along the last axis."""
+    log_weights, lead = np.log(shares), law._shape[:-1]
+    if isinstance(law, Averaged):
+        law, log_weights = law._components, (log_weights[:, None] + law._log_weights).ravel()
+    shape = law._shape
+    runs = law._mapped(lambda x: np.broadcast_to(x, shape).reshape(*lead, -1, len(log_weights)))
+    return Averaged(runs, log_weights)

@@ -108,15 +108,21 @@ def cause_shares(law: FrozenFamily, log_x: Floats) -> Floats:
     return elementwise(_kernel(law.family), log_x.clip(-1e4, 1e4), *law.params.values())
 
 
-def incidence(law: Any, index: int, times: Floats) -> Floats:
-    """Return the chance of failing of one cause by each time.
+def incidence(law: Any, index: int, times: Floats, age: float = 0.0) -> Floats:
+    """Return the chance that a unit of some age fails of one cause by each time.
 
-    That is the cause's mean share over the quantiles up to that time, which is smooth and bounded.
+    That is the cause's mean share over the quantiles between the two, which is smooth and bounded.
     """
     if isinstance(law, Averaged):
-        return incidence(law._components, index, times[..., None]) @ np.exp(law._log_weights)
-    log_cdf, log_sf = (np.asarray(x)[..., None] for x in (law.logcdf(times), law.logsf(times)))
-    log_odds = log_cdf + log_expit(_NODES) - np.logaddexp(log_sf, log_cdf + log_expit(-_NODES))
+        each = incidence(law._components, index, times[..., None], age)
+        return np.asarray(law.among_survivors(age, each).sum(axis=-1))
+    before, alive, after = (
+        np.asarray(x)[..., None] for x in (law.logcdf(age), law.logsf(age), law.logsf(times))
+    )
+    log_mass = alive + np.log(-np.expm1(after - alive))
+    log_odds = np.logaddexp(before, log_mass + log_expit(_NODES))
+    log_odds -= np.logaddexp(after, log_mass + log_expit(-_NODES))
     law = law._mapped(lambda x: x[..., None])
     shares = cause_shares(law, law._log_quantile(np.maximum(log_odds, -1e4)))[index]
-    return np.where(log_cdf[..., 0] == -np.inf, 0.0, np.exp(log_cdf[..., 0]) * (shares @ _WEIGHTS))
+    failing = np.exp(log_mass - alive)[..., 0]
+    return np.where(failing == 0, 0.0, failing * (shares @ _WEIGHTS))

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family, validated
@@ -106,6 +107,13 @@ class Model(Parameters):
                 warnings.warn(unseen, stacklevel=4)
         parts = [each.columns(covariates) for each in self.regressions]
         return self._joined(parts, codes, len(parts[0]))
+
+    def group_index(self) -> pd.MultiIndex:
+        """Label the group effects, or refuse a model that has none."""
+        if not self.groups:
+            raise ValueError("the model has no group effects; add (1 | column) to its formula")
+        pairs = [(term.name, label) for term in self.groups for label in term.grouping.levels]
+        return pd.MultiIndex.from_tuples(pairs, names=["term", "group"])
 
     def matrix(self, data: Lifetimes) -> Floats:
         """Return a sample's matrix, which has no columns without a regression."""

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import warnings
+from functools import cached_property
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.estimation.prediction.contrast import ContrastAsked
+from pmlindley.estimation.prediction.forecast import ForecastAsked
+from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.model.regression import Formulas, as_written
+from pmlindley.studies.averaging import Average, is_sound
 from pmlindley.studies.comparison_table import what_is_scored
 from pmlindley.wording import listed
 
@@ -97,6 +103,21 @@ class Comparison:
             ties["LOO"] = list(table.index[close])
         return {criterion: names for criterion, names in ties.items() if names}
 
+    def _degenerate_leader(self) -> list[str]:
+        """If the best AIC is that of a degenerate fit, name the best sound one."""
+        fitted = {name: fit for name, fit in self.fits.items() if fit.status != "failed"}
+        best = next(iter(fitted), None)
+        sound = next((name for name, fit in fitted.items() if is_sound(fit)), None)
+        if best is None or best == sound:
+            return []
+        faults = {"boundary": "at a limit", "unidentified": "on a ridge"}
+        fault = faults.get(fitted[best].status, "with a corner or a hard end")
+        opening = f"The fit of {best} is degenerate, {fault}"
+        if sound is None:
+            return [f"{opening}, and no other is sound." if len(fitted) > 1 else f"{opening}."]
+        behind = self.table.at[sound, "delta_aic"]
+        return [f"{opening}. The best sound fit is {sound}, {behind:.1f} behind in AIC."]
+
     def _ranking(self) -> list[str]:
         rules = {"AIC": "within 2", "LOO": "within 4, or two standard errors"}
         sentences = []
@@ -107,6 +128,7 @@ class Comparison:
             else:
                 rest = f"; no other is {rules[criterion]}" * (len(self.fits) > 1)
             sentences.append(f"By {criterion}, {best} is best{rest}.")
+            sentences += self._degenerate_leader() if criterion == "AIC" else []
         return sentences
 
     def _what_is_scored(self) -> list[str]:
@@ -135,6 +157,81 @@ class Comparison:
             from pmlindley.bayes.health import SamplingWarning
 
             warnings.warn(f"{name}: {self.posteriors[name].message}", SamplingWarning, stacklevel=3)
+
+    @cached_property
+    def _average(self) -> Average:
+        return Average(self.table, self.fits, self.posteriors)
+
+    @property
+    def weights(self) -> pd.Series:
+        """Each model's weight in `predict`, `contrast` and `forecast`.
+
+        It falls as exp(-difference / 4), in -2 LOO if there are posteriors and otherwise in AIC.
+        A degenerate fit, a poorly sampled posterior and your own PyMC model have none.
+        """
+        return self._average.weights.copy()
+
+    def predict(
+        self,
+        quantity: str = "survival",
+        at: Any = None,
+        *,
+        covariates: Any = None,
+        given: float | None = None,
+        average: bool = False,
+        cause: Any = None,
+        level: float = 0.95,
+    ) -> pd.DataFrame:
+        """Give what `Fit.predict` gives, with an interval that allows for the choice of model.
+
+        The models' uncertainties are mixed by their `weights`. The estimate is that mixture's
+        median, and the interval holds `level` of it.
+
+        Parameters
+        ----------
+        quantity, at, covariates, given, average, cause, level
+            As for `Fit.predict`. `average` is over the sample's covariates.
+
+        Raises
+        ------
+        ValueError
+            If no model has any weight.
+        """
+        question = PredictionAsked(quantity, at, covariates, given, average, cause)
+        return announced(self._average.answer(question, level))
+
+    def contrast(
+        self,
+        quantity: str,
+        at: Any = None,
+        first: Any = None,
+        second: Any = None,
+        scale: str = "difference",
+        *,
+        given: float | None = None,
+        average: bool = False,
+        cause: Any = None,
+        level: float = 0.95,
+    ) -> pd.DataFrame:
+        """Give what `Fit.contrast` gives, mixed over the models as in `predict`.
+
+        Parameters
+        ----------
+        quantity, at, first, second, scale, given, average, cause, level
+            As for `Fit.contrast`. A model without those covariates says that they have no effect.
+        """
+        sides = PredictionAsked(quantity, at, None, given, average, cause)
+        return announced(self._average.answer(ContrastAsked(sides, first, second, scale), level))
+
+    def forecast(self, ahead: Any, *, level: float = 0.95) -> pd.DataFrame:
+        """Give what `Fit.forecast` gives, mixed over the models as in `predict`.
+
+        Parameters
+        ----------
+        ahead, level
+            As for `Fit.forecast`.
+        """
+        return announced(self._average.answer(ForecastAsked(ahead), level))
 
     def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
         """Draw the leading fits over the data, or the criteria, and return the axes.

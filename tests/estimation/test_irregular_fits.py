@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import pmlindley as pml
-from pmlindley.estimation.uncertainty.tails import limiting_life
+from pmlindley.estimation.prediction.tails import limiting_life
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -251,6 +251,14 @@ class ModelPosterior(Posterior):
         """
         return super().plot(kind, ax=ax, **options)
 
+    def contrast(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available."""
+        needs_a_family("contrast")
+
+    def forecast(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available."""
+        needs_a_family("forecast")
+
     def predict(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not available."""
         needs_a_family("predict")

@@ -149,9 +149,22 @@ class ModelFit(Fit):
         """Not available."""
         needs_a_family("distribution")
 
+    @property
+    def cause_distributions(self) -> NoReturn:
+        """Not available."""
+        needs_a_family("cause_distributions")
+
     def predict(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not available."""
         needs_a_family("predict")
+
+    def contrast(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available."""
+        needs_a_family("contrast")
+
+    def forecast(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available."""
+        needs_a_family("forecast")
 
     def gof(self, **kwargs: Any) -> NoReturn:
         """Not available."""

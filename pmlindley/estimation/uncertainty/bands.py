@@ -9,9 +9,9 @@ import numpy as np
 from scipy.special import ndtri
 
 from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.prediction.request import Request
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.uncertainty import intervals, profiles
-from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.estimation.uncertainty.region import Region
 from pmlindley.model.marginal import Marginal
 from pmlindley.native.kernel import Floats
@@ -42,22 +42,35 @@ def by_the_bootstrap(
     seed: Any,
 ) -> list[Floats]:
     """Return a function at the estimate, and the ends of its percentile interval."""
-    errors = np.random.default_rng(seed_sequence(seed)).standard_normal((len(draws), 1))
+    groups = sum(len(term.grouping.levels) for term in problem.model.groups)
+    errors = np.random.default_rng(seed_sequence(seed)).standard_normal((len(draws), groups))
     centre = function(with_effects(problem, found.values[None]))[0]
     spread = function(with_effects(problem, draws, errors))
     return [centre, *intervals.corrected_percentiles(centre, spread, level)]
 
 
 def _widened(
-    problem: LifetimeProblem, found: Estimate, function: Function, level: float, ends: list[Floats]
+    problem: LifetimeProblem,
+    found: Estimate,
+    function: Function,
+    level: float,
+    ends: list[Floats],
+    joined: Any,
 ) -> list[Floats]:
-    """Allow for the variance of a named group's effect; each value may involve one group."""
+    """Allow for the variance of the named groups' effects, which are independent."""
     if not problem.model.groups:
         return ends
-    centre, twice = ends[0], found.values[None].repeat(2, 0)
-    down, up = function(with_effects(problem, twice, np.c_[[-_STEP, _STEP]]))
+    # Groups that never meet in one value can all be moved at once.
+    levels = np.arange(len(problem.model.groups[0].grouping.levels))
+    moves = _STEP * (np.c_[joined] == levels if len(joined) else np.ones((1, len(levels))))
+    centre, size = ends[0], len(found.values)
+    mean, deviation = Marginal(problem.model, problem.samples[0]).effects(found.values[None])
+    effects = mean + np.vstack([-moves, moves]) * deviation
+    rows = np.hstack([np.broadcast_to(found.values, (len(effects), size)), effects])
+    down, up = np.split(function(rows), 2)
     with np.errstate(invalid="ignore"):
-        own = ndtri((1 + level) / 2) * np.where(up == down, 0.0, up - down) / (2 * _STEP)
+        slopes = np.where(up == down, 0.0, up - down) / (2 * _STEP)
+        own = ndtri((1 + level) / 2) * np.hypot.reduce(np.abs(slopes), axis=0)
         below, above = (np.hypot(np.where(x == centre, 0.0, x - centre), own) for x in ends[1:])
     return [centre, centre - below, centre + above]
 
@@ -99,13 +112,17 @@ def by_the_likelihood(
             lower[own] = np.fmin(lower[own], np.fmin.reduce(reached))
             upper[own] = np.fmax(upper[own], np.fmax.reduce(reached))
             advance(len(outputs), "intervals")
-    return _widened(problem, found, wanted, region.level, [centre, lower, upper])
+    ends = [centre, lower, upper]
+    return _widened(problem, found, wanted, region.level, ends, request.joined_groups)
 
 
 def by_the_curvature(
-    problem: LifetimeProblem, found: Estimate, function: Function, level: float
+    problem: LifetimeProblem, found: Estimate, function: Function, level: float, joined: Any = ()
 ) -> list[Floats]:
-    """Return a function at the estimate, and the ends of its interval by the delta method."""
+    """Return a function at the estimate, and the ends of its interval by the delta method.
+
+    The effects of the `joined` groups may meet in one value.
+    """
 
     def expected(values: Floats) -> Floats:
         return function(with_effects(problem, values))
@@ -114,4 +131,4 @@ def by_the_curvature(
     if k and problem.samples[0].is_one_sided:
         return profiles.one_sided_range(problem, found, expected, level)
     ends = intervals.delta_method(model, found, k, expected, level)
-    return _widened(problem, found, function, level, ends)
+    return _widened(problem, found, function, level, ends, joined)

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.prediction.request import Context, Question, Request
+from pmlindley.estimation.prediction.tails import at_the_limit
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.uncertainty import bands, bootstrap, cautions, intervals, profiles
-from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.estimation.uncertainty.region import Region
-from pmlindley.estimation.uncertainty.tails import at_the_limit
 from pmlindley.estimation.uncertainty.ties import rounding_bias
 from pmlindley.estimation.verdict.explanation import NO_OPTIMUM
 from pmlindley.estimation.verdict.quadratic import irregularity
@@ -49,10 +49,9 @@ class Inference:
     @cached_property
     def is_abrupt(self) -> bool:
         """Whether the fitted density has a corner or a hard end."""
-        if not self.irregularity:
-            return False
         with np.errstate(all="ignore"):
-            return self._problem.limit(self._found.values, {})[1]
+            is_sharp = self._is_estimated and self._problem.limit(self._found.values, {})[1]
+        return bool(is_sharp and self.irregularity)
 
     @cached_property
     def _limit(self) -> Inference | None:
@@ -146,20 +145,17 @@ class Inference:
             draws = bootstrap.estimates(problem, found, plan)
             ends = bands.by_the_bootstrap(problem, found, wanted, level, draws.values, plan.seed)
         elif kind == "wald" or not self._has_region:
-            ends = bands.by_the_curvature(problem, found, wanted, level)
+            joined = () if request is None else request.joined_groups
+            ends = bands.by_the_curvature(problem, found, wanted, level, joined)
         else:
             if level not in self._regions:
                 self._regions[level] = Region(problem, found, level, is_abrupt=self.is_abrupt)
             ends = bands.by_the_likelihood(problem, found, self._regions[level], request, function)
         return ends, self._about(kind, level, draws)
 
-    def request(self, quantity: str, at: Any, covariates: Any, cause: int | None = None) -> Request:
-        """Ask for a feature of the fitted law, or of the law that it tends to."""
-        is_a_mean = isinstance(quantity, str) and quantity.startswith("mean")
-        at_limit = is_a_mean and self._limit is not None
-        return Request(
-            self._model, self._problem.samples[0], quantity, at, covariates, at_limit, cause
-        )
+    def request(self, question: Question, context: Context) -> Request:
+        """Put a question to the fitted law, or to the law that it tends to."""
+        return question.put_to(context, at_limit=question.is_of_a_mean and self._limit is not None)
 
     def predictions(
         self, request: Request, kind: str, level: float, plan: Any = None
@@ -171,9 +167,10 @@ class Inference:
             own = limit.band(request, kind, level)[0] if kind == "profile" else None
             centre, lower, upper = own or [request.transformed(values)[0]] * 3
             ends = [centre, np.minimum(ends[1], lower), np.maximum(ends[2], upper)]
-        table = request.table(*ends)
+        values = bands.with_effects(self._problem, self._found.values[None])
+        table = request.table(request.of_band(values[0], ends, level), values)
         if kind == "wald" and self._may_be_infinite(request):
             caution = cautions.of_wald("a share that never fails may make this infinite")
             about["caution"] = about["caution"] or caution
-        table.attrs = about
+        table.attrs = about | table.attrs
         return table

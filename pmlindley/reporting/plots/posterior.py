@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from pmlindley.bayes.checks import central_interval
 from pmlindley.bayes.handbuilt.posterior import ModelPosterior
+from pmlindley.bayes.losses import credible_interval
 from pmlindley.bayes.posterior import Posterior
 from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import kernel_density
@@ -163,7 +163,7 @@ def free_parameters(post: Posterior) -> list[str]:
 
 
 def _draw_marginal(ax: Axes, one: _Marginal, level: float) -> None:
-    lower, _, upper = central_interval(one.draws, level)
+    lower, _, upper = credible_interval(one.draws, level)
     label = f"Posterior, {100 * level:g}%"
     if (one.draws == one.draws.round()).all() and np.ptp(one.draws) <= _MOST_BARS:
         values, counts = np.unique(one.draws, return_counts=True)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from pmlindley.bayes.checks import central_interval
 from pmlindley.bayes.handbuilt.posterior import ModelPosterior
+from pmlindley.bayes.losses import credible_interval
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.model.observed.recording import unit_rows
 from pmlindley.native.kernel import Floats
@@ -45,7 +45,7 @@ def _in_a_band(observed: Any, draws: Floats, label: str, ax: Axes, level: float)
     def share_above(sample: Floats) -> Floats:
         return 1 - np.searchsorted(np.sort(sample), grid, side="right") / len(sample)
 
-    lower, median, upper = central_interval(np.array([*map(share_above, draws)]), level)
+    lower, median, upper = credible_interval(np.array([*map(share_above, draws)]), level)
     colour = canvas.draw_curve(ax, grid, median, f"{label} replicates", drawstyle="steps-post")
     shade: dict[str, Any] = {"color": colour, "alpha": 0.2, "linewidth": 0, "step": "post"}
     ax.fill_between(grid, lower, upper, label=f"{100 * level:g}% of replicates", **shade)

@@ -10,9 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.estimation.prediction.prediction import Prediction, PredictionAsked
+from pmlindley.estimation.prediction.request import Context, Request
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.bands import with_effects
-from pmlindley.estimation.uncertainty.prediction import Request
 from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
 from pmlindley.native.kernel import Floats
@@ -62,22 +63,23 @@ class Scene:
     def __init__(self, point: Point, covariates: Any = None, log: bool | None = None) -> None:
         model, records, values = point.model, point.records, point.expected
         self.data, self._records, self._covariates = point.data, records, covariates
-        units = Request(model, records, "survival", [1.0], covariates)
+        units = self._request(model, "survival", [1.0]).units
+        matrix = units.rows[:, 0]
         #: The law of the first unit.
-        self.law = model.frozen(values, units.matrix[:1])
+        self.law = model.frozen(values, matrix[:1])
         self.labels = [
             ", ".join(f"{name} = {canvas.spelled(x)}" for name, x in row.items())
-            for _, row in units.units.astype(object).iterrows()
+            for _, row in units.labels[0].astype(object).iterrows()
         ]
         if not self.labels:
             raise ValueError("covariates has no rows")
-        estimate = _rescaled_estimate(point, units.matrix[0])
-        medians = model.frozen(values, units.matrix)._log_landmark(np.zeros(len(self.labels)))
+        estimate = _rescaled_estimate(point, matrix[0])
+        medians = model.frozen(values, matrix)._log_landmark(np.zeros(len(self.labels)))
         factors = np.exp(np.nan_to_num(medians - medians[0]).clip(-_LARGEST_SHIFT, _LARGEST_SHIFT))
         self.axis = drawn.TimeAxis.around(estimate, log, factors)
         self.estimate = estimate if len(self.labels) == 1 else None
         #: The predictors whose group effects some curve is averaged over.
-        self._averaged = {x.predictor for x in model.groups if (x.codes(units.matrix) < 0).any()}
+        self._averaged = {x.predictor for x in model.groups if (x.codes(matrix) < 0).any()}
         self.window, self.note = estimate.window if self.estimate else Window(), None
         if self.estimate and model.regressions:
             unit = self.labels[0] or "the mean covariates" * bool(model.coefficients)
@@ -97,16 +99,17 @@ class Scene:
         times = self.axis._replace(high=min(self.axis.high, end)).grid()
         return times[::_THINNING_OF_TIMES] if len(self._averaged) > 1 else times
 
+    def _request(self, model: Model, kind: str, at: Any) -> Prediction:
+        context = Context(model, self.data, self._records)
+        return PredictionAsked(kind, at, self._covariates).put_to(context)
+
     def _transformed(self, model: Model, kind: str) -> tuple[Callable[[Floats], Floats], Request]:
         """Return the curves as a function of rows of parameters, on a scale that has no ends."""
-        window, request = (
-            self.window,
-            Request(model, self._records, kind, self.times, self._covariates),
-        )
+        window, request = self.window, self._request(model, kind, self.times)
         if not (window.has_cutoff or (window.entry and kind == "survival")):
             return request.transformed, request
         at = np.r_[window.entry, self.times, [window.cutoff] * window.has_cutoff]
-        survival = Request(model, self._records, "survival", at, self._covariates)
+        survival = self._request(model, "survival", at)
 
         def within_the_window(values: Floats) -> Floats:
             with np.errstate(all="ignore"):
@@ -135,19 +138,19 @@ class Scene:
         if level is None:
             return self._by_unit(request, function(with_effects(fit._problem, fit._values[None])))
         times = self.times[np.linspace(0, len(self.times) - 1, _PROFILED_TIMES).astype(int)]
-        guide = Request(fit._model, self._records, kind, times, self._covariates)
+        guide = self._request(fit._model, kind, times)
         method = fit._inference.kind(None, level, len(guide))
         plan = fit._plan(method, None, _REFITS, seed)
         return self._by_unit(request, fit._inference.band(guide, method, level, plan, function)[0])
 
     def sampled(self, post: Posterior, kind: str, level: float) -> Floats:
         """Return each unit's posterior median curve, and the ends of its credible band."""
-        from pmlindley.bayes.checks import central_interval
         from pmlindley.bayes.draws import thinned
+        from pmlindley.bayes.losses import credible_interval
 
         function, request = self._transformed(post._model, kind)
         draws = thinned(post._draws.values, _DRAWS_FOR_A_NEW_GROUP if self._averaged else _DRAWS)
-        lower, median, upper = central_interval(function(draws), level)
+        lower, median, upper = credible_interval(function(draws), level)
         return self._by_unit(request, [median, lower, upper])
 
     def draw(self, ax: Axes, rows: Floats, label: str, band: str = "", **style: Any) -> Any:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import bootstrap, goodness
 from pmlindley.experiments.experiment import Experiment
@@ -23,6 +24,7 @@ from pmlindley.studies.comparison_result import Comparison
 LEADERS = 3
 MOST_TESTED_ROWS = 5000
 LIVES = {"B1": 0.01, "B10": 0.1, "B50 (median)": 0.5}
+_ASKED = PredictionAsked("quantile", list(LIVES.values()))
 
 # With 19 refits a p-value can just reach 0.05.
 _REFITS = (199, 99, 19)
@@ -133,7 +135,7 @@ class Evidence:
         tables = {}
         for name, fit in self.laws.items():
             first, last = self.estimate.start.min(), self.estimate.last
-            table = fit._predicted("quantile", list(LIVES.values()))[["estimate", "lower", "upper"]]
+            table = fit._answer(_ASKED)[["estimate", "lower", "upper"]]
             table.index = pd.Index(list(LIVES), name="life")
             tables[name] = table.assign(extrapolated=~table["estimate"].between(first, last))
         return tables

@@ -1,0 +1,162 @@
+"""Predictions that are averaged over a comparison's models, and so allow for the choice of one."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from pmlindley.estimation.prediction.pooling import SPREAD_WEIGHTS, spread_around
+from pmlindley.estimation.prediction.request import Question, Request, laid_out
+from pmlindley.estimation.prediction.settings import used_columns
+from pmlindley.estimation.result import Fit
+from pmlindley.estimation.uncertainty.bands import by_the_curvature, with_effects
+from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.native.kernel import Floats
+from pmlindley.wording import briefly
+
+if TYPE_CHECKING:
+    from pmlindley.bayes.posterior import Posterior
+
+# A weight is exp(-difference / 4), the square root of Akaike's; see docs/predictions.md.
+_TEMPERATURE = 4.0
+# A model with less than this share of the best one's weight is left out.
+_NEGLIGIBLE = 1e-4
+# In AIC, a lead of this much is decisive.
+_DECISIVE = 10.0
+
+
+def is_sound(fit: Fit) -> bool:
+    """Tell whether a fit is a checked optimum, with no corner or hard end in its density."""
+    return fit.status == "converged" and not (fit.family and fit._inference.is_abrupt)
+
+
+def _of_a_fit(fit: Fit, request: Request, level: float) -> tuple[Floats, Floats, Floats]:
+    """Return weighted outcomes that stand for a fit's uncertainty, and its parameters."""
+    problem, found = fit._problem, fit._estimate
+    band = by_the_curvature(problem, found, request.transformed, level, request.joined_groups)
+    values = with_effects(problem, found.values[None])
+    outcomes = request.outcomes_near(values[0], spread_around(np.array(band), level))
+    return outcomes, SPREAD_WEIGHTS, values
+
+
+class Average:
+    """The models that answer for a comparison: its posteriors if it has any, or else its fits."""
+
+    def __init__(
+        self, table: pd.DataFrame, fits: Mapping[str, Fit], posteriors: Mapping[str, Posterior]
+    ) -> None:
+        self._table, self._fits = table, fits
+        self._hand_built = [name for name, fit in fits.items() if fit.family is None]
+        scored = {
+            name: post
+            for name, post in posteriors.items()
+            if post.family and np.isfinite(table.at[name, "elpd_loo"])
+        }
+        self.is_bayesian = bool(scored)
+        healthy = {name: post for name, post in scored.items() if post.diagnostics["ok"]}
+        self._posteriors = healthy or scored
+
+    @cached_property
+    def _scores(self) -> pd.Series:
+        """Each model that may answer, with its criterion on the scale of AIC."""
+        if self.is_bayesian:
+            return -2 * self._table.loc[list(self._posteriors), "elpd_loo"].astype(float)
+        sound = [name for name, fit in self._fits.items() if fit.family and is_sound(fit)]
+        return self._table.loc[sound, "aic"].astype(float)
+
+    @cached_property
+    def weights(self) -> pd.Series:
+        """Every row's weight; all are zero if no model may answer."""
+        weights = np.exp((self._scores.min() - self._scores) / _TEMPERATURE)
+        weights = weights[weights >= _NEGLIGIBLE]
+        return (weights / weights.sum()).reindex(self._table.index, fill_value=0.0).rename("weight")
+
+    @property
+    def members(self) -> dict[str, Any]:
+        """The fits or posteriors that have any weight, the heaviest first."""
+        results: Mapping[str, Any] = self._posteriors if self.is_bayesian else self._fits
+        weights = self.weights.sort_values(ascending=False, kind="stable")
+        return {name: results[name] for name in weights.index[weights > 0]}
+
+    def describe(self) -> str:
+        """Say what is averaged."""
+        count, (one, many) = len(self.members), ("sound fit", "sound fits")
+        one, many = ("posterior", "posteriors") if self.is_bayesian else (one, many)
+        if count == 1:
+            return f"the {one} of {next(iter(self.members))} alone"
+        return f"the average of {count} {many}"
+
+    def why_none(self) -> str:
+        """Say why no model may answer; empty if one may."""
+        if self.members:
+            return ""
+        if self._fits and len(self._hand_built) == len(self._fits):
+            return "a prediction needs a family, and these results are of your own PyMC models"
+        return (
+            "no fit converged to an optimum without a hard end, so none may decide an answer. "
+            "Compare simpler families too, such as Weibull, or sample the posteriors"
+        )
+
+    def cautions(self) -> Iterator[str]:
+        """Say what the average leaves out that may matter."""
+        if self._hand_built:
+            yield f"The average leaves out {briefly(self._hand_built)}: a PyMC model has no curves."
+        if self.is_bayesian and not next(iter(self._posteriors.values())).diagnostics["ok"]:
+            yield "No run met the marks for sampling, so do not trust the average."
+        scores = -2 * self._table["elpd_loo"] if self.is_bayesian else self._table["aic"]
+        scores = scores.drop(self._hand_built).astype(float)
+        if not self.is_bayesian:
+            scores = scores[self._table["status"][scores.index] != "failed"]
+        if (lead := self._scores.min() - scores.min()) > _DECISIVE:
+            why = "its sampling was poor" if self.is_bayesian else "its fit is degenerate"
+            criterion = "-2 × LOO" if self.is_bayesian else "AIC"
+            yield (
+                f"{scores.idxmin()} is left out of the average, since {why}, yet it leads the "
+                f"others by {lead:.3g} in {criterion}. They may all fit badly; see the plots."
+            )
+
+    def _requests(self, question: Question) -> dict[str, Request]:
+        """Put a question to each member, and give any warning once."""
+        laws = [fit._model for fit in self._fits.values() if fit.family]
+        used = tuple(dict.fromkeys(name for model in laws for name in used_columns(model)))
+        contexts = {name: x._context._replace(shared=used) for name, x in self.members.items()}
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            requests = {name: question.put_to(context) for name, context in contexts.items()}
+        for message in {str(each.message): each.message for each in caught}.values():
+            warnings.warn(message, stacklevel=4)
+        return requests
+
+    def _outcomes(self, name: str, request: Request, level: float) -> tuple[Floats, Floats, Floats]:
+        if not self.is_bayesian:
+            return _of_a_fit(self._fits[name], request, level)
+        post = self._posteriors[name]
+        return *post._outcomes(request), post._typical
+
+    def answer(self, question: Question, level: float = 0.95) -> pd.DataFrame:
+        """Tabulate the quantiles of the mixture of the members' answers."""
+        require_level(level)
+        if why := self.why_none():
+            raise ValueError(why)
+        requests = self._requests(question)
+        found = {name: self._outcomes(name, x, level) for name, x in requests.items()}
+        outcomes = np.concatenate([x[0] for x in found.values()])
+        weights = np.concatenate([self.weights[name] * x[1] for name, x in found.items()])
+        first = next(iter(requests.values()))
+        answers = first.summarised(outcomes, weights, level)
+        beyond = [x.is_extrapolated(answers[0], found[name][2]) for name, x in requests.items()]
+        settings = pd.concat([x.settings.reset_index(drop=True) for x in requests.values()], axis=1)
+        settings = settings.loc[:, ~settings.columns.duplicated()]
+        table = laid_out(first, settings, answers, np.any(beyond, axis=0))
+        cautions = [*self.cautions()]
+        if silent := [name for name, x in found.items() if np.isnan(x[0]).mean(axis=0).max() > 0.5]:
+            cautions.append(f"Some rows leave out {briefly(silent)}, for want of an answer there.")
+        kind = "posteriors" if self.is_bayesian else "fits"
+        about = {"kind": f"average of {kind}", "level": level, "caution": " ".join(cautions)}
+        table.attrs = about | table.attrs
+        return table
