@@ -105,17 +105,20 @@ def compare(
     )
     if not result.fits:
         raise _none_fitted(result)
-    from pmlindley.reporting.display import page_of  # loads PyMC, which --help must not
+    # These load PyMC, which --help must not.
+    from pmlindley.reporting.display import page_of
+    from pmlindley.reporting.lives import lives_document, lives_lines
 
-    page, rows = page_of(result), records(result.table)
+    page, rows, notes = page_of(result), records(result.table), result.notes + lives_lines(result)
     document = {
         "data": describe_data(data),
         "formula": result.formula,
         "seed": result.seed if bayes else seed,
         "models": [_model(result, row) for row in rows],
-        "notes": result.notes,
+        "average": lives_document(result),
+        "notes": notes,
     }
-    emit(output_format, page=page, table=Table(rows), document=document, notes=result.notes)
+    emit(output_format, page=page, table=Table(rows), document=document, notes=notes)
     destinations.write_each(
         (save, result.save, "Saved the comparison"),
         (report, partial(_write_report, result), "Wrote the report"),

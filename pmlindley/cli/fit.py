@@ -22,12 +22,6 @@ def _ends(text: str) -> tuple[float | None, float | None]:
     return lower, upper
 
 
-def _level(_context: click.Context, _option: click.Parameter, level: float | None) -> float | None:
-    if level is not None and not 0 < level < 1:
-        raise click.BadParameter(f"{level:g} does not lie between 0 and 1, as 0.95 does")
-    return level
-
-
 def _fits(
     data: pml.Lifetimes, family: str, names: list[str], **settings: Any
 ) -> dict[str, pml.Fit | str]:
@@ -120,9 +114,7 @@ def _refuse_interval(kind: str | None, names: list[str], wanted: bool) -> None:
     type=click.Choice(["wald", "profile", "bootstrap"], case_sensitive=False),
     help="By default wald for mle and mps, and bootstrap for one of the distances.",
 )
-@click.option(
-    "--level", type=float, metavar="P", callback=_level, help="The intervals' level; 0.95 if none."
-)
+@options.level_option
 @click.option(
     "--replicates",
     type=click.IntRange(min=2),

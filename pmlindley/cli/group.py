@@ -18,6 +18,7 @@ from pmlindley.cli.families import families
 from pmlindley.cli.fit import fit
 from pmlindley.cli.options import ARGUMENTS
 from pmlindley.cli.output import say
+from pmlindley.cli.predict import predict
 from pmlindley.cli.reproduce import reproduce
 from pmlindley.cli.simulate import simulate
 from pmlindley.counts import LimitError
@@ -90,7 +91,7 @@ class _Commands(click.Group):
 @click.group(
     "pmlindley",
     cls=_Commands,
-    commands=[compare, fit, simulate, reproduce, families, datasets],
+    commands=[compare, fit, predict, simulate, reproduce, families, datasets],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")

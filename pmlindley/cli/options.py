@@ -32,6 +32,15 @@ def _some_jobs(context: click.Context, option: click.Parameter, count: int) -> i
     return limited(context, option, count)
 
 
+def _level(_context: click.Context, _option: click.Parameter, level: float | None) -> float | None:
+    if level is not None and not 0 < level < 1:
+        raise click.BadParameter(f"{level:g} does not lie between 0 and 1, as 0.95 does")
+    return level
+
+
+level_option = click.option(
+    "--level", type=float, metavar="P", callback=_level, help="The intervals' level; 0.95 if none."
+)
 format_option = click.option(
     "--format",
     "output_format",

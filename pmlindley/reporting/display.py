@@ -13,6 +13,7 @@ from pmlindley.model.specification import moved_references
 from pmlindley.reporting import effects
 from pmlindley.reporting.causes import cause_page
 from pmlindley.reporting.formats import Table, cell, records
+from pmlindley.reporting.lives import lives_lines
 from pmlindley.reporting.pages import Page, page_html, page_text
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.simulation.study import Study
@@ -286,6 +287,7 @@ def _comparison_page(result: Comparison) -> Page:
         *(f"{_FLAGS[mark]} = {mark}: {result._meaning(mark)}." for mark in marked),
         *(f"{name}: {why}" for name, why in result._failures().items()),
         *[differences] * bayes,
+        *lives_lines(result),
     ]
 
 

@@ -44,6 +44,10 @@ def _of_a_fit(fit: Fit, request: Request, level: float) -> tuple[Floats, Floats,
     return outcomes, SPREAD_WEIGHTS, values
 
 
+def _is_endless(outcomes: Floats) -> bool:
+    return bool(np.isinf(outcomes).mean(axis=0).max() > 0.025)
+
+
 class Average:
     """The models that answer for a comparison: its posteriors if it has any, or else its fits."""
 
@@ -51,6 +55,7 @@ class Average:
         self, table: pd.DataFrame, fits: Mapping[str, Fit], posteriors: Mapping[str, Posterior]
     ) -> None:
         self._table, self._fits = table, fits
+        self._answers: dict[Question, pd.DataFrame] = {}
         self._hand_built = [name for name, fit in fits.items() if fit.family is None]
         scored = {
             name: post
@@ -82,6 +87,12 @@ class Average:
         results: Mapping[str, Any] = self._posteriors if self.is_bayesian else self._fits
         weights = self.weights.sort_values(ascending=False, kind="stable")
         return {name: results[name] for name in weights.index[weights > 0]}
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The columns that any of the compared models uses."""
+        models = [fit._model for fit in self._fits.values() if fit.family]
+        return tuple(dict.fromkeys(name for model in models for name in used_columns(model)))
 
     def describe(self) -> str:
         """Say what is averaged."""
@@ -122,9 +133,7 @@ class Average:
 
     def _requests(self, question: Question) -> dict[str, Request]:
         """Put a question to each member, and give any warning once."""
-        laws = [fit._model for fit in self._fits.values() if fit.family]
-        used = tuple(dict.fromkeys(name for model in laws for name in used_columns(model)))
-        contexts = {name: x._context._replace(shared=used) for name, x in self.members.items()}
+        contexts = {x: y._context._replace(shared=self.covariates) for x, y in self.members.items()}
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             requests = {name: question.put_to(context) for name, context in contexts.items()}
@@ -137,6 +146,20 @@ class Average:
             return _of_a_fit(self._fits[name], request, level)
         post = self._posteriors[name]
         return *post._outcomes(request), post._typical
+
+    def each_estimate(self, question: Question) -> dict[str, Floats]:
+        """Return each member's own estimates."""
+        estimates = {}
+        for name, request in self._requests(question).items():
+            outcomes, weights, _ = self._outcomes(name, request, 0.95)
+            estimates[name] = request.summarised(outcomes, weights, 0.95)[0]
+        return estimates
+
+    def remembered(self, question: Question) -> pd.DataFrame:
+        """Answer a question that every display asks, only once."""
+        if question not in self._answers:
+            self._answers[question] = self.answer(question)
+        return self._answers[question]
 
     def answer(self, question: Question, level: float = 0.95) -> pd.DataFrame:
         """Tabulate the quantiles of the mixture of the members' answers."""
@@ -156,6 +179,8 @@ class Average:
         cautions = [*self.cautions()]
         if silent := [name for name, x in found.items() if np.isnan(x[0]).mean(axis=0).max() > 0.5]:
             cautions.append(f"Some rows leave out {briefly(silent)}, for want of an answer there.")
+        if np.isinf(answers).any() and (endless := [x for x in found if _is_endless(found[x][0])]):
+            cautions.append(f"By {briefly(endless)}, the answer may be infinite.")
         kind = "posteriors" if self.is_bayesian else "fits"
         about = {"kind": f"average of {kind}", "level": level, "caution": " ".join(cautions)}
         table.attrs = about | table.attrs

@@ -238,11 +238,13 @@ class Comparison:
 
         Parameters
         ----------
-        kind : {"survival", "density", "hazard", "criteria"}
+        kind : {"survival", "density", "hazard", "criteria", "average"}
+            The last draws the averaged law and its members, beyond the data too.
         ax : matplotlib.axes.Axes, optional
         **options
-            ``top``, the number of families to draw, and ``covariates`` in a regression. Your own
-            PyMC models have no curves, and appear in the criteria alone.
+            ``top``, the number of families to draw, and ``covariates`` in a regression. The
+            average takes a ``level`` instead of ``top``. Your own PyMC models have no curves, and
+            appear in the criteria alone.
         """
         from pmlindley.reporting.plots.comparison import plot_comparison
 

@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.running import still_running
 from pmlindley.estimation.prediction.failure_counts import count_quantiles, moments
-from pmlindley.estimation.prediction.pooling import SPREAD_WEIGHTS, spread_around
+from pmlindley.estimation.prediction.pooling import SPREAD_WEIGHTS, evenly_thinned, spread_around
 from pmlindley.estimation.prediction.request import Context, Question, Request, checked_numbers
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -22,6 +23,7 @@ from pmlindley.native.kernel import Floats
 # in which the units are pooled for that.
 _TILTS, _BIN = np.sinh(np.linspace(-4.5, 4.5, 361)), 0.02
 _SURE = 60.0
+_MOST_DRAWS = 4000
 
 
 @dataclass(frozen=True)
@@ -38,14 +40,20 @@ class ForecastAsked(Question):
         return Forecast(context, ahead)
 
 
-def _running(context: Context) -> Records:
-    model, data = context.model, context.data
+def running_counts(data: Lifetimes) -> Any:
+    """Count each row's running units, or refuse a sample that has none."""
     counts = still_running(data)
     if not counts.any():
         raise ValueError(
             "no unit is still running, since none is right censored. For new units, predict their "
             "survival"
         )
+    return counts
+
+
+def _running(context: Context) -> Records:
+    model, data = context.model, context.data
+    counts = running_counts(data)
     if continued := int(data.weights[data.is_right].sum() - counts.sum()):
         warnings.warn(
             f"The rows are taken to be start-stop rows: {continued} censored ones go on in another "
@@ -133,7 +141,9 @@ class Forecast(Request):
         """Return the median of the expected count, and the ends for the count itself."""
         expected = super().summarised(outcomes[..., 0], weights, level)[0]
         shares = np.array([1 - level, 1 + level]) / 2
-        return np.vstack([expected, count_quantiles(outcomes, weights, shares, self._units.n)])
+        picked, weights = evenly_thinned(weights, _MOST_DRAWS)
+        ends = count_quantiles(outcomes[picked], weights, shares, self._units.n)
+        return np.vstack([expected, ends])
 
     def of_band(self, estimate: Floats, band: Any, level: float) -> Floats:
         """Add chance to an interval for the expected share."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
@@ -28,6 +29,16 @@ def spread_around(band: Floats, level: float, freedom: float = np.inf) -> Floats
             np.where(end == centre, 0.0, np.abs(end - centre)) for end in (lower, upper)
         )
         return np.where(scores == 0, centre, centre + scores * np.where(scores < 0, below, above))
+
+
+def evenly_thinned(weights: Floats, count: int) -> tuple[Any, Floats]:
+    """Pick at most `count` draws, at even steps of their weight; return them with new weights."""
+    if len(weights) <= count:
+        return slice(None), weights
+    total = np.cumsum(weights)
+    picked = np.searchsorted(total, (np.arange(count) + 0.5) / count * total[-1])
+    picked, times = np.unique(picked, return_counts=True)
+    return picked, times / count
 
 
 def weighted_interval(draws: Floats, weights: Floats, level: float) -> Floats:

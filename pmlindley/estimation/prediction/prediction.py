@@ -134,10 +134,11 @@ class Prediction(Request):
 
     def is_extrapolated(self, estimate: Floats, typical: Floats) -> Any:
         """Mark the outputs that the data do not reach."""
-        records, last, name = self.context.records, self.context.last_time, self.quantity.name
+        records, name = self.context.records, self.quantity.name
+        last = self.context.last_time * (1 + 1e-12)  # the usual grid ends there, but for rounding
         age, at, failures = self.quantity.age, self._every_at, records.upper[~records.is_right]
         if name == "quantile":
-            beyond = (estimate > last) | (estimate < failures.min(initial=np.inf))
+            beyond = (estimate > last) | (estimate < self.context.first_failure)
         elif name in MEANS:
             beyond = (at > last) | (
                 records.lower[records.is_right] >= failures.max(initial=0)

@@ -34,6 +34,11 @@ class Context(NamedTuple):
     shared: tuple[str, ...] = ()
 
     @property
+    def first_failure(self) -> float:
+        """The least age by which a unit is known to have failed."""
+        return float(self.records.upper.min())
+
+    @property
     def last_time(self) -> float:
         """The greatest age at which any unit was seen."""
         records = self.records

@@ -11,11 +11,13 @@ from matplotlib.axes import Axes
 from pmlindley.counts import require_count
 from pmlindley.estimation.result import Fit
 from pmlindley.reporting.plots import canvas
+from pmlindley.reporting.plots.average import plot_average
 from pmlindley.reporting.plots.scene import Scene, fit_label
 from pmlindley.studies.comparison_result import Comparison
 
 _CURVES = "top covariates log"
-_KINDS = {"survival": _CURVES, "density": _CURVES, "hazard": _CURVES, "criteria": "top"}
+_KINDS = dict.fromkeys(["survival", "density", "hazard"], _CURVES)
+_KINDS |= {"criteria": "top", "average": "covariates level"}
 
 
 def leading_fits(result: Comparison, top: int) -> dict[str, Fit]:
@@ -35,6 +37,8 @@ def plot_comparison(
 ) -> Axes:
     """Draw a comparison; see `Comparison.plot`."""
     canvas.require_options(kind, options, _KINDS)
+    if kind == "average":
+        return plot_average(result, ax, **options)
     top = require_count(options.pop("top", 15 if kind == "criteria" else 3), "top")
     if kind == "criteria":
         table = result.table.filter(["delta_aic", "delta_loo"]).dropna(how="all")

@@ -71,6 +71,15 @@ def _paper_ticks(low: float, high: float) -> list[float]:
     return sorted(ticks)
 
 
+def rule_paper(ax: Axes, low: float, high: float) -> None:
+    """Give the y axis Weibull's scale, between two shares failed."""
+    ax.set_yscale("function", functions=(_to_paper, _from_paper))
+    ax.set_ylim(low, high)
+    ax.yaxis.set_major_locator(ticker.FixedLocator(_paper_ticks(low, high)))
+    ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda share, _: f"{100 * share:g}"))
+    ax.grid(color=canvas.PALE, linewidth=0.6)
+
+
 def weibull_paper(fit: Fit, scene: Scene, ax: Any, level: float | None, seed: Any) -> Axes:
     """Draw the share failed on the scales that make a Weibull law straight."""
     times, survival, label = _points(scene)
@@ -84,11 +93,7 @@ def weibull_paper(fit: Fit, scene: Scene, ax: Any, level: float | None, seed: An
     scene.axis.apply(ax)
     heights = _to_paper(1 - survival if survival.size else rows[0])
     limits = _from_paper(np.array([heights.min() - 0.7, min(heights.max() + 0.7, 3.0)]))
-    ax.set_yscale("function", functions=(_to_paper, _from_paper))
-    ax.set_ylim(*limits)
-    ax.yaxis.set_major_locator(ticker.FixedLocator(_paper_ticks(*limits)))
-    ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda share, _: f"{100 * share:g}"))
-    ax.grid(color=canvas.PALE, linewidth=0.6)
+    rule_paper(ax, *limits)
     scene.draw(ax, rows, fit_label(fit), f"{100 * level:g}% band" if level else "")
     ax.plot(times, 1 - survival, color=canvas.INK, label=label, zorder=4, **_POINTS)
     x = canvas.with_unit("Time", fit.data)

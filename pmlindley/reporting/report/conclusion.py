@@ -8,12 +8,15 @@ import numpy as np
 from scipy.special import kolmogorov
 
 from pmlindley.reporting.formats import cell
+from pmlindley.reporting.lives import averaged_lives, lives_lines
 from pmlindley.reporting.report.evidence import MOST_TESTED_ROWS, Evidence, is_simple
+from pmlindley.studies.averaging import is_sound
 from pmlindley.wording import listed
 
 _FAILURES_FOR_A_PARAMETER = 10
 _MANY_FAMILIES = 15
 _FEW_GROUPS = 10
+_SOME_WEIGHT = 0.02
 
 
 def _some(names: Iterable[str]) -> str:
@@ -34,8 +37,10 @@ def headline(evidence: Evidence) -> str:
         opening = f"{best} is the only {result._noun()} {which}"
     if best in evidence.tests and evidence.tests[best].rejects:
         return f"{opening}, but a test of fit rejects it."
-    if evidence.fitted[best].status != "converged":
-        return f"{opening}, but the data do not settle its parameters."
+    if not is_sound(evidence.fitted[best]):
+        sound = next((name for name, fit in evidence.fitted.items() if is_sound(fit)), None)
+        instead = f" The best sound fit is {sound}." if sound else ""
+        return f"{opening}, but the data do not settle its parameters.{instead}"
     if {name for names in evidence.result._ties().values() for name in names} - {best}:
         return f"{opening}, but the data do not single it out."
     return f"{opening}."
@@ -50,8 +55,8 @@ def answers(evidence: Evidence) -> dict[str, str]:
         found["Can they be told apart?"] = ranking if len(ranked) > 1 else "There is only one."
     if evidence.laws and not result._is_named:
         found["Is a simple law enough?"] = _simplicity(evidence)
-    if evidence.best in evidence.laws:
-        found["How long do units last?"] = _lives(evidence)
+    if lives := lives_lines(result):
+        found["How long do units last?"] = " ".join([*lives, *_parting(evidence)])
     return found
 
 
@@ -116,16 +121,20 @@ def _simplicity(evidence: Evidence) -> str:
     return f"{'No' if behind > 10 else 'Probably not'}. {place} {gap}."
 
 
-def _lives(evidence: Evidence) -> str:
-    assert evidence.best is not None
-    table, unit, parts = evidence.lives[evidence.best], evidence.result.data.unit, []
-    for life, share in [("B10", "10% fail"), ("B50 (median)", "half")]:
-        value, low, high, outside = table.loc[life]
-        interval = f"95% interval {cell(low, digits=4)} to {cell(high, digits=4)}"
-        notes = (interval if np.isfinite(low) else "no interval") + "; extrapolated" * bool(outside)
-        parts.append(f"{share} by {cell(value, digits=4)}{f' {unit}' if unit else ''} ({notes})")
-    where = f" {evidence.unit}" if evidence.unit else ""
-    return f"By {evidence.best}{where}, {parts[0]}, and {parts[1]}."
+def _parting(evidence: Evidence) -> Iterator[str]:
+    """Say how far the models that matter lie apart, on the lives that the data do not reach."""
+    if (lives := averaged_lives(evidence.result)) is None:
+        return
+    members = evidence.members[evidence.members["weight"] >= _SOME_WEIGHT]
+    ranges = [
+        f"the {life} life from {cell(own.min(), digits=4)} to {cell(own.max(), digits=4)}"
+        for life, own in members[lives.index[lives["extrapolated"]]].items()
+    ]
+    if ranges and len(members) > 1:
+        yield (
+            f"Beyond the data, the {len(members)} models with a weight of {_SOME_WEIGHT:.0%} or "
+            f"more put {listed(ranges)}."
+        )
 
 
 def doubts(evidence: Evidence) -> list[str]:
@@ -172,7 +181,7 @@ def _fit_doubts(evidence: Evidence) -> Iterator[str]:
     if len(evidence.fitted) > _MANY_FAMILIES:
         yield (
             f"The best of {len(evidence.fitted)} {result._noun(2)} owes part of its lead to "
-            "chance, and its intervals and p-value do not allow for that choice."
+            "chance, and its own intervals and p-value do not allow for that choice."
         )
 
 

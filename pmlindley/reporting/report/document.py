@@ -16,6 +16,7 @@ import pmlindley
 from pmlindley.reporting import effects
 from pmlindley.reporting.display import main_entries, model_name, sample_line
 from pmlindley.reporting.formats import Table, cell, records
+from pmlindley.reporting.lives import averaged_lives
 from pmlindley.reporting.report import conclusion, figures
 from pmlindley.reporting.report.evidence import Evidence
 from pmlindley.storage import AnyPath, require_writable, write_atomically
@@ -99,6 +100,28 @@ def _without_ks_p(result: Comparison) -> str:
     return "under truncation" if has_cutoff else "under censoring or late entry"
 
 
+def _lives(table: pd.DataFrame) -> Table:
+    return Table(
+        [
+            {"Life": x + " †" * bool(beyond), "Estimate": value, "95% interval": _interval(*ends)}
+            for x, value, *ends, beyond in table.itertuples()
+        ]
+    )
+
+
+def _average(evidence: Evidence) -> dict[str, Any] | None:
+    if (lives := averaged_lives(evidence.result)) is None:
+        return None
+    average, columns = evidence.result._average, {x: (x, None) for x in lives.index}
+    return {
+        "what": average.describe(),
+        "criterion": "-2 × LOO" if average.is_bayesian else "AIC",
+        "lives": _lives(lives),
+        "members": _by_family(evidence.members, {"weight": ("Weight", ".2f")} | columns),
+        "pictures": [figures.average_picture(evidence)],
+    }
+
+
 def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
     fit = evidence.fitted[name]
     summary = fit._summary() if fit.family else fit._summary().loc[main_entries(fit)[0]]
@@ -128,12 +151,8 @@ def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
         | {"95% interval": _interval(row["lower"], row["upper"])}
         for row in effects.extreme_groups(every_group)
     ]
-    lives = [
-        {"Life": x + " †" * bool(outside), "Estimate": value, "95% interval": _interval(low, high)}
-        for x, value, low, high, outside in evidence.lives[name].itertuples()
-    ]
     return leader | {
-        "lives": Table(lives),
+        "lives": _lives(evidence.lives[name]),
         "ratios": Table(ratios),
         "groups": Table(groups),
         "group_count": len(every_group),
@@ -211,6 +230,7 @@ def write_report(result: Comparison, path: AnyPath, command: str | None = None) 
         facts=_what_was_read(result),
         ranking=_by_family(result.table, _RANKING),
         loo=_by_family(result.table.loc[list(result.posteriors)], _LOO),
+        average=_average(evidence),
         pictures=figures.fit_pictures(evidence),
         leaders=[_leader(evidence, name) for name in evidence.leading],
         posteriors=[_posterior(result, name) for name in sampled],

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import bootstrap, goodness
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.model.model import Model
+from pmlindley.reporting.lives import ASKED, LIVES, by_life, which_unit
 from pmlindley.reporting.plots.comparison import leading_families, leading_fits
 from pmlindley.reporting.plots.empirical import Empirical
 from pmlindley.reporting.plots.scene import Scene
@@ -23,8 +23,6 @@ from pmlindley.studies.comparison_result import Comparison
 
 LEADERS = 3
 MOST_TESTED_ROWS = 5000
-LIVES = {"B1": 0.01, "B10": 0.1, "B50 (median)": 0.5}
-_ASKED = PredictionAsked("quantile", list(LIVES.values()))
 
 # With 19 refits a p-value can just reach 0.05.
 _REFITS = (199, 99, 19)
@@ -96,10 +94,7 @@ class Evidence:
     @property
     def unit(self) -> str:
         """Say which unit the curves and the lives are for; empty without a regression."""
-        models = [fit._model for fit in self.laws.values()]
-        has_covariates = any(x.mean_row.shape[1] > len(x.groups) for x in models)
-        parts = ["at the mean covariates"] * has_covariates
-        return " ".join(parts + ["in a new group"] * any(x.groups for x in models))
+        return which_unit(fit._model for fit in self.laws.values())
 
     @cached_property
     def estimate(self) -> Empirical:
@@ -132,10 +127,11 @@ class Evidence:
     @cached_property
     def lives(self) -> dict[str, pd.DataFrame]:
         """Each leading fit's B-lives with their intervals, marked where the data do not reach."""
-        tables = {}
-        for name, fit in self.laws.items():
-            first, last = self.estimate.start.min(), self.estimate.last
-            table = fit._answer(_ASKED)[["estimate", "lower", "upper"]]
-            table.index = pd.Index(list(LIVES), name="life")
-            tables[name] = table.assign(extrapolated=~table["estimate"].between(first, last))
-        return tables
+        return {name: by_life(fit._answer(ASKED)) for name, fit in self.laws.items()}
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        """The ``weight`` and the B-lives of each model in the average, the heaviest first."""
+        estimates = self.result._average.each_estimate(ASKED)
+        table = pd.DataFrame.from_dict(estimates, orient="index", columns=list(LIVES))
+        return table.rename_axis(self.result.table.index.name).assign(weight=self.result.weights)

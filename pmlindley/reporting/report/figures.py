@@ -64,6 +64,17 @@ def _ranking_picture(evidence: Evidence) -> Picture:
     )
 
 
+def average_picture(evidence: Evidence) -> Picture:
+    """Draw the averaged law and its members."""
+    return _picture(
+        partial(evidence.result.plot, "average"),
+        "The averaged share failed with its band, and each model's, inside and beyond the data",
+        "How far the models part. Outside the shaded span no observation holds them together, and "
+        "the truth may lie beyond them all.",
+        height=1.2 * _HEIGHT,
+    )
+
+
 def fit_pictures(evidence: Evidence) -> list[Picture]:
     """Draw the leading fits against the data, and the ranking."""
     result = evidence.result

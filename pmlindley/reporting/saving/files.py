@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Iterable
 from os import PathLike
@@ -17,6 +18,9 @@ from pmlindley.reporting.saving import layout
 from pmlindley.reporting.saving.documents import from_document
 from pmlindley.reporting.saving.families import supplied_parts
 from pmlindley.reporting.saving.layout import DOCUMENT, FLOAT, FORMAT_VERSION, Document, Draws
+
+# In bytes: enough to recognise a file, and where a zip archive names its first member.
+_OPENING, _FIRST_NAME = 200, 30
 
 
 def _restored(entries: dict[str, Any]) -> Any:
@@ -59,6 +63,20 @@ def _read(content: bytes) -> tuple[Document, Draws]:
         return document, {
             x: _groups(zipped.read(x)) for x in zipped.namelist() if x.endswith(".nc")
         }
+
+
+def is_saved(path: str) -> bool:
+    """Tell a saved result from a file of data, which may be JSON or a zip archive too."""
+    try:
+        if not Path(path).is_file():  # a pipe can be read only once
+            return False
+        with Path(path).open("rb") as file:
+            opening = file.read(_OPENING)
+    except OSError:  # the reader of data says why
+        return False
+    if opening.startswith(b"PK"):
+        return opening[_FIRST_NAME:].startswith(DOCUMENT.encode())
+    return bool(re.match(rb'\s*\{\s*"format"\s*:\s*"pmlindley"', opening))
 
 
 def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:
