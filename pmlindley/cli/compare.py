@@ -51,7 +51,7 @@ def _none_fitted(result: pml.Comparison) -> ValueError:
     metavar="A,B",
     multiple=True,
     help="Names, compositions, a paper's name, standard, or all. By default, the five headline "
-    "families and six usual rivals.",
+    "families and seven usual rivals.",
 )
 @click.option("--bayes/--no-bayes", default=True, help="Whether to sample posteriors, for LOO.")
 @options.formula_option

@@ -13,9 +13,8 @@ from pmlindley.model.model import Model
 from pmlindley.reporting.formats import cell, records
 from pmlindley.studies.comparison_result import Comparison
 
-LIVES = {"B1": 0.01, "B10": 0.1, "B50 (median)": 0.5, "B90": 0.9}
-#: The question whose answer `by_life` labels.
-ASKED = PredictionAsked("quantile", tuple(LIVES.values()))
+LIVES = {0.001: "B0.1", 0.01: "B1", 0.1: "B10", 0.5: "B50 (median)", 0.9: "B90", 0.99: "B99"}
+ALL_LIVES = PredictionAsked("quantile", tuple(LIVES))
 
 
 def with_marks(table: pd.DataFrame) -> pd.DataFrame:
@@ -24,9 +23,9 @@ def with_marks(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def by_life(table: pd.DataFrame) -> pd.DataFrame:
-    """Label the rows of the answer to `ASKED`."""
+    """Label a prediction of some of the `LIVES`."""
     own = with_marks(table)[["estimate", "lower", "upper", "extrapolated"]]
-    return own.set_axis(pd.Index(list(LIVES), name="life"))
+    return own.set_axis(pd.Index([LIVES[x] for x in table["probability"]], name="life"))
 
 
 def which_unit(models: Iterable[Model]) -> str:
@@ -39,7 +38,7 @@ def which_unit(models: Iterable[Model]) -> str:
 def averaged_lives(result: Comparison) -> pd.DataFrame | None:
     """Return the averaged B-lives, or None if no model may answer."""
     average = result._average
-    return by_life(average.remembered(ASKED)) if average.members else None
+    return by_life(average.remembered(ALL_LIVES)) if average.members else None
 
 
 def lives_lines(result: Comparison) -> list[str]:
@@ -66,5 +65,5 @@ def lives_document(result: Comparison) -> dict[str, Any] | None:
     """Describe the average for JSON."""
     if (table := averaged_lives(result)) is None:
         return None
-    lives = records(table.assign(probability=list(LIVES.values())))
+    lives = records(table.assign(probability=list(LIVES)))
     return {"kind": table.attrs["kind"], "weights": result.weights.to_dict(), "lives": lives}

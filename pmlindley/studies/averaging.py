@@ -22,8 +22,10 @@ from pmlindley.wording import briefly
 if TYPE_CHECKING:
     from pmlindley.bayes.posterior import Posterior
 
-# A weight is exp(-difference / 4), the square root of Akaike's; see docs/predictions.md.
-_TEMPERATURE = 4.0
+# A weight is exp(-difference / 3). Akaike's, with 2, gives intervals that cover too seldom.
+_TEMPERATURE = 3.0
+# Student's tails with fewer degrees of freedom add width that the coverage does not need.
+_LEAST_FREEDOM = 10
 # A model with less than this share of the best one's weight is left out.
 _NEGLIGIBLE = 1e-4
 # In AIC, a lead of this much is decisive.
@@ -40,7 +42,9 @@ def _of_a_fit(fit: Fit, request: Request, level: float) -> tuple[Floats, Floats,
     problem, found = fit._problem, fit._estimate
     band = by_the_curvature(problem, found, request.transformed, level, request.joined_groups)
     values = with_effects(problem, found.values[None])
-    outcomes = request.outcomes_near(values[0], spread_around(np.array(band), level))
+    failures = fit._records.counts[~fit._records.is_right].sum()
+    spread = spread_around(np.array(band), level, max(failures, _LEAST_FREEDOM))
+    outcomes = request.outcomes_near(values[0], spread)
     return outcomes, SPREAD_WEIGHTS, values
 
 

@@ -171,7 +171,7 @@ def compare(
     families : family, str or sequence of them, optional
         Families, ``"standard"``, ``"all"``, or a paper's name (``"Afify 2020"``) for its family and
         rivals. By default, the five headline families, Weibull, Lindley, PowerLindley, LogNormal,
-        LogLogistic and Gamma.
+        LogLogistic, Gamma and GeneralizedGamma.
     bayes : bool, default True
         Whether to sample each posterior too.
     formula : str or list of str, optional

@@ -166,7 +166,7 @@ class Comparison:
     def weights(self) -> pd.Series:
         """Each model's weight in `predict`, `contrast` and `forecast`.
 
-        It falls as exp(-difference / 4), in -2 LOO if there are posteriors and otherwise in AIC.
+        It falls as exp(-difference / 3), in -2 LOO if there are posteriors and otherwise in AIC.
         A degenerate fit, a poorly sampled posterior and your own PyMC model have none.
         """
         return self._average.weights.copy()

@@ -16,7 +16,7 @@ from pmlindley.model.placement import default_knots
 from pmlindley.wording import briefly
 
 _DEFAULT = """WMOPowerLindley WMOLindley EPLLogarithmic WMOPowerLomax OLLLWeibull Weibull Lindley
-    PowerLindley LogNormal LogLogistic Gamma"""
+    PowerLindley LogNormal LogLogistic Gamma GeneralizedGamma"""
 
 _STANDARD = "Exponential Weibull Gompertz LogLogistic LogNormal GeneralizedGamma"
 

@@ -52,7 +52,7 @@ def test_every_family_reaches_a_verdict_on_tied_and_heavily_censored_data():
 
 
 def test_sets_of_families():
-    assert len(resolve_families(None)) == 11
+    assert len(resolve_families(None)) == 12
     assert resolve_families("al-sobhi") == resolve_families("Al Sobhi 2022")
     names = [x.__name__ for x in resolve_families("Series(Weibull, Lindley),w,Weibull")]
     assert names == ["Series(Weibull, Lindley)", "Weibull"]

@@ -7,7 +7,7 @@ exact for equal chances, and stays exact when other units are sure to fail or to
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import betaincc
+from scipy.special import betainc
 
 from pmlindley.native.kernel import Floats
 
@@ -27,7 +27,7 @@ def at_most(failures: Floats, sums: Floats) -> Floats:
     with np.errstate(all="ignore"):
         p, q = (np.maximum(x / variance, _LEAST_CHANCE) for x in (high, low))
         size, excess = variance / (p * q), failures - (mean - variance / q)
-        inside = betaincc(excess + 1, size - excess, p)
+        inside = 1 - betainc(excess + 1, size - excess, p)  # betaincc is many times slower
     chance = np.where(excess <= -1, 0.0, np.where(excess >= size, 1.0, inside))
     return np.where(variance < _LEAST_CHANCE, failures >= np.round(mean), chance)
 

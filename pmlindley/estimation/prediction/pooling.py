@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,14 +17,18 @@ _SCORES = np.linspace(-6, 6, 2401)
 SPREAD_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
 
 
+@lru_cache(maxsize=8)
+def _student_scores(freedom: float) -> Floats:
+    return -np.sign(_SCORES) * stdtrit(freedom, ndtr(-np.abs(_SCORES)))
+
+
 def spread_around(band: Floats, level: float, freedom: float = np.inf) -> Floats:
     """Return draws whose median is a band's centre, and whose normal interval is its two ends.
 
     With finite degrees of `freedom`, the tails are Student's.
     """
     centre, lower, upper = band
-    scores = -np.sign(_SCORES) * stdtrit(freedom, ndtr(-np.abs(_SCORES)))
-    scores = scores[:, None] / ndtri((1 + level) / 2)
+    scores = _student_scores(freedom)[:, None] / ndtri((1 + level) / 2)
     with np.errstate(invalid="ignore"):
         below, above = (
             np.where(end == centre, 0.0, np.abs(end - centre)) for end in (lower, upper)

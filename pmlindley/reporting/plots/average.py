@@ -36,7 +36,7 @@ def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: flo
     table, ax = average.answer(asked, level), canvas.one_axes(ax)
     canvas.set_range(ax, "x", low, high, log=True)
     rule_paper(ax, *_SHARES)
-    ax.axvspan(first, last, color="#f1f1f1", linewidth=0, zorder=0, label="Span of the data")
+    ax.axvspan(first, last, color="#fdf3dc", linewidth=0, zorder=0, label="Span of the data")
     curves = average.each_estimate(asked)
     for rank, (name, survival) in enumerate(curves.items()):
         if rank < _NAMED and len(curves) > 1:

@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty import bootstrap, goodness
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.model.model import Model
-from pmlindley.reporting.lives import ASKED, LIVES, by_life, which_unit
+from pmlindley.reporting.lives import ALL_LIVES, LIVES, by_life, which_unit
 from pmlindley.reporting.plots.comparison import leading_families, leading_fits
 from pmlindley.reporting.plots.empirical import Empirical
 from pmlindley.reporting.plots.scene import Scene
@@ -23,6 +24,7 @@ from pmlindley.studies.comparison_result import Comparison
 
 LEADERS = 3
 MOST_TESTED_ROWS = 5000
+_OWN_LIVES = PredictionAsked("quantile", (0.01, 0.1, 0.5))
 
 # With 19 refits a p-value can just reach 0.05.
 _REFITS = (199, 99, 19)
@@ -127,11 +129,11 @@ class Evidence:
     @cached_property
     def lives(self) -> dict[str, pd.DataFrame]:
         """Each leading fit's B-lives with their intervals, marked where the data do not reach."""
-        return {name: by_life(fit._answer(ASKED)) for name, fit in self.laws.items()}
+        return {name: by_life(fit._answer(_OWN_LIVES)) for name, fit in self.laws.items()}
 
     @cached_property
     def members(self) -> pd.DataFrame:
         """The ``weight`` and the B-lives of each model in the average, the heaviest first."""
-        estimates = self.result._average.each_estimate(ASKED)
-        table = pd.DataFrame.from_dict(estimates, orient="index", columns=list(LIVES))
+        estimates = self.result._average.each_estimate(ALL_LIVES)
+        table = pd.DataFrame.from_dict(estimates, orient="index", columns=list(LIVES.values()))
         return table.rename_axis(self.result.table.index.name).assign(weight=self.result.weights)

@@ -69,8 +69,8 @@ def average_picture(evidence: Evidence) -> Picture:
     return _picture(
         partial(evidence.result.plot, "average"),
         "The averaged share failed with its band, and each model's, inside and beyond the data",
-        "How far the models part. Outside the shaded span no observation holds them together, and "
-        "the truth may lie beyond them all.",
+        "How far the models part. Outside the span of the data nothing holds them together, "
+        "and the truth may lie beyond them all.",
         height=1.2 * _HEIGHT,
     )
 
