@@ -151,13 +151,12 @@ def predict(
     DATA is a file of data, - for standard input, a data set's name, or a result that --save wrote.
     """
     from pmlindley.cli.predict_output import print_predictions
-    from pmlindley.cli.questions import Wishes
+    from pmlindley.cli.questions import Wishes, settings
     from pmlindley.reporting.saving.files import is_saved
     from pmlindley.workers import whole_seed
 
     names = [x.lower() for text in quantity for x in options.split_items(text) or [text]]
-    unit = options.assignments(first, "--set", str, "VALUE")
-    other = options.assignments(second, "--versus", str, "VALUE")
+    unit, other = settings(first, "--set"), settings(second, "--versus")
     wishes = Wishes(names, at, quantiles, ahead, given, unit, other, ratio, average, of_cause)
     wishes.check()
     own_seed = whole_seed(seed)

@@ -96,13 +96,13 @@ def _notes(result: Result, tables: dict[str, pd.DataFrame], level: float) -> lis
 
 def _rows(name: str, table: pd.DataFrame) -> list[dict[str, Any]]:
     """Give each row its quantity, and keep the covariates apart from the other columns."""
-    rows = []
-    for row in records(
-        with_marks(table.rename(columns={"extrapolated": "covariate_extrapolated"}))
-    ):
-        own = {x: row.pop(x) for x in (*_PLACES, *_ANSWERS) if x in row}
-        rows.append({"quantity": name, "covariates": row} | own)
-    return rows
+    names = table.attrs["covariates"]
+    pairs = zip(
+        table.to_dict("records"), records(with_marks(table.drop(columns=names))), strict=True
+    )
+    return [
+        {"quantity": name, "covariates": {x: row[x] for x in names}} | own for row, own in pairs
+    ]
 
 
 def _flat(rows: list[dict[str, Any]], given: float | None) -> Table:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -17,6 +19,19 @@ from pmlindley.estimation.prediction.quantities import QUANTITIES
 from pmlindley.estimation.prediction.request import Question
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
+
+def settings(texts: Iterable[str], flag: str) -> dict[str, str]:
+    """Parse ``age=60,band=>=5,site=Bay, north``: a comma ends a value only before another name."""
+    values: dict[str, str] = {}
+    for item in (item for text in texts for item in re.split(r",(?=[^,=<>]+=)", text)):
+        name, _, value = (part.strip() for part in item.partition("="))
+        if not (name and value):
+            raise ValueError(f"{flag} takes NAME=VALUE, with commas between, not {item!r}")
+        if name in values:
+            raise ValueError(f"{flag} gives {name} twice")
+        values[name] = value
+    return values
 
 
 def _typed(data: Lifetimes, texts: dict[str, str]) -> dict[str, Any]:

@@ -71,7 +71,7 @@ def laid_out(request: Request, settings: pd.DataFrame, answers: Any, beyond: Any
     own = request.places | dict(zip(("estimate", "lower", "upper"), answers, strict=True))
     settings = settings.rename(columns={name: f"covariate_{name}" for name in own})
     table = pd.concat([settings.reset_index(drop=True), pd.DataFrame(own)], axis=1)
-    table.attrs["extrapolated"] = np.flatnonzero(beyond).tolist()
+    table.attrs = {"extrapolated": np.flatnonzero(beyond).tolist(), "covariates": list(settings)}
     return table
 
 

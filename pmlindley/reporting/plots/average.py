@@ -48,7 +48,7 @@ def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: flo
     shade: dict[str, Any] = {"color": canvas.INK, "alpha": 0.15, "linewidth": 0}
     band = 1 - table["upper"], 1 - table["lower"]
     ax.fill_between(times, *band, label=f"{100 * level:g}% band", **shade)
-    setting = ends.iloc[0, :-4].items()
+    setting = ends.loc[0, ends.attrs["covariates"]].items()
     unit = ", ".join(f"{name} = {canvas.spelled(value)}" for name, value in setting)
     unit = unit or which_unit(x._model for x in average.members.values())
     x, y = canvas.with_unit("Time", result.data), "Per cent failed (Weibull scale)"
