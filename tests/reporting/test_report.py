@@ -52,7 +52,7 @@ def report(regression, tmp_path_factory):
 
 def test_sections_come_in_order_and_names_stay_text(report):
     page, text = report.read_text("utf-8"), text_of(report)
-    order = "conclusion data ranking figures fits posterior diagnostics reproduce"
+    order = "conclusion data lives ranking figures fits posterior diagnostics reproduce"
     assert re.findall('<section id="(.*?)"', page) == order.split()
     assert not any(markup in page for markup in ("<script", LEVEL, "<i>", "<b>"))
     assert all(x in text for x in (NAME, f"group[T.{LEVEL}]", "compare 'a<b>.csv' --seed 7"))
@@ -61,9 +61,12 @@ def test_sections_come_in_order_and_names_stay_text(report):
 
 
 def test_the_b10_life_is_that_of_the_mean_covariates(report, regression):
-    shape, scale, effect = regression.fits["Weibull"].params.values()
-    life = stats.weibull_min.ppf(0.1, shape, scale=scale * np.exp(effect / 2))
-    assert f"10% fail by {life:.4g} <i>" in text_of(report)
+    assert regression.weights["Weibull"] == 1
+    draws = regression.posteriors["Weibull"].idata.posterior
+    shape, scale, effect = (draws[x].values for x in regression.fits["Weibull"].params)
+    life = np.median(stats.weibull_min.ppf(0.1, shape, scale=scale * np.exp(effect / 2)))
+    shown = re.search(r"at the mean covariates, 10% fail by ([\d.]+) <i>", text_of(report))
+    assert float(shown[1]) == pytest.approx(life, abs=2e-3)
 
 
 @pytest.mark.skipif(BROWSER is None, reason="chromium is not on PATH")
