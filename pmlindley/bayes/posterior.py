@@ -24,6 +24,7 @@ from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit, without_estimate
 from pmlindley.estimation.prediction.contrast import ContrastAsked
 from pmlindley.estimation.prediction.forecast import ForecastAsked
+from pmlindley.estimation.prediction.pooling import of_undefined, undefined_shares
 from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.prediction.request import Context, Question, Request
 from pmlindley.estimation.ratios import with_ratios
@@ -234,7 +235,7 @@ class Posterior:
         interval : {"equal-tailed", "hdi"}
         """
         question = PredictionAsked(quantity, at, covariates, given, average, cause)
-        return self._answer(question, level, interval)
+        return announced(self._answer(question, level, interval))
 
     def contrast(
         self,
@@ -259,7 +260,7 @@ class Posterior:
         interval : {"equal-tailed", "hdi"}
         """
         sides = PredictionAsked(quantity, at, None, given, average, cause)
-        return self._answer(ContrastAsked(sides, first, second, scale), level, interval)
+        return announced(self._answer(ContrastAsked(sides, first, second, scale), level, interval))
 
     def forecast(self, ahead: Any, *, level: float = 0.95) -> pd.DataFrame:
         """Give what `Fit.forecast` gives, with the count's posterior predictive interval.
@@ -269,7 +270,7 @@ class Posterior:
         ahead, level
             As for `Fit.forecast`. The estimate is the posterior median of the expected count.
         """
-        return self._answer(ForecastAsked(ahead), level)
+        return announced(self._answer(ForecastAsked(ahead), level))
 
     @property
     def _context(self) -> Context:
@@ -294,9 +295,16 @@ class Posterior:
         if isinstance(question, ForecastAsked):
             answers = request.summarised(outcomes, weights, level)
         else:
-            answers = credible_interval(outcomes, level, interval)[[1, 0, 2]]
+            answers = np.full((3, len(request)), np.nan)
+            for index in np.flatnonzero(undefined_shares(outcomes, weights) <= 0.5):
+                own = outcomes[:, index]
+                answers[[1, 0, 2], index] = credible_interval(own[~np.isnan(own)], level, interval)
         table = request.table(answers, self._typical)
-        table.attrs = {"kind": interval, "level": level, "caution": ""} | table.attrs
+        table.attrs = {
+            "kind": interval,
+            "level": level,
+            "caution": of_undefined(outcomes, weights),
+        } | table.attrs
         return table
 
     def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:

@@ -115,6 +115,11 @@ def _fitted(
 @click.option("--ratio", is_flag=True, help="With --versus, give the ratio.")
 @click.option("--average", is_flag=True, help="Average over the covariates that are not set.")
 @click.option("--of-cause", metavar="LABEL", help="The cause whose incidence is wanted.")
+@click.option(
+    "--interval",
+    type=click.Choice(["wald", "profile", "bootstrap", "hdi"], case_sensitive=False),
+    help="For one fit, the kind of its intervals; hdi for one posterior's shortest.",
+)
 @options.level_option
 @options.format_option
 @options.seed_option
@@ -138,6 +143,7 @@ def predict(
     ratio: bool,
     average: bool,
     of_cause: str | None,
+    interval: str | None,
     level: float | None,
     output_format: str,
     seed: int | None,
@@ -148,9 +154,10 @@ def predict(
 ) -> None:
     """Predict lives, survival and failures to come, averaged over the models.
 
-    DATA is a file of data, - for standard input, a data set's name, or a result that --save wrote.
+    DATA is a file of data, - for data on standard input, a data set's name, or the path of a result
+    that --save wrote.
     """
-    from pmlindley.cli.predict_output import print_predictions
+    from pmlindley.cli.predict_output import Intervals, print_predictions
     from pmlindley.cli.questions import Wishes, settings
     from pmlindley.reporting.saving.files import is_saved
     from pmlindley.workers import whole_seed
@@ -167,9 +174,11 @@ def predict(
             options.refuse_given(["draws", "chains"], "without --bayes")
         if family is not None:
             options.refuse_given(["families", "n_jobs"], "with --family")
+        else:
+            options.refuse_given(["interval"], "on an average; choose one --family")
         effort, data = options.sampler_effort(draws, chains), load_data(source, reading, formula)
         wishes.check_against(data, has_formula=formula is not None)
         result = _fitted(
             data, family, families, bool(bayes), n_jobs, formula=formula, seed=own_seed, **effort
         )
-    print_predictions(output_format, result, wishes, level or 0.95, own_seed)
+    print_predictions(output_format, result, wishes, Intervals(level or 0.95, interval, own_seed))

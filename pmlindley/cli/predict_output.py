@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from pmlindley.cli.options import refuse_given
 from pmlindley.cli.output import emit
 from pmlindley.cli.questions import Wishes
 from pmlindley.cli.reading import describe_data
 from pmlindley.estimation.handbuilt.result import needs_a_family
+from pmlindley.estimation.prediction.forecast import ForecastAsked
 from pmlindley.estimation.prediction.request import Question
 from pmlindley.estimation.prediction.settings import used_columns
 from pmlindley.estimation.result import Fit
@@ -27,9 +29,22 @@ if TYPE_CHECKING:
 Result: TypeAlias = "Fit | Posterior | Comparison"
 
 _REPLICATES = 1000
-_KINDS = {"wald": "Wald", "profile": "profile-likelihood", "equal-tailed": "equal-tailed credible"}
+_KINDS = {
+    "hdi": "highest-density",
+    "wald": "Wald",
+    "profile": "profile-likelihood",
+    "equal-tailed": "equal-tailed credible",
+}
 _PLACES = ("time", "probability", "ahead", "running")
 _ANSWERS = ("estimate", "lower", "upper", "aalen_johansen", "extrapolated")
+
+
+class Intervals(NamedTuple):
+    """The options that shape the intervals."""
+
+    level: float
+    kind: str | None
+    seed: int
 
 
 def _members(result: Result) -> list[Any]:
@@ -41,12 +56,18 @@ def _members(result: Result) -> list[Any]:
     return list(result._average.members.values())
 
 
-def _answer(result: Result, question: Question, level: float, seed: int) -> pd.DataFrame:
+def _answer(result: Result, question: Question, intervals: Intervals) -> pd.DataFrame:
+    level, kind, seed = intervals
     if isinstance(result, Comparison):
+        refuse_given(["interval"], "on an average; choose one --family")
         return result._average.answer(question, level)
+    if kind and (kind == "hdi") == isinstance(result, Fit):
+        wanted = "a posterior: add --bayes" if kind == "hdi" else "a fit: give --no-bayes"
+        raise ValueError(f"--interval {kind} needs {wanted}")
     if isinstance(result, Fit):
-        return result._answer(question, level, None, None, _REPLICATES, seed)
-    return result._answer(question, level)
+        return result._answer(question, level, kind, None, _REPLICATES, seed)
+    is_shortest = kind == "hdi" and not isinstance(question, ForecastAsked)
+    return result._answer(question, level, "hdi" if is_shortest else "equal-tailed")
 
 
 def _title(result: Result) -> str:
@@ -118,10 +139,10 @@ def _flat(rows: list[dict[str, Any]], given: float | None) -> Table:
 
 
 def print_predictions(
-    output_format: str, result: Result, wishes: Wishes, level: float, seed: int
+    output_format: str, result: Result, wishes: Wishes, intervals: Intervals
 ) -> None:
     """Answer every question, and print the rows as one table."""
-    members = _members(result)
+    members, (level, _, seed) = _members(result), intervals
     if isinstance(result, Comparison):
         used, weights = result._average.covariates, result.weights.to_dict()
     else:
@@ -131,7 +152,7 @@ def print_predictions(
         raise ValueError(
             f"{listed(idle)} is not in the formula, so setting it would have no effect"
         )
-    tables = {name: _answer(result, question, level, seed) for name, question in questions.items()}
+    tables = {name: _answer(result, question, intervals) for name, question in questions.items()}
     by_question = [_rows(name, table) for name, table in tables.items()]
     rows = [row for each in by_question for row in each]
     notes = _subject(wishes, members) * (list(tables) != ["failures"])

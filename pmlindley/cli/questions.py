@@ -13,7 +13,7 @@ from pmlindley.cli.options import refuse_given
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.rows import show, show_some
 from pmlindley.estimation.prediction.contrast import ContrastAsked
-from pmlindley.estimation.prediction.forecast import ForecastAsked, running_counts
+from pmlindley.estimation.prediction.forecast import ForecastAsked, require_running
 from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.prediction.quantities import QUANTITIES
 from pmlindley.estimation.prediction.request import Question
@@ -109,7 +109,7 @@ class Wishes(NamedTuple):
             refuse_given(["first", "second", "average"], "without --formula")
         self.questions(data)
         if self.ahead:
-            running_counts(data)
+            require_running(data)
 
     def questions(self, data: Lifetimes) -> dict[str, Question]:
         """Return each question, by the name of its rows in the output."""

@@ -5,16 +5,24 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 import pandas as pd
+from scipy.special import erf
 
-from pmlindley.estimation.prediction.pooling import SPREAD_WEIGHTS, spread_around
+from pmlindley.estimation.prediction.inversion import quantile_draws
+from pmlindley.estimation.prediction.pooling import (
+    SPREAD_WEIGHTS,
+    of_undefined,
+    spread_around,
+    student_scores,
+)
+from pmlindley.estimation.prediction.prediction import Prediction
 from pmlindley.estimation.prediction.request import Question, Request, laid_out
 from pmlindley.estimation.prediction.settings import used_columns
 from pmlindley.estimation.result import Fit
-from pmlindley.estimation.uncertainty.bands import by_the_curvature, with_effects
+from pmlindley.estimation.uncertainty.bands import Function, by_the_curvature, with_effects
 from pmlindley.estimation.uncertainty.intervals import require_level
 from pmlindley.native.kernel import Floats
 from pmlindley.wording import briefly
@@ -25,11 +33,14 @@ if TYPE_CHECKING:
 # A weight is exp(-difference / 3). Akaike's, with 2, gives intervals that cover too seldom.
 _TEMPERATURE = 3.0
 # Student's tails with fewer degrees of freedom add width that the coverage does not need.
-_LEAST_FREEDOM = 10
+_LEAST_FREEDOM = 20
+_FEW_FAILURES, _NEARLY_ALL = 10, 0.9
 # A model with less than this share of the best one's weight is left out.
 _NEGLIGIBLE = 1e-4
 # In AIC, a lead of this much is decisive.
 _DECISIVE = 10.0
+# The level of an interval that reaches one standard error.
+_ONE_ERROR = float(erf(0.5**0.5))
 
 
 def is_sound(fit: Fit) -> bool:
@@ -37,15 +48,35 @@ def is_sound(fit: Fit) -> bool:
     return fit.status == "converged" and not (fit.family and fit._inference.is_abrupt)
 
 
-def _of_a_fit(fit: Fit, request: Request, level: float) -> tuple[Floats, Floats, Floats]:
+def _failures(fit: Fit) -> int:
+    return int(fit._records.counts[~fit._records.is_right].sum())
+
+
+def _is_inverted(request: Request) -> TypeGuard[Prediction]:
+    return isinstance(request, Prediction) and request.quantity.name == "quantile"
+
+
+def _of_a_fit(fit: Fit, request: Request) -> tuple[Floats, Floats, Floats]:
     """Return weighted outcomes that stand for a fit's uncertainty, and its parameters."""
     problem, found = fit._problem, fit._estimate
-    band = by_the_curvature(problem, found, request.transformed, level, request.joined_groups)
     values = with_effects(problem, found.values[None])
-    failures = fit._records.counts[~fit._records.is_right].sum()
-    spread = spread_around(np.array(band), level, max(failures, _LEAST_FREEDOM))
-    outcomes = request.outcomes_near(values[0], spread)
-    return outcomes, SPREAD_WEIGHTS, values
+    scores = student_scores(max(_failures(fit), _LEAST_FREEDOM))
+
+    def band(function: Function) -> Floats:
+        return np.array(
+            by_the_curvature(problem, found, function, _ONE_ERROR, request.joined_groups)
+        )
+
+    def errors(function: Function) -> tuple[Floats, Floats]:
+        centre, _, upper = band(function)
+        with np.errstate(invalid="ignore"):
+            return centre, np.where(upper == centre, 0.0, upper - centre)
+
+    if _is_inverted(request):
+        draws = quantile_draws(request, values[0], errors, scores)
+    else:
+        draws = spread_around(band(request.transformed), _ONE_ERROR, scores)
+    return request.outcomes_near(values[0], draws), SPREAD_WEIGHTS, values
 
 
 def _is_endless(outcomes: Floats) -> bool:
@@ -135,6 +166,25 @@ class Average:
                 f"others by {lead:.3g} in {criterion}. They may all fit badly; see the plots."
             )
 
+    def _of_curvature(self, requests: Mapping[str, Request]) -> str:
+        """Say where the fits' curvature cannot be trusted."""
+        if self.is_bayesian:
+            return ""
+        name, instead = next(iter(requests)), "Prefer the posteriors'."
+        first = self._fits[name]
+        if (failures := _failures(first)) < _FEW_FAILURES:
+            count = f"{failures} failure{'s' * (failures != 1)}"
+            return f"With {count}, the fits' intervals are rough. {instead}"
+        if self.weights[name] > _NEARLY_ALL and (fault := first._inference.irregularity):
+            return f"Nearly all the weight is on {name}, whose intervals are rough, since {fault}."
+        plain = {name: x for name, x in requests.items() if not _is_inverted(x)}
+        if names := [x for x, y in plain.items() if self._fits[x]._inference.may_be_infinite(y)]:
+            return (
+                f"By {briefly(names)}, a share that never fails may make this infinite, which the "
+                f"fits' intervals do not allow for. {instead}"
+            )
+        return ""
+
     def _requests(self, question: Question) -> dict[str, Request]:
         """Put a question to each member, and give any warning once."""
         contexts = {x: y._context._replace(shared=self.covariates) for x, y in self.members.items()}
@@ -145,9 +195,9 @@ class Average:
             warnings.warn(message, stacklevel=4)
         return requests
 
-    def _outcomes(self, name: str, request: Request, level: float) -> tuple[Floats, Floats, Floats]:
+    def _outcomes(self, name: str, request: Request) -> tuple[Floats, Floats, Floats]:
         if not self.is_bayesian:
-            return _of_a_fit(self._fits[name], request, level)
+            return _of_a_fit(self._fits[name], request)
         post = self._posteriors[name]
         return *post._outcomes(request), post._typical
 
@@ -155,7 +205,7 @@ class Average:
         """Return each member's own estimates."""
         estimates = {}
         for name, request in self._requests(question).items():
-            outcomes, weights, _ = self._outcomes(name, request, 0.95)
+            outcomes, weights, _ = self._outcomes(name, request)
             estimates[name] = request.summarised(outcomes, weights, 0.95)[0]
         return estimates
 
@@ -171,7 +221,7 @@ class Average:
         if why := self.why_none():
             raise ValueError(why)
         requests = self._requests(question)
-        found = {name: self._outcomes(name, x, level) for name, x in requests.items()}
+        found = {name: self._outcomes(name, x) for name, x in requests.items()}
         outcomes = np.concatenate([x[0] for x in found.values()])
         weights = np.concatenate([self.weights[name] * x[1] for name, x in found.items()])
         first = next(iter(requests.values()))
@@ -180,12 +230,14 @@ class Average:
         settings = pd.concat([x.settings.reset_index(drop=True) for x in requests.values()], axis=1)
         settings = settings.loc[:, ~settings.columns.duplicated()]
         table = laid_out(first, settings, answers, np.any(beyond, axis=0))
-        cautions = [*self.cautions()]
-        if silent := [name for name, x in found.items() if np.isnan(x[0]).mean(axis=0).max() > 0.5]:
-            cautions.append(f"Some rows leave out {briefly(silent)}, for want of an answer there.")
+        cautions = [*self.cautions(), of_undefined(outcomes, weights), self._of_curvature(requests)]
         if np.isinf(answers).any() and (endless := [x for x in found if _is_endless(found[x][0])]):
             cautions.append(f"By {briefly(endless)}, the answer may be infinite.")
         kind = "posteriors" if self.is_bayesian else "fits"
-        about = {"kind": f"average of {kind}", "level": level, "caution": " ".join(cautions)}
+        about = {
+            "kind": f"average of {kind}",
+            "level": level,
+            "caution": " ".join(filter(None, cautions)),
+        }
         table.attrs = about | table.attrs
         return table

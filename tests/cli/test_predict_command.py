@@ -53,6 +53,8 @@ def test_a_saved_posterior_answers(run, run_json):
     document = run_json("predict post.zip --quantity mean --level 0.8")
     assert document["bayes"]
     assert document["predictions"][0]["upper"] == post.predict("mean", level=0.8)["upper"][0]
+    shortest = run_json("predict post.zip --at 1500 --interval hdi")["predictions"][0]
+    assert shortest["upper"] == post.predict("survival", 1500, interval="hdi")["upper"][0]
     assert not run_json("predict post.zip --no-bayes")["bayes"]
 
 
@@ -79,6 +81,7 @@ def test_a_covariate_may_have_the_name_of_a_column(run):
         ("--formula age --set age=60,sex=male", "sex is not in the formula"),
         ("--formula age+sex --set age=60", "--average"),
         ("--formula age --versus age=60", "needs --set"),
+        ("--interval hdi", "needs a posterior"),
         ("--ratio", "without --versus"),
         ("--ahead 10 --given 5", "on a forecast"),
         ("--draws 100", "without --bayes"),

@@ -25,15 +25,14 @@ def test_the_answer_is_the_mixture_of_the_sound_fits(tied):
     sound = tied.table.query("status == 'converged'")
     weights = np.exp(-sound["aic"] / 3) / np.exp(-sound["aic"] / 3).sum()
     assert tied.weights.to_dict() == pytest.approx({"WMOPowerLindley": 0} | weights.to_dict())
-    own = np.log(
-        [tied.fits[x].predict("quantile", 0.5, kind="wald").loc[0, ENDS] for x in sound.index]
-    )
+    tables = [tied.fits[x].predict("hazard", 40, kind="wald") for x in sound.index]
+    own = np.log([table.loc[0, ENDS] for table in tables])
     laws = stats.t(25, own[:, 0], (own[:, 2] - own[:, 0]) / 1.959964)
     expected = [
-        np.exp(optimize.brentq(lambda x, p=p: laws.cdf(x) @ weights - p, 0, 9))
+        np.exp(optimize.brentq(lambda x, p=p: laws.cdf(x) @ weights - p, -9, 0))
         for p in (0.5, 0.025, 0.975)
     ]
-    assert tied.predict("quantile", 0.5).loc[0, ENDS].tolist() == pytest.approx(expected, rel=2e-3)
+    assert tied.predict("hazard", 40).loc[0, ENDS].tolist() == pytest.approx(expected, rel=2e-3)
 
 
 def test_a_hard_end_decides_nothing_and_that_is_said(tied, tmp_path):
@@ -50,6 +49,25 @@ def test_a_hard_end_decides_nothing_and_that_is_said(tied, tmp_path):
         lives = re.search(r"10% fail by ([\d.]+) .* half by ([\d.]+) ", text).groups()
         assert list(map(float, lives)) == pytest.approx(list(table["estimate"]), rel=1e-3)
     assert "Beyond the data, the 3 models" in page
+
+
+def test_a_quantile_does_not_reach_back_into_what_the_data_settle():
+    data = pml.Lifetimes([300, 600, 900, 1000], [1, 1, 1, 0], weights=[1, 1, 1, 200])
+    result = pml.compare(data, "Weibull,LogNormal,Gamma", bayes=False)
+    with pytest.warns(pml.InferenceWarning, match="With 3 failures"):
+        table = result.predict("quantile", [0.1, 0.5, 0.9])
+    assert table["lower"].is_monotonic_increasing
+    assert table["lower"][1] > 1000
+
+
+def test_a_quantile_near_the_cured_share_has_the_profiles_ends():
+    time = np.r_[stats.weibull_min.ppf((np.arange(29) + 0.5) / 29, 2), [5] * 31]
+    result = pml.compare(pml.Lifetimes(time, time < 5), "Cure(Weibull)", bayes=False)
+    shares = [0.1, 0.4, 0.48, 0.5, 0.9]
+    profile = result.fits["Cure(Weibull)"].predict("quantile", shares, kind="profile")
+    with pytest.warns(pml.InferenceWarning, match="may be infinite"):
+        table = result.predict("quantile", shares)
+    assert table[ENDS].to_numpy() == pytest.approx(profile[ENDS].to_numpy(), rel=0.06)
 
 
 def test_with_no_sound_fit_there_is_no_answer():

@@ -61,11 +61,10 @@ def test_the_interval_holds_the_count_that_comes():
 
 def test_a_life_in_several_rows_runs_once():
     frame = pd.read_csv(HEART).sample(frac=1, random_state=1)
-    covariates = frame[["age", "transplant"]]
+    covariates = frame[["id", "age", "transplant"]]
     data = pml.Lifetimes(frame["time"], frame["event"], entry=frame["entry"], covariates=covariates)
     fit = pml.fit(data, "Weibull", formula="hazard ~ age + transplant")
-    with pytest.warns(UserWarning, match="start-stop"):
-        table = fit.forecast(100)
+    table = fit.forecast(100)
     last = frame.sort_values("time").groupby("id").tail(1).query("event == 0")
     chances = [
         1
@@ -77,6 +76,38 @@ def test_a_life_in_several_rows_runs_once():
     assert table.loc[0, ["running", "estimate"]].tolist() == pytest.approx(
         [len(last), sum(chances)]
     )
+
+
+def test_splitting_lives_into_rows_changes_no_answer():
+    rng = np.random.default_rng(6)
+    x, entry = rng.normal(size=100), np.r_[0.05, np.zeros(99)]
+    life = entry + np.exp(x) * rng.weibull(2, 100)
+    whole = pd.DataFrame({"id": range(100), "x": x, "entry": entry, "time": life.clip(max=2)})
+    whole["event"] = life < 2
+    cut = whole[whole["time"] > 0.5]
+    pieces = [whole.drop(cut.index), cut.assign(time=0.5, event=False), cut.assign(entry=0.5)]
+    first, second = (
+        pml.fit(
+            pml.Lifetimes(y["time"], y["event"], entry=y["entry"], covariates=y[["id", "x"]]),
+            "Weibull",
+            formula="hazard ~ x",
+        )
+        for y in (whole, pd.concat(pieces, ignore_index=True))
+    )
+    for ask in (lambda y: y.forecast(1), lambda y: y.predict("survival", 1, average=True)):
+        pd.testing.assert_frame_equal(ask(first), ask(second), rtol=1e-5)
+
+
+def test_rows_that_nothing_joins_are_units():
+    rng = np.random.default_rng(7)
+    age = rng.integers(1, 10, 300)
+    entry = np.maximum(age - 3, 0)
+    life = entry + rng.exponential(10, 300)
+    covariates = {"site": rng.integers(0, 5, 300)}
+    data = pml.Lifetimes(np.minimum(life, age), life < age, entry=entry, covariates=covariates)
+    with pytest.warns(UserWarning, match="identifies the unit"):
+        table = pml.fit(data, "Exponential").forecast(1)
+    assert table["running"][0] == (life >= age).sum()
 
 
 def test_a_complete_sample_has_nothing_to_forecast():

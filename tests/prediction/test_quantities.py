@@ -162,6 +162,18 @@ def test_a_survivor_is_likelier_to_be_cured():
     assert law.ppf(0.45) < np.inf == table["estimate"][1]
 
 
+def test_a_contrast_of_lives_that_may_both_be_infinite():
+    lives = stats.weibull_min.ppf((np.arange(24) + 0.5) / 24, 2)
+    time = np.r_[lives, [5] * 16, 1.3 * lives, [5] * 16]
+    data = pml.Lifetimes(time, time < 5, covariates={"x": np.arange(80) // 40})
+    ask = "quantile", 0.5, {"x": 1}, {"x": 0}
+    assert pml.fit(data, "Cure(Weibull)", formula="x").contrast(*ask)["upper"][0] == np.inf
+    post = pml.sample(data, "Cure(Weibull)", formula="x", seed=1)
+    share = float((post.idata.posterior["cure"] > 0.5).mean())
+    with pytest.warns(pml.InferenceWarning, match=f"up to {share:.1%}"):
+        assert post.contrast(*ask, "ratio")["estimate"][0] == pytest.approx(1.3, rel=0.02)
+
+
 def test_incidence_given_an_age_is_the_rest_of_the_curve():
     rng = np.random.default_rng(4)
     lives = np.c_[rng.weibull(3, 200), rng.weibull(0.8, 200) * 2]
@@ -220,6 +232,8 @@ def test_a_time_before_the_given_age_is_pointed_out(fit):
         (lambda x: x.contrast("hazard", 1, MALE), "two settings"),
         (lambda x: x.contrast("hazard", 1, MALE, FEMALE, "log"), "scale must be"),
         (lambda x: x.contrast("hazard", 1, {"age": [1, 2]}, {"age": [1, 2, 3]}), "same number"),
+        (lambda x: x.contrast("mean", None, *({"age": 1, "Sex": y} | MALE for y in "mf")), "only"),
+        (lambda x: x.forecast(np.timedelta64(4, "W")), "ahead must hold numbers"),
         (lambda x: x.forecast(-1), "ahead must hold"),
         (lambda x: x.forecast("soon"), "ahead must hold numbers"),
     ],

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.data.covariates import as_frame
+from pmlindley.data.rows import show_some
 from pmlindley.estimation.prediction.prediction import Prediction, PredictionAsked
 from pmlindley.estimation.prediction.quantities import QUANTITIES
 from pmlindley.estimation.prediction.request import Context, Question, Request
-from pmlindley.estimation.prediction.settings import Settings
+from pmlindley.estimation.prediction.settings import Settings, used_columns
 from pmlindley.native.kernel import Floats
 
 SCALES = ("difference", "ratio")
@@ -30,6 +31,20 @@ def _paired(first: Any, second: Any) -> list[pd.DataFrame]:
             "number, or one row to set against all the others"
         )
     return [x if len(x) == sizes[1] else x.iloc[[0] * sizes[1]] for x in frames]
+
+
+def _require_effect(first: pd.DataFrame, second: pd.DataFrame, used: list[str]) -> None:
+    """Refuse settings that differ only in columns which no formula uses."""
+    differing = [
+        name
+        for name in dict.fromkeys([*first, *second])
+        if not (name in first and name in second and list(first[name]) == list(second[name]))
+    ]
+    if differing and set(differing).isdisjoint(used):
+        raise ValueError(
+            f"the two settings differ only in {show_some(differing)}, which the formula does not "
+            f"use; it has {show_some(list(dict.fromkeys(used)))}"
+        )
 
 
 @dataclass(frozen=True)
@@ -50,7 +65,9 @@ class ContrastAsked(Question):
         """Check it for one model."""
         if not isinstance(self.scale, str) or self.scale not in SCALES:
             raise ValueError(f'scale must be "difference" or "ratio", not {self.scale!r}')
-        units = Settings(context, _paired(self.first, self.second), self.prediction.average)
+        first, second = _paired(self.first, self.second)
+        units = Settings(context, [first, second], self.prediction.average)
+        _require_effect(first, second, [*used_columns(context.model), *context.shared])
         return Contrast(Prediction(context, self.prediction, units, at_limit), self.scale)
 
 
@@ -89,7 +106,14 @@ class Contrast(Request):
         first, second = (
             self._both.each(values, outputs + shift, roughly=roughly) for shift in (0, len(self))
         )
-        return self._joined(first, second, self._at[outputs])
+        found = self._joined(first, second, self._at[outputs])
+        if not roughly and (beyond := (first == np.inf) & (second == np.inf)).any():
+            # On the way here both sides grew without limit, and so did any difference.
+            rough = self.each(values[beyond], outputs[beyond], roughly=True)
+            found[beyond] = (
+                rough if self._is_ratio else np.where(rough, np.copysign(np.inf, rough), 0)
+            )
+        return found
 
     def natural(self, transformed: Floats) -> Floats:
         """Undo the scale of `transformed`."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,9 +11,14 @@ import pandas as pd
 from scipy.special import expit
 
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.data.running import still_running
+from pmlindley.data.pieces import ends_of_lives
 from pmlindley.estimation.prediction.failure_counts import count_quantiles, moments
-from pmlindley.estimation.prediction.pooling import SPREAD_WEIGHTS, evenly_thinned, spread_around
+from pmlindley.estimation.prediction.pooling import (
+    SCORES,
+    SPREAD_WEIGHTS,
+    evenly_thinned,
+    spread_around,
+)
 from pmlindley.estimation.prediction.request import Context, Question, Request, checked_numbers
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
@@ -24,6 +28,10 @@ from pmlindley.native.kernel import Floats
 _TILTS, _BIN = np.sinh(np.linspace(-4.5, 4.5, 361)), 0.02
 _SURE = 60.0
 _MOST_DRAWS = 4000
+_NONE_RUNNING = (
+    "no unit is still running, since no life is right censored. For new units, predict their "
+    "survival"
+)
 
 
 @dataclass(frozen=True)
@@ -40,26 +48,17 @@ class ForecastAsked(Question):
         return Forecast(context, ahead)
 
 
-def running_counts(data: Lifetimes) -> Any:
-    """Count each row's running units, or refuse a sample that has none."""
-    counts = still_running(data)
-    if not counts.any():
-        raise ValueError(
-            "no unit is still running, since none is right censored. For new units, predict their "
-            "survival"
-        )
-    return counts
+def require_running(data: Lifetimes) -> None:
+    """Refuse a sample that has nothing to forecast."""
+    if not data.weights[data.is_right].any():
+        raise ValueError(_NONE_RUNNING)
 
 
 def _running(context: Context) -> Records:
     model, data = context.model, context.data
-    counts = running_counts(data)
-    if continued := int(data.weights[data.is_right].sum() - counts.sum()):
-        warnings.warn(
-            f"The rows are taken to be start-stop rows: {continued} censored ones go on in another "
-            "row, and do not count as running. Covariates stay at their last values.",
-            stacklevel=6,
-        )
+    counts = np.where(data.is_right & ends_of_lives(data).is_last, data.weights, 0)
+    if not counts.any():
+        raise ValueError(_NONE_RUNNING)
     never, none = np.full(len(data), np.inf), np.zeros(len(data))
     return Records.merged(
         [Records(data.lower, never, none, never, counts, model.matrix(data), none)]
@@ -148,6 +147,6 @@ class Forecast(Request):
     def of_band(self, estimate: Floats, band: Any, level: float) -> Floats:
         """Add chance to an interval for the expected share."""
         band = np.asarray(band)
-        outcomes = self.outcomes_near(estimate, spread_around(band, level))
+        outcomes = self.outcomes_near(estimate, spread_around(band, level, SCORES))
         ends = self.summarised(outcomes, SPREAD_WEIGHTS, level)[1:]
         return np.vstack([self.natural(band[0]), np.where(np.isnan(band[1:]), np.nan, ends)])

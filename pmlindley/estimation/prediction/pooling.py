@@ -11,28 +11,25 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from pmlindley.native.kernel import Floats
 
-# Normal scores, so close together that an end of an interval is right to 1/200 of a standard error.
-_SCORES = np.linspace(-6, 6, 2401)
-#: The weight of each of the draws that `spread_around` returns.
-SPREAD_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+#: Normal scores, so close that an end of an interval is right to 1/200 of a standard error.
+SCORES = np.linspace(-6, 6, 2401)
+#: The weight of the draw at each score.
+SPREAD_WEIGHTS = np.exp(-(SCORES**2) / 2) / np.exp(-(SCORES**2) / 2).sum()
+_UNNOTICED = 0.001
 
 
 @lru_cache(maxsize=8)
-def _student_scores(freedom: float) -> Floats:
-    return -np.sign(_SCORES) * stdtrit(freedom, ndtr(-np.abs(_SCORES)))
+def student_scores(freedom: float) -> Floats:
+    """Return the quantiles of Student's law that match the `SCORES`."""
+    return -np.sign(SCORES) * stdtrit(freedom, ndtr(-np.abs(SCORES)))
 
 
-def spread_around(band: Floats, level: float, freedom: float = np.inf) -> Floats:
-    """Return draws whose median is a band's centre, and whose normal interval is its two ends.
-
-    With finite degrees of `freedom`, the tails are Student's.
-    """
+def spread_around(band: Floats, level: float, scores: Floats) -> Floats:
+    """Return a draw for each score, from a band's centre and the ends of its normal interval."""
     centre, lower, upper = band
-    scores = _student_scores(freedom)[:, None] / ndtri((1 + level) / 2)
+    scores = scores[:, None] / ndtri((1 + level) / 2)
     with np.errstate(invalid="ignore"):
-        below, above = (
-            np.where(end == centre, 0.0, np.abs(end - centre)) for end in (lower, upper)
-        )
+        below, above = (np.where(x == centre, 0.0, np.abs(x - centre)) for x in (lower, upper))
         return np.where(scores == 0, centre, centre + scores * np.where(scores < 0, below, above))
 
 
@@ -46,10 +43,26 @@ def evenly_thinned(weights: Floats, count: int) -> tuple[Any, Floats]:
     return picked, times / count
 
 
+def undefined_shares(draws: Floats, weights: Floats) -> Floats:
+    """Return the weight of the draws that are NaN, for each output."""
+    return weights @ np.isnan(draws).reshape(*draws.shape[:2], -1).any(axis=2) / weights.sum()
+
+
+def of_undefined(draws: Floats, weights: Floats) -> str:
+    """Caution that some draws have no answer, if they have any weight to speak of."""
+    if (share := undefined_shares(draws, weights).max(initial=0.0)) < _UNNOTICED:
+        return ""
+    return (
+        f"Some rows have no answer, with a probability of up to {share:.1%}, as when both sides of "
+        "a contrast are infinite. An interval is of the rest, and missing if that is under half."
+    )
+
+
 def weighted_interval(draws: Floats, weights: Floats, level: float) -> Floats:
-    """Return each column's median and the ends of its interval; a NaN draw has no say."""
+    """Return each column's median and the ends of its interval, over the draws that are numbers."""
     shares = [0.5, (1 - level) / 2, (1 + level) / 2]
-    weights = np.broadcast_to(weights[:, None], draws.shape)
+    each = np.broadcast_to(weights[:, None], draws.shape)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "All-NaN slice")  # whose answer is NaN
-        return np.nanquantile(draws, shares, axis=0, weights=weights, method="inverted_cdf")
+        found = np.nanquantile(draws, shares, axis=0, weights=each, method="inverted_cdf")
+    return np.where(undefined_shares(draws, weights) > 0.5, np.nan, found)

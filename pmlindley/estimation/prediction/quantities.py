@@ -107,6 +107,17 @@ class Quantity:
             return logit(incidence(law, self.cause, np.maximum(at, age), age))
         return np.log(self._life_left(law, np.maximum(at, age), roughly))
 
+    def spent_by(self, law: FrozenDistribution, quantile: Floats) -> Floats:
+        """Return the log cumulative hazard by a time that is on the scale of a quantile."""
+        if self.unit is not None:
+            return np.log(-law._in_full().logsf(quantile * self.unit))
+        return np.log(self._survivor(law).cumulative_hazard(np.exp(quantile)))
+
+    def landmarks(self, law: FrozenDistribution, log_odds: Floats) -> Floats:
+        """Return quantiles of the units that ever fail, on that scale."""
+        log_times = self._survivor(law)._log_landmark(log_odds)
+        return log_times if self.unit is None else np.exp(log_times) / self.unit
+
     def _life_left(self, law: FrozenDistribution, at: Floats, roughly: bool) -> Floats:
         if roughly:
             body, tail, _ = continued_life(law, at)
@@ -128,7 +139,11 @@ class Quantity:
     def is_finite(self, law: FrozenDistribution, at: Floats) -> Any:
         """Mark, on a new last axis, where the share that never fails leaves this finite."""
         ceiling = np.asarray(self._survivor(law)._ceiling)[..., None]
-        return logit(at) < ceiling if self.name == "quantile" else (ceiling == np.inf) & (at == at)
+        return (
+            logit(at) < ceiling
+            if self.name == "quantile"
+            else np.repeat(ceiling == np.inf, len(at), -1)
+        )
 
     def natural(self, transformed: Floats, at: Floats) -> Floats:
         """Undo the scale of `of`."""

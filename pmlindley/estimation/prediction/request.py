@@ -61,6 +61,8 @@ class Question(ABC):
 def checked_numbers(given: Any, name: str) -> Floats:
     """Read a user's number or numbers as a vector."""
     try:
+        if np.asarray(given).dtype.kind in "mM":  # NumPy would count them in a unit of its own
+            raise TypeError
         return np.array(given, dtype=float).ravel()
     except (TypeError, ValueError):
         raise ValueError(f"{name} must hold numbers, and {given!r} does not") from None

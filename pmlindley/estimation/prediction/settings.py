@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.data.covariates import as_frame
+from pmlindley.data.pieces import ends_of_lives
 from pmlindley.data.rows import show_some
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.estimation.prediction.request import Context
@@ -79,7 +80,8 @@ class Settings:
         )[:, None]
 
     def _whole_sample(self) -> Floats:
-        model, counts = self._model, self._data.weights
+        # A life in several rows counts once, as it began.
+        model, counts = self._model, self._data.weights * ends_of_lives(self._data).is_first
         sample = self._data.covariates
         assert sample is not None
         kept = [x for x in dict.fromkeys(model.columns) if any(x not in y for y in self.labels)]

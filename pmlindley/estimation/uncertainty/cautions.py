@@ -15,6 +15,7 @@ _MOST_BIAS = 0.6
 # The data cannot show that times were rounded up, so that is raised only where it would be grave.
 _MOST_BIAS_IF_UP = 2.0
 UNBOUNDED = "No interval can rest on an unbounded likelihood; use the posterior."
+NO_CONTRAST = "A contrast has no estimate where both of its sides are infinite, or both are zero."
 _PROFILE = 'profile intervals (kind="profile", or --interval profile)'
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.estimation.estimate import Estimate
+from pmlindley.estimation.prediction.contrast import Contrast
 from pmlindley.estimation.prediction.request import Context, Question, Request
 from pmlindley.estimation.prediction.tails import at_the_limit
 from pmlindley.estimation.problem import LifetimeProblem
@@ -90,7 +91,7 @@ class Inference:
             kind = None if is_slow and self._found.factor.any() else "profile"
         return intervals.require_kind(problem.method, self._found, kind, level, KINDS)
 
-    def _may_be_infinite(self, request: Request) -> bool:
+    def may_be_infinite(self, request: Request) -> bool:
         """Tell whether some outputs are infinite for a part of the plausible parameters only."""
         model, found = self._model, self._found
         if model.family._law.is_proper or not found.factor.any():
@@ -103,7 +104,7 @@ class Inference:
 
     def kind_for(self, request: Request, kind: str | None, level: float) -> str:
         """Check or choose the kind of a request's intervals. No curvature leads to infinity."""
-        if kind is None and self._has_region and self._may_be_infinite(request):
+        if kind is None and self._has_region and self.may_be_infinite(request):
             kind = "profile" if self._problem.is_likelihood else None
         return self.kind(kind, level, len(request))
 
@@ -169,8 +170,10 @@ class Inference:
             ends = [centre, np.minimum(ends[1], lower), np.maximum(ends[2], upper)]
         values = bands.with_effects(self._problem, self._found.values[None])
         table = request.table(request.of_band(values[0], ends, level), values)
-        if kind == "wald" and self._may_be_infinite(request):
+        if kind == "wald" and self.may_be_infinite(request):
             caution = cautions.of_wald("a share that never fails may make this infinite")
             about["caution"] = about["caution"] or caution
+        if isinstance(request, Contrast) and np.isnan(ends[0]).any():
+            about["caution"] = about["caution"] or cautions.NO_CONTRAST
         table.attrs = about | table.attrs
         return table

@@ -13,7 +13,7 @@ from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.probability import rule_paper
 from pmlindley.studies.comparison_result import Comparison
 
-_SHARES = (0.001, 0.999)
+_LEAST_SHOWN, _MOST_SHOWN = 0.001, 0.999
 _TIMES = 61
 # The axis reaches at most this many times beyond the data.
 _FURTHEST = 100.0
@@ -22,10 +22,13 @@ _LEAST_WEIGHT, _NAMED = 0.01, 4
 
 
 def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: float = 0.95) -> Axes:
-    """Draw the share failed on Weibull paper, from the B0.1 life to the B99.9."""
+    """Draw the share failed on Weibull paper, from before the first failure to the B99.9 life."""
     average = result._average
-    ends = average.answer(PredictionAsked("quantile", _SHARES, covariates), level)
-    if len(ends) != len(_SHARES):
+    if why := average.why_none():
+        raise ValueError(why)
+    shares = min(_LEAST_SHOWN, 0.2 / result.data.n), _MOST_SHOWN
+    ends = average.answer(PredictionAsked("quantile", shares, covariates), level)
+    if len(ends) != len(shares):
         raise ValueError("the average is drawn for one unit, so covariates must have one row")
     context = next(iter(average.members.values()))._context
     first, last = min(context.first_failure, context.last_time), context.last_time
@@ -35,7 +38,7 @@ def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: flo
     asked = PredictionAsked("survival", times := np.geomspace(low, high, _TIMES), covariates)
     table, ax = average.answer(asked, level), canvas.one_axes(ax)
     canvas.set_range(ax, "x", low, high, log=True)
-    rule_paper(ax, *_SHARES)
+    rule_paper(ax, *shares)
     ax.axvspan(first, last, color="#fdf3dc", linewidth=0, zorder=0, label="Span of the data")
     curves = average.each_estimate(asked)
     for rank, (name, survival) in enumerate(curves.items()):
@@ -53,5 +56,6 @@ def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: flo
     unit = unit or which_unit(x._model for x in average.members.values())
     x, y = canvas.with_unit("Time", result.data), "Per cent failed (Weibull scale)"
     canvas.label_axes(ax, x, y, result.data.name, unit)
-    canvas.add_legend(ax, "lower right")
+    # The curves leave the lower right corner empty only if they climb far.
+    canvas.add_legend(ax, "lower right" if table["estimate"].iloc[-1] < 0.5 else "upper left")
     return ax

@@ -129,6 +129,7 @@ def _parting(evidence: Evidence) -> Iterator[str]:
     ranges = [
         f"the {life} life from {cell(own.min(), digits=4)} to {cell(own.max(), digits=4)}"
         for life, own in members[lives.index[lives["extrapolated"]]].items()
+        if np.isfinite(own).any()
     ]
     if ranges and len(members) > 1:
         yield (
