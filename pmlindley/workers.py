@@ -16,6 +16,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack, contextmanager, nullcontext
+from contextvars import ContextVar
 from functools import partial
 from itertools import islice
 from numbers import Integral
@@ -38,6 +39,7 @@ _RESTARTS = 2
 _PROCESSES_ON_ANY_MACHINE, _PROCESSES_PER_CORE = 128, 8
 # These log a traceback for each connection to a lost scheduler.
 _DASK_LOGGERS = ("distributed.client", "distributed.batched", "tornado.application")
+_is_worker = ContextVar("is_worker", default=False)
 
 
 def whole_seed(seed: Any) -> int:
@@ -63,9 +65,18 @@ def require_jobs(n_jobs: Any, client: Any = None) -> int:
     require_within_limit("n_jobs", int(n_jobs))
     if int(n_jobs) > 0:
         return int(n_jobs)
+    return max(_cores() + 1 + int(n_jobs), 1)
+
+
+def _cores() -> int:
     import joblib
 
-    return max(joblib.cpu_count() + 1 + int(n_jobs), 1)
+    return int(joblib.cpu_count())
+
+
+def own_cores() -> int:
+    """Count the cores that threads may use: all that the process has, but one in a worker."""
+    return 1 if _is_worker.get() else _cores()
 
 
 def _require_room_for(processes: int) -> None:
@@ -79,6 +90,14 @@ def _numbered(function: Callable[[Task], Result], index: int, task: Task) -> tup
     # Workers then do not crowd each other, and sums are added in one order on every engine.
     with threadpool_limits(1):
         return index, function(task)
+
+
+def _in_worker(function: Callable[[Task], Result], index: int, task: Task) -> tuple[int, Result]:
+    before = _is_worker.set(True)
+    try:
+        return _numbered(function, index, task)
+    finally:
+        _is_worker.reset(before)
 
 
 def _end_with_parent() -> None:
@@ -110,7 +129,7 @@ def _in_processes(
             pool = joblib.Parallel(
                 n_jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None
             )
-        calls = [joblib.delayed(_numbered)(function, *item) for item in left.items()]
+        calls = [joblib.delayed(_in_worker)(function, *item) for item in left.items()]
         try:
             results = pool(calls)
             try:
@@ -249,7 +268,7 @@ def _on_cluster(
                 room = max(_QUEUED_PER_THREAD * (threads + 1) - len(running), 0)
                 for index, task in islice(waiting, room):
                     # Inside a partial, Dask does not mistake a task's parts for a graph.
-                    call = partial(_numbered, function, index, task)
+                    call = partial(_in_worker, function, index, task)
                     with _reaching(client, address):
                         running.add(future := client.submit(call, key=f"{name}-{index}"))
                         future.add_done_callback(finished.put)

@@ -72,6 +72,12 @@ def test_a_bad_count_of_jobs_is_refused_at_the_call(n_jobs):
         run_tasks(abs, [1], n_jobs=n_jobs)
 
 
+def test_only_the_caller_may_use_every_core(engine):
+    found = {cores for _, cores in run_tasks(lambda _: workers.own_cores(), range(4), **engine)}
+    assert found == {1 if engine else joblib.cpu_count()}
+    assert workers.own_cores() == joblib.cpu_count()
+
+
 def test_negative_jobs_count_back_from_the_cores():
     assert (require_jobs(-1), require_jobs(-10_000)) == (joblib.cpu_count(), 1)
 

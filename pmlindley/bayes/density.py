@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+
+from pmlindley.native.columns import Indices
 from pmlindley.native.kernel import Columns, Floats, Kernel
 
 #: Takes a point, and returns the log density and then its gradient, which the next call overwrites.
@@ -18,14 +21,19 @@ class Density:
     def __init__(self, kernel: Kernel, columns: Columns) -> None:
         self.kernel, self.columns = kernel, columns
 
+    @property
+    def places(self) -> Indices:
+        """For each varying column of the kernel and each row, the coordinate that it takes."""
+        return np.empty((0, self.columns.length), dtype=np.int64)
+
     def __call__(self, points: Floats) -> Floats:
         """Evaluate rows of points."""
         return self.kernel(points, self.columns)
 
-    def single(self, *, release_gil: bool) -> Evaluate:
+    def single(self) -> Evaluate:
         """Return a function of one point, for one thread."""
-        return self.kernel.single(self.columns, release_gil=release_gil)
+        return self.kernel.single(self.columns)
 
     def searched(self) -> Evaluate:
         """Return the function whose modes lie where the posterior's mass does."""
-        return self.single(release_gil=False)
+        return self.single()

@@ -21,6 +21,7 @@ from pmlindley.bayes.model import PriorModel
 from pmlindley.bayes.modes import Climber, promising
 from pmlindley.model.likelihood import likelihood_kernel
 from pmlindley.model.model import variable_name
+from pmlindley.native.columns import Indices
 from pmlindley.native.kernel import Columns, Floats, Kernel
 
 _ROUNDS = 5
@@ -68,15 +69,20 @@ class GroupedDensity(Density):
         own = [each[places] for places in self._places for each in by_group]
         return Columns([*self._prior.columns.values(), *own])
 
+    @property
+    def places(self) -> Indices:
+        """The effects come after the scalars."""
+        return np.asarray(self._scalars + self._places)
+
     def __call__(self, points: Floats) -> Floats:
         """Evaluate rows of points."""
-        evaluate = self.single(release_gil=False)
+        evaluate = self.single()
         return np.array([evaluate(point).copy() for point in points])
 
-    def single(self, *, release_gil: bool) -> Evaluate:
+    def single(self) -> Evaluate:
         """Spread y over the rows, and add up their derivatives by group."""
         k, length, places = self._scalars, self.columns.length, self._places
-        run, buffers = self.kernel.bind(np.empty((1, k)), self.columns, release_gil=release_gil)
+        run, buffers = self.kernel.bind(np.empty((1, k)), self.columns, release_gil=False)
         inputs, totals, out = buffers.rows[0], buffers.totals[0], np.empty(1 + k + self.effects)
         ys, slopes = buffers.varying[0, :, :length], buffers.pointwise[0, :, :length]
         flat = places.ravel()
@@ -95,7 +101,7 @@ class GroupedDensity(Density):
         At the joint mode the effects would fit small groups far too well, and the shapes would
         follow them to where the posterior has no mass.
         """
-        evaluate, spread = self.single(release_gil=False), np.pad(self._signs, (self._scalars, 0))
+        evaluate, spread = self.single(), np.pad(self._signs, (self._scalars, 0))
         return lambda point: (evaluate(point + spread).copy() + evaluate(point - spread)) / 2
 
     def variables_at(self, points: Floats) -> tuple[dict[str, Floats], Floats]:

@@ -10,13 +10,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from pmlindley.bayes.density import Density
 from pmlindley.bayes.whitening import Whitening
+from pmlindley.native.callback import HUGE
 from pmlindley.native.kernel import Floats
 
 _SEARCHES = 12
 # Chains start at every mode whose mass is within this log factor of the largest.
 _NEGLIGIBLE = 5.0
-#: A larger log density or gradient would overflow in the sampler's own arithmetic.
-HUGE = 1e100
 _STEP = 1e-5
 
 

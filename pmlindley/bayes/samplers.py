@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +12,7 @@ import pytensor.tensor as pt
 import xarray as xr
 from pymc.exceptions import SamplingError
 from pytensor.gradient import NullTypeGradError
+from threadpoolctl import threadpool_limits
 
 from pmlindley.bayes.anchoring import Anchoring
 from pmlindley.bayes.density import Density
@@ -24,6 +26,8 @@ from pmlindley.compatibility import groups_of, with_nuts_options
 from pmlindley.laws.stable import Tensor
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Columns, Floats, Kernel
+from pmlindley.process_wide import shared
+from pmlindley.workers import own_cores
 
 # `pm.sample` passes these to its own NUTS, and would drop them on the way to nutpie.
 _NOT_FOR_NUTPIE = {"nuts", "step", "init", "initvals", "callback"}
@@ -32,10 +36,18 @@ _NOT_FOR_NUTPIE = {"nuts", "step", "init", "initvals", "callback"}
 Starts = tuple[Floats, Floats]
 
 
+@shared
+def _one_blas_thread() -> Iterator[None]:
+    """On such small matrices more threads only spin, and on busy cores they stall each climb."""
+    with threadpool_limits(1):
+        yield
+
+
 class KernelSampler:
     """Samples the model's own graph, compiled by `pmlindley.native` in a fraction of a second."""
 
     @building_quickly()
+    @_one_blas_thread()
     def __init__(self, prior: PriorModel, rng: np.random.Generator) -> None:
         self._prior_model, starts = prior, candidates(prior, rng)
         self._anchoring: Anchoring | None = None
@@ -82,6 +94,7 @@ class KernelSampler:
         """Return each variable's value at the best mode; ask before any run."""
         return {name: x[0] for name, x in self._variables_at(self._nuts.starts[:1])[0].items()}
 
+    @_one_blas_thread()
     def run(self, settings: Settings, cores: int | None, progressbar: bool) -> tuple[Any, Any]:
         """Sample, and return the posterior and the sampler's statistics."""
         points, statistics = self._nuts.run(settings, cores, progressbar)
@@ -118,7 +131,7 @@ class PyMCSampler:
                 settings.draws,
                 tune=settings.tune,
                 chains=settings.chains,
-                cores=cores,
+                cores=cores or (1 if own_cores() == 1 else None),
                 random_seed=int(self._rng.integers(2**31)),
                 progressbar=progressbar,
                 model=self._model,

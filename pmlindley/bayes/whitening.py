@@ -18,6 +18,11 @@ class Whitening:
         self.columns, (self.size, self._k) = columns, columns.shape
         self._scales = np.ones(self.size - self._k) if scales is None else scales
 
+    @property
+    def diagonal(self) -> Floats:
+        """The scales, with zeros for the first k coordinates."""
+        return np.pad(self._scales, (self._k, 0))
+
     def forward(self, y: Floats) -> Floats:
         """Map a whitened vector to a move in the posterior's coordinates."""
         if self._k == self.size:

@@ -3,36 +3,22 @@
 from __future__ import annotations
 
 import gc
-import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 from pytensor import config
 
-_LOCK = threading.Lock()
-_restore = ExitStack()
-_builders = 0
+from pmlindley.process_wide import shared
 
 
-@contextmanager
+@shared
 def building_quickly() -> Iterator[None]:
     """Skip the stack traces that PyTensor keeps for every node, and collect garbage afterwards.
 
-    Together they are a third of the time that a graph takes to build. Both settings are the whole
-    process's, so the first thread to arrive changes them, and the last to leave restores them.
+    Together they are a third of the time that a graph takes to build.
     """
-    global _builders
-    with _LOCK:
-        if not _builders:
-            _restore.enter_context(config.change_flags(traceback__limit=0))
-            if gc.isenabled():
-                _restore.callback(gc.enable)
-                gc.disable()
-        _builders += 1
-    try:
+    with config.change_flags(traceback__limit=0), ExitStack() as restore:
+        if gc.isenabled():
+            restore.callback(gc.enable)
+            gc.disable()
         yield
-    finally:
-        with _LOCK:
-            _builders -= 1
-            if not _builders:
-                _restore.close()

@@ -105,6 +105,20 @@ class _Emitter:
         return [w.load(w.real, cell) for cell in cells]
 
 
+class _RowEmitter(_Emitter):
+    """Reads constants from a `table`, and notes each one's place there in `numbers`."""
+
+    def __init__(self, writer: Writer, table: str, numbers: dict[Node, int]) -> None:
+        super().__init__(writer)
+        self._table, self._numbers = table, numbers
+
+    def number(self, node: Node) -> str:
+        if node.op != "constant":
+            return super().number(node)
+        place = self._numbers.setdefault(node, len(self._numbers))
+        return self.w.load("double", self.w.element(self._table, place))
+
+
 def _horizontal_sum(w: Writer, vector: str) -> str:
     width = w.width
     while width > 1:
@@ -121,19 +135,25 @@ def _horizontal_sum(w: Writer, vector: str) -> str:
 
 
 def write_kernel(
-    name: str, sizes: tuple[int, int, int], totals: Sequence[Node], pointwise: Sequence[Node]
+    name: str,
+    sizes: tuple[int, int, int],
+    totals: Sequence[Node],
+    pointwise: Sequence[Node],
+    numbers: dict[Node, int] | None = None,
 ) -> str:
     """Return a module whose function `name` computes `totals` and `pointwise` for each row.
 
-    The function takes a block of nine integers: the count of rows and their address; the
+    The function takes a block of ten integers: the count of rows and their address; the
     count of observations, its padded value, and the address of the columns; the address of each
-    row's sample index (or 0); that of each row's own columns; and the addresses for the two kinds
-    of output. `sizes` counts the scalar inputs, the samples' columns and the rows' own.
+    row's sample index (or 0); that of each row's own columns; the addresses for the two kinds of
+    output; and that of a table. `sizes` counts the scalar inputs, the samples' columns and the
+    rows' own. If `numbers` is given, it is filled with the constants that are used outside the
+    loop over observations, and the function reads them from the table in that order.
     """
     lines = [f"define void @{name}(ptr %block) nounwind {{"]
     w, wide = Writer(1, lines), Writer(LANES, lines)
-    kinds = ("i64", "ptr", "i64", "i64", "ptr", "ptr", "ptr", "ptr", "ptr")
-    rows, inputs, count, padded, columns, samples, varying, totals_out, pointwise_out = (
+    kinds = ("i64", "ptr", "i64", "i64", "ptr", "ptr", "ptr", "ptr", "ptr", "ptr")
+    rows, inputs, count, padded, columns, samples, varying, totals_out, pointwise_out, table = (
         w.load(kind, w.element("%block", index)) for index, kind in enumerate(kinds)
     )
 
@@ -148,7 +168,7 @@ def write_kernel(
 
     row_loop = w.begin_loop()
     row = row_loop[2]
-    scalar = _Emitter(w)
+    scalar = _Emitter(w) if numbers is None else _RowEmitter(w, table, numbers)
     for node in by_stage[Stage.BEFORE]:
         if node.op == "input":
             pointer = w.element(offset(inputs, row, sizes[0]), node.detail)

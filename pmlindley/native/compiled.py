@@ -3,24 +3,25 @@
 from __future__ import annotations
 
 import ctypes
-import itertools
+import hashlib
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from pytensor.graph.basic import Variable
 
 from pmlindley.native.codegen import write_kernel
 from pmlindley.native.columns import Buffers, Columns, Indices
 from pmlindley.native.differentiation import gradient
-from pmlindley.native.expression import Graph, Stage
+from pmlindley.native.expression import Graph, Node, Stage
 from pmlindley.native.lowering import lower
 from pmlindley.native.machine import load_function
 
 #: The integers that a kernel takes; `write_kernel` lists them.
-BLOCK_SIZE = 9
+BLOCK_SIZE = 10
 _Block = ctypes.c_int64 * BLOCK_SIZE
-_SERIAL = itertools.count()
+_UNNAMED = "pmlindley.unnamed"
 
 
 def address_of(array: Any) -> int:
@@ -51,18 +52,26 @@ class CompiledRunner:
             by_observation += slopes[len(moving) :]
         totals, pointwise = ([], nodes) if any(x.type.ndim for x in outputs) else (nodes, [])
         pointwise += by_observation
-        name = f"pmlindley.kernel{next(_SERIAL)}"
-        source = write_kernel(name, (len(scalars), len(columns), len(varying)), totals, pointwise)
-        entry = load_function(name, source)
-        self._releasing_gil = ctypes.CFUNCTYPE(None, _Block)(entry)
-        self._holding_gil = ctypes.PYFUNCTYPE(None, _Block)(entry)
+        # With their numbers in a table, models that differ only in their priors' share their code.
+        numbers, sizes = dict[Node, int](), (len(scalars), len(columns), len(varying))
+        source = write_kernel(_UNNAMED, sizes, totals, pointwise, numbers)
+        name = f"pmlindley.kernel{hashlib.sha256(source.encode()).hexdigest()}"
+        self.entry = load_function(name, source.replace(_UNNAMED, name))
+        self._numbers = np.array([node.detail for node in numbers], dtype=float)
+        self._table = address_of(self._numbers)
+        self._releasing_gil = ctypes.CFUNCTYPE(None, _Block)(self.entry)
+        self._holding_gil = ctypes.PYFUNCTYPE(None, _Block)(self.entry)
+
+    def block(self, buffers: Buffers, columns: Columns, samples: Indices | None) -> Any:
+        """Return the kernel's argument. The caller keeps the arrays and this runner alive."""
+        rows, *others = map(address_of, buffers)
+        data = (columns.length, columns.padded, address_of(columns.values))
+        chosen = 0 if samples is None else address_of(samples)
+        return _Block(len(buffers.rows), rows, *data, chosen, *others, self._table)
 
     def bind(
         self, buffers: Buffers, columns: Columns, samples: Indices | None, release_gil: bool
     ) -> Callable[[], None]:
-        """Return a function that fills the outputs. The caller keeps the arrays alive."""
-        rows, *others = map(address_of, buffers)
-        data = (columns.length, columns.padded, address_of(columns.values))
-        chosen = 0 if samples is None else address_of(samples)
-        block = _Block(len(buffers.rows), rows, *data, chosen, *others)
-        return partial(self._releasing_gil if release_gil else self._holding_gil, block)
+        """Return a function that fills the outputs."""
+        function = self._releasing_gil if release_gil else self._holding_gil
+        return partial(function, self.block(buffers, columns, samples))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from pytensor.graph.basic import Variable
 
 from pmlindley.native.building import building_quickly
-from pmlindley.native.columns import NO_COLUMNS, Buffers, Columns, Floats
+from pmlindley.native.columns import NO_COLUMNS, Buffers, Columns, Floats, Indices
 from pmlindley.native.compiled import CompiledRunner
 from pmlindley.native.expression import UnsupportedGraph
 from pmlindley.native.portable import PortableRunner
@@ -146,12 +146,12 @@ class Kernel:
             np.empty((count, self._pointwise, columns.padded)),
         )
         run = self._runner.bind(buffers, columns, indices, release_gil)
-        vars(run)["kept_alive"] = buffers, columns, indices
+        vars(run)["kept_alive"] = self._runner, buffers, columns, indices
         return run, buffers
 
-    def single(self, columns: Columns, *, release_gil: bool) -> Callable[[Floats], Floats]:
+    def single(self, columns: Columns) -> Callable[[Floats], Floats]:
         """Return a function of one row with the least overhead; each call overwrites its result."""
-        run, buffers = self.bind(np.empty((1, self._sizes[0])), columns, release_gil=release_gil)
+        run, buffers = self.bind(np.empty((1, self._sizes[0])), columns, release_gil=False)
         inputs, result = buffers.rows, (buffers.totals if self._totals else buffers.pointwise)[0]
 
         def evaluate(row: Floats) -> Floats:
@@ -160,6 +160,16 @@ class Kernel:
             return result
 
         return evaluate
+
+    def exposed(self, columns: Columns) -> tuple[int, Indices, Buffers]:
+        """For other machine code, return the kernel's address, and its block and arrays for a row.
+
+        The caller keeps these, the columns and the kernel alive.
+        """
+        if not isinstance(self._runner, CompiledRunner):
+            raise TypeError("only a native kernel has an address")
+        buffers = self.bind(np.empty((1, self._sizes[0])), columns)[1]
+        return self._runner.entry, np.array(self._runner.block(buffers, columns, None)), buffers
 
 
 def elementwise(kernel: Kernel, *arrays: ArrayLike) -> Floats:

@@ -15,6 +15,7 @@ from pmlindley.native import elementary
 # Older ones fail an assertion, which ends the process, in copy propagation on large kernels.
 _FIRST_SOUND_LLVM = 22
 _LOCK = threading.RLock()
+_addresses: dict[str, int] = {}
 
 
 class Host(NamedTuple):
@@ -80,12 +81,16 @@ def _engine() -> tuple[Host, Any]:
 def load_function(name: str, source: str) -> int:
     """Compile a module into this process, for good, and return the address of its function.
 
+    Each name is compiled only once.
+
     Raises
     ------
     OSError, RuntimeError
         If the system forbids generated code, or LLVM does not know the processor.
     """
     with _LOCK:
-        host, engine = _engine()
-        _add_module(host, engine, source)
-        return int(engine.get_function_address(name))
+        if name not in _addresses:
+            host, engine = _engine()
+            _add_module(host, engine, source)
+            _addresses[name] = int(engine.get_function_address(name))
+        return _addresses[name]

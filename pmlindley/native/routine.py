@@ -126,7 +126,7 @@ class Routine:
             columns[place, :n] = inputs[index]
         columns[:count, n:] = columns[:count, :1] if n else 1.0
         written = at + 8 * self._first_total, at + 8 * (head + count * padded)
-        block = 1, at + 8 * BLOCK_SIZE, n, padded, at + 8 * head, 0, 0, *written
+        block = 1, at + 8 * BLOCK_SIZE, n, padded, at + 8 * head, 0, 0, *written, 0
         work.view(np.int64)[:BLOCK_SIZE] = block
         self._kernel(at)
         return [columns[place, :n] if rank else work[place, ...] for rank, place in self._places]

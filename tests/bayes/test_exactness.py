@@ -1,8 +1,5 @@
 """The sampler, with the first run's settings and each retry's, on posteriors that are known."""
 
-import ctypes
-import sys
-
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
@@ -111,25 +108,3 @@ def test_anchored_coordinates_give_the_posterior_of_numerical_integration(prior,
         sd = np.sqrt(np.average((grid - mean) ** 2, weights=weights))
         assert sampled.mean() == pytest.approx(mean, abs=0.08 * sd)
         assert sampled.std() == pytest.approx(sd, rel=0.08)
-
-
-def thread_states():
-    api, pointer = ctypes.pythonapi, ctypes.c_void_p
-    interpreter = ctypes.PYFUNCTYPE(pointer)(("PyInterpreterState_Get", api))()
-    first, following = (
-        ctypes.PYFUNCTYPE(pointer, pointer)((name, api))
-        for name in ("PyInterpreterState_ThreadHead", "PyThreadState_Next")
-    )
-    count, state = 0, first(interpreter)
-    while state:
-        count, state = count + 1, following(state)
-    return count
-
-
-@pytest.mark.skipif(sys.implementation.name != "cpython", reason="reads CPython's own list")
-def test_a_run_leaves_no_thread_state():
-    times = pml.Weibull.freeze(2, 1).rvs(700, seed=1)  # enough rows for two threads
-    before = thread_states()
-    for seed in range(3):
-        pml.sample(times, "Weibull", seed=seed, draws=400, tune=200)
-    assert thread_states() <= before + 1  # a thread of the last run may still be ending

@@ -17,9 +17,10 @@ def collect(path, *names):
     from pmlindley.bayes.model import PriorModel
     from pmlindley.bayes.pointwise import DistinctRows
     from pmlindley.bayes.samplers import KernelSampler
-    from pmlindley.native import compiled, elementary
+    from pmlindley.native import callback, compiled, elementary
 
     sources, load = [("exp and log", elementary.definitions())], compiled.load_function
+    sources += [callback._log_density(), callback._position()]
 
     def record(function, source):
         sources.append((name, source))

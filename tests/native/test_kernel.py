@@ -39,9 +39,7 @@ def test_sums_and_their_gradients(sums, length):
     kernel, expected = sums
     data = np.random.default_rng(length).uniform(0.1, 3, (2, length))
     close(kernel(ROWS, Columns(data)), [expected(*row, *data) for row in ROWS], rtol=1e-12)
-    for release_gil in (False, True):
-        single = kernel.single(Columns(data), release_gil=release_gil)
-        close(single(ROWS[1]), expected(*ROWS[1], *data), rtol=1e-12)
+    close(kernel.single(Columns(data))(ROWS[1]), expected(*ROWS[1], *data), rtol=1e-12)
 
 
 @pytest.mark.fallback
