@@ -76,8 +76,7 @@ def pareto_shape(log_values: Any) -> float:
     log_values = np.maximum(log_values - log_values.max(), -1e300)
     if np.mean(np.exp(log_values) == 1) > 0.01:  # so many at the top leave no tail to fit
         return -np.inf
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", RuntimeWarning)
+    with np.errstate(all="ignore"):
         if PYMC_6:
             from arviz_stats.base import array_stats
 

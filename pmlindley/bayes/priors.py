@@ -111,7 +111,7 @@ def require_posterior(model: Model, records: Records, priors: Mapping[str, Any])
     )
 
 
-def _spelt(variable: Tensor) -> str:
+def spelt(variable: Tensor) -> str:
     """Spell a prior with its numbers, which PyMC hides where it has converted them."""
     op = variable.owner.op
     if not isinstance(op, RandomVariable):
@@ -144,7 +144,7 @@ class PriorBuilder:
         # A copy with a generator of its own, so that one object can serve many variables.
         copy = change_dist_size(prior, (), expand=True)
         variable = pm.modelcontext(None).register_rv(copy, variable_name(name))
-        self.descriptions[name] = _spelt(variable)
+        self.descriptions[name] = spelt(variable)
         return variable
 
     def _normal(self, name: str, mu: float, sigma: float, *, log: bool, note: str = "") -> Tensor:

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from pmlindley.bayes.draws import representable
 from pmlindley.bayes.effort import Plan, plan, until_healthy
@@ -43,6 +44,14 @@ def _require_variables(prior: PriorModel, wanted: Any) -> None:
     )
 
 
+def run_sampler(
+    prior: PriorModel, effort: Plan, rng: np.random.Generator
+) -> tuple[xr.Dataset, xr.Dataset, dict[str, Any]]:
+    """Return the draws, the sampler's statistics and the diagnostics, and warn of nothing."""
+    sampler, rows = sampler_for(prior, rng, effort.options), len(prior.records.counts)
+    return until_healthy(sampler, effort, rows, partial(representable, prior.model))
+
+
 def _sample_family(prior: PriorModel, effort: Plan, seed: int) -> Posterior:
     data, model, options = prior.data, prior.model, dict(effort.options)
     _require_variables(prior, options.pop("var_names", None))
@@ -52,10 +61,8 @@ def _sample_family(prior: PriorModel, effort: Plan, seed: int) -> Posterior:
         warnings.warn(f"{empty}, so {reason}.", stacklevel=3)
     if remark := improper_threshold(model, prior.records, fixed_values(prior.priors)):
         warnings.warn(f"{model.family.__name__}: {remark}", stacklevel=3)
-    sampler = sampler_for(prior, np.random.default_rng(seed), options)
-    posterior, statistics, diagnostics = until_healthy(
-        sampler, effort, len(prior.records.counts), partial(representable, model)
-    )
+    rng = np.random.default_rng(seed)
+    posterior, statistics, diagnostics = run_sampler(prior, effort._replace(options=options), rng)
     groups = {"posterior": posterior, "sample_stats": statistics}
     groups |= unit_groups(model, data, posterior, pointwise=effort.pointwise)
     run = Run(seed, diagnostics, prior.descriptions)

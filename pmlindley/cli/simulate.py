@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ast
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -27,8 +29,57 @@ def _sizes(text: str) -> list[int]:
     return sizes
 
 
+def _removals(text: str) -> list[int]:
+    """Read the papers' notation, in which 0*3,5 is 0,0,0,5."""
+    counts = list[int]()
+    for item in options.split_items(text) or [text]:
+        if not (found := re.fullmatch(r"(\d+)(?:\s*\*\s*(\d+))?", item)):
+            raise ValueError(f"--removals takes whole numbers, as in 5,0,0 or 5,0*2, not {text!r}")
+        require_within_limit("sizes", len(counts) + (repeats := int(found[2] or 1)))
+        counts += [int(found[1])] * repeats
+    return counts
+
+
+def _asymmetries(text: str) -> list[float]:
+    try:
+        return [float(item) for item in options.split_items(text)]
+    except ValueError:
+        raise ValueError(f"--asymmetry takes numbers, as in -0.5,0.5, not {text!r}") from None
+
+
+def _prior(text: str) -> Any:
+    """Read a number, or a PyMC distribution of numbers. Nothing in the text is run."""
+    import pymc as pm
+
+    if not isinstance(call := ast.parse(text.strip(), mode="eval").body, ast.Call):
+        return float(text)
+    law: Any = getattr(pm, name := ast.unparse(call.func), None)
+    if pm.Continuous not in getattr(law, "__mro__", ()):
+        raise ValueError(f"PyMC has no continuous distribution named {name}")
+    keywords = {str(each.arg): float(ast.unparse(each.value)) for each in call.keywords}
+    return law.dist(*(float(ast.unparse(each)) for each in call.args), **keywords)
+
+
+def _priors(text: str) -> dict[str, Any]:
+    priors = {}
+    for item in options.split_items(text) or [text]:
+        name, _, prior = (part.strip() for part in item.partition("="))
+        if name in priors:
+            raise ValueError(f"--priors gives {name} twice")
+        try:
+            priors[name] = _prior(prior)
+        except (SyntaxError, TypeError, ValueError) as error:
+            reason = "" if isinstance(error, SyntaxError) else f" ({error})"
+            raise ValueError(
+                f"--priors takes NAME=Gamma(2,1) or NAME=NUMBER, with commas between, not "
+                f"{item!r}{reason}"
+            ) from None
+    return priors
+
+
 def _document(study: Study) -> dict[str, Any]:
-    names = ("params", "sizes", "methods", "replicates", "start", "seed", "censoring")
+    names = ["params", "sizes", "methods", "replicates", "start", "seed", "censoring"]
+    names += ["removals", "priors", "losses", "interval"]
     return {
         "family": study.family.__name__,
         **{name: getattr(study, name) for name in names},
@@ -51,7 +102,8 @@ def _document(study: Study) -> dict[str, Any]:
 @click.option(
     "--methods",
     metavar="A,B | all",
-    help="Any of mle, mps, ls, wls, cvm, ad and rtad. The default is mle.",
+    help="Any of mle, mps, ls, wls, cvm, ad, rtad and bayes; all leaves bayes out. The default "
+    "is mle.",
 )
 @click.option(
     "--replicates",
@@ -71,6 +123,31 @@ def _document(study: Study) -> dict[str, Any]:
     default=0.0,
     metavar="SHARE",
     help="Stop each test when this share of the true law survives.",
+)
+@click.option(
+    "--removals",
+    multiple=True,
+    metavar="R,R",
+    help="Withdraw so many survivors at each failure; '0*9,5' stops 15 units at the tenth. "
+    "Repeat it for more sizes, which need no --sizes.",
+)
+@click.option(
+    "--priors",
+    multiple=True,
+    metavar="A=LAW",
+    help="For bayes, PyMC's distributions, as in 'alpha=Gamma(2,1),beta=Gamma(2,1)'. Give it "
+    "once, or once for each --params.",
+)
+@click.option(
+    "--loss",
+    metavar="A,B",
+    help="For bayes, any of squared, absolute and linex. The default is squared.",
+)
+@click.option("--asymmetry", metavar="A,B", help="The asymmetries of the linex loss.")
+@click.option(
+    "--interval",
+    type=click.Choice(["equal-tailed", "hdi"], case_sensitive=False),
+    help="For bayes, the interval whose coverage is counted. The default is equal-tailed.",
 )
 @click.option(
     "--paper",
@@ -95,6 +172,10 @@ def simulate(
     sizes: str | None,
     methods: str | None,
     replicates: int | None,
+    removals: tuple[str, ...],
+    priors: tuple[str, ...],
+    loss: str | None,
+    asymmetry: str | None,
     paper: str | None,
     scheduler: str | None,
     checkpoint: str | None,
@@ -121,9 +202,18 @@ def simulate(
         if replaced := [name for name in design if design[name] != preset.arguments[name]]:
             credit.append(f"This run has its own {' and '.join(replaced)}.")
         design = preset.arguments | design
+    if removals:  # they set the sizes, in place of a paper's
+        design["removals"] = [_removals(each) for each in removals]
+        design["sizes"] = None if sizes is None else design["sizes"]
+        credit += ["This run has its own removals."] if credit else []
     if missing := [f"--{name}" for name in _NEEDED if name not in design]:
         raise ValueError(f"give {' and '.join(missing)}, or a published design with --paper")
     destinations.protect(None, checkpoint=checkpoint, save=save)
+    design |= options.chosen(
+        loss=None if loss is None else options.split_items(loss),
+        asymmetry=None if asymmetry is None else _asymmetries(asymmetry),
+        priors=[_priors(each) for each in priors] or None,
+    )
 
     from pmlindley.reporting.display import study_page
     from pmlindley.studies.simulation import running

@@ -107,7 +107,7 @@ class Removals(Censoring):
 
     def __init__(self, records: Records, removals: Any) -> None:
         super().__init__(records)
-        self._removals = removals = np.asarray(removals, dtype=np.int64)
+        self.removals = removals = np.asarray(removals, dtype=np.int64)
         self._are_alike = bool((records.covariates == records.covariates[0]).all())
         if records.is_truncated or records.has_intervals:
             raise ValueError(
@@ -125,7 +125,7 @@ class Removals(Censoring):
 
     def follow(self, lives: Lives, edges: Floats | None, rng: Any) -> Outcomes:
         """Go from one removal to the next."""
-        removals, stages = self._removals, np.flatnonzero(self._removals)
+        removals, stages = self.removals, np.flatnonzero(self.removals)
         if self._are_alike:
             times = lives.in_turn(np.cumsum(1 + removals[::-1])[::-1], rng)
             removed = Outcomes(0, times[stages], False, removals[stages], times[stages])

@@ -10,7 +10,7 @@ import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.experiments import strata
-from pmlindley.experiments.censoring import censoring_of, is_current_status
+from pmlindley.experiments.censoring import Removals, censoring_of, is_current_status
 from pmlindley.experiments.inspections import Inspections, inspections_of, on_a_grid
 from pmlindley.experiments.lives import LONGEST, Lives, with_new_effects
 from pmlindley.experiments.rounding import rounding_of
@@ -29,8 +29,8 @@ class _Stratum:
         self._inspections: Inspections | None = None
         self._rounding = None if scheme.inspections else rounding_of(records, scheme.rounding)
         overrun = self._rounding.overrun(records) if self._rounding else 0.0
-        self.records, self._censoring = records, censoring_of(records, scheme, overrun)
-        words = [self._censoring.words]
+        self.records, self.censoring = records, censoring_of(records, scheme, overrun)
+        words = [self.censoring.words]
         if scheme.inspections:
             self._inspections = on_a_grid(scheme.inspections)
             words.append(self._inspections.words)
@@ -53,7 +53,7 @@ class _Stratum:
     def draw(self, model: Model, values: Floats, rng: Any) -> Records:
         records = self.records
         law = model.frozen(values, records.covariates[:, : model.mean_row.shape[1]])
-        seen = self._censoring.follow(Lives(law, records.entry, records.cutoff), self.edges, rng)
+        seen = self.censoring.follow(Lives(law, records.entry, records.cutoff), self.edges, rng)
         # A unit that never fails is censored, however long it is followed.
         failed = seen.failed & (seen.times < LONGEST)
         which, gone = np.flatnonzero(failed), np.flatnonzero(~failed)
@@ -175,6 +175,14 @@ class Experiment:
         # A time so large that no grid is listed: a study's units are few enough to draw singly.
         unit = Records.of_times(np.full(1, 1e300), np.zeros(1, dtype=bool))
         return cls(model, [replace(unit, counts=unit.counts * n)], scheme)
+
+    @property
+    def removals(self) -> tuple[int, ...] | None:
+        """The units withdrawn at each failure, if that is all there is to the scheme."""
+        if len(self._strata) != 1 or self.is_on_a_grid:
+            return None
+        censoring = self._strata[0].censoring
+        return tuple(censoring.removals.tolist()) if isinstance(censoring, Removals) else None
 
     def require_a_null(self) -> Experiment:
         """Refuse a scheme whose samples do not come from the model."""

@@ -188,7 +188,7 @@ def with_status(outcomes, status):
         lambda x: x.ravel(),
         lambda x: x["median"],
         lambda x: x[["status", "estimate"]],
-        lambda x: with_status(x, 4),
+        lambda x: with_status(x, 6),
         lambda x: with_status(x, -2),
     ],
 )

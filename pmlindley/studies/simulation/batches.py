@@ -17,38 +17,47 @@ from pmlindley.model.model import Model
 from pmlindley.model.records import Records, require_information
 from pmlindley.model.rough_fit import RoughFit, rough_fit
 from pmlindley.native.kernel import Floats
+from pmlindley.studies.simulation.bayesian import BAYES
 from pmlindley.studies.simulation.design import Design
-from pmlindley.studies.simulation.outcomes import FAILED, STATUSES, Outcomes, blank_outcomes
-
-#: The level of the intervals whose coverage is counted.
-LEVEL = 0.95
+from pmlindley.studies.simulation.outcomes import FAILED, LEVEL, STATUSES, Outcomes, blank_outcomes
 
 # The most replicates and observations in a batch. A search runs dozens of starts on each.
-_LIMITS = {"truth": (250, 100_000), "search": (50, 10_000)}
+_LIMITS = {"truth": (250, 100_000), "search": (50, 10_000), BAYES: (10, 10_000)}
 _PERCENTILES = np.arange(1, 100) / 100
 _NEAR_EDGE = 3.0
 
 
 class Batch(NamedTuple):
-    """Some replicates of one parameter set, size and method; it indexes a study's outcomes."""
+    """Some replicates of one parameter set, size and method; it indexes a study's outcomes.
+
+    The estimators under all the losses share their posteriors, so their `method` is a slice.
+    """
 
     which: int
     size: int
-    method: int
+    method: int | slice
     replicates: slice
 
 
 def plan(design: Design) -> list[Batch]:
     """List the batches, which depend on the design alone, so that every engine agrees."""
-    (most, observations), batches = _LIMITS[design.start], []
-    for which, size, method in product(*map(range, design.shape[:3])):
+    batches = []
+    for which, name, size in product(
+        range(design.shape[0]), design.methods, range(design.shape[1])
+    ):
+        method: int | slice
+        if design.bayes is not None and name == BAYES:
+            place, (most, observations) = design.methods.index(name), _LIMITS[BAYES]
+            method = slice(place, place + len(design.bayes.losses))
+        else:
+            method, (most, observations) = design.estimators.index(name), _LIMITS[design.start]
         step = min(max(observations // design.sizes[size], 1), most)
         batches += [
             Batch(which, size, method, slice(first, min(first + step, design.replicates)))
             for first in range(0, design.replicates, step)
         ]
     # Cheap and costly batches take turns, so that the time left is soon estimated well.
-    return sorted(batches, key=lambda each: (each.replicates.start, each.which, each.method))
+    return sorted(batches, key=lambda each: each.replicates.start)
 
 
 def _can_be_fitted(design: Design, records: Records) -> bool:
@@ -103,28 +112,43 @@ def _fit(design: Design, which: int, method: str, samples: list[Records]) -> Out
     outcomes = blank_outcomes(len(samples), len(model.names))
     estimates = problem.coordinates.parameters(verdicts.points)
     estimates[~np.isfinite(verdicts.values)] = np.nan
-    fitted = model.at_origin(estimates[:, None])
-    percentiles = (law := design.law(which))._log_landmark(logit(_PERCENTILES))
-    shares = np.exp(law._at(percentiles).cdf)
     outcomes["status"] = [STATUSES.index(status) for status in verdicts.status]
     outcomes["estimate"] = estimates
     outcomes["objective"] = verdicts.values * problem.objective.units
-    outcomes["median"] = np.exp(fitted._log_landmark(0.0))[:, 0]
-    outcomes["cdf_error"] = np.abs(np.exp(fitted._at(percentiles).cdf) - shares).max(axis=1)
     if method == "mle":
         outcomes["covered"] = _covered(problem, verdicts, estimates, design.truth[which])
+    return _with_fitted_laws(design, which, outcomes)
+
+
+def _with_fitted_laws(design: Design, which: int, outcomes: Outcomes) -> Outcomes:
+    """Add the median of the law at each estimate, and its distance from the true law."""
+    fitted = Model(design.family).at_origin(outcomes["estimate"][:, None])
+    percentiles = (law := design.law(which))._log_landmark(logit(_PERCENTILES))
+    shares = np.exp(law._at(percentiles).cdf)
+    outcomes["median"] = np.exp(fitted._log_landmark(0.0))[:, 0]
+    outcomes["cdf_error"] = np.abs(np.exp(fitted._at(percentiles).cdf) - shares).max(axis=1)
     return outcomes
 
 
+def _sample(design: Design, which: int, sample: Records, replicate: int) -> Outcomes:
+    # The sampler takes seconds to import, which a study without it is spared.
+    from pmlindley.studies.simulation.posteriors import posterior_outcomes
+
+    rng = design.sampler_stream(which, sample.n, replicate)
+    return _with_fitted_laws(design, which, posterior_outcomes(design, which, sample, rng))
+
+
 def fit_batch(design: Design, batch: Batch) -> Outcomes:
-    """Draw a batch's samples and fit them together. One that cannot be fitted has failed."""
-    replicates = range(design.replicates)[batch.replicates]
+    """Draw a batch's samples and fit them. One that cannot be fitted has failed."""
+    replicates, method = range(design.replicates)[batch.replicates], design.estimators[batch.method]
     samples = design.samples(batch.which, design.sizes[batch.size], replicates)
-    outcomes = blank_outcomes(len(samples), len(design.family.parameters), FAILED)
-    if usable := {
-        row: sample for row, sample in enumerate(samples) if _can_be_fitted(design, sample)
-    }:
-        with np.errstate(all="ignore"):
-            method = design.methods[batch.method]
+    shape = *np.shape(method), len(samples)
+    outcomes = blank_outcomes(shape, len(design.family.parameters), FAILED)
+    usable = {row: sample for row, sample in enumerate(samples) if _can_be_fitted(design, sample)}
+    with np.errstate(all="ignore"):
+        if not isinstance(method, str):
+            for row, sample in usable.items():
+                outcomes[:, row] = _sample(design, batch.which, sample, replicates[row])
+        elif usable:
             outcomes[list(usable)] = _fit(design, batch.which, method, list(usable.values()))
     return outcomes

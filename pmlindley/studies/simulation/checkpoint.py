@@ -19,7 +19,7 @@ from pmlindley.fields import DECODING_ERRORS, NUMBER, TEXT, DamageError, Kind, L
 from pmlindley.storage import AnyPath, WriteError, require_writable, write_atomically
 from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.outcomes import PENDING, STATUSES, Outcomes, blank_outcomes
-from pmlindley.studies.simulation.storage import DESIGN_FIELDS, design_to_dict
+from pmlindley.studies.simulation.storage import DESIGN_FIELDS, count_estimators, design_to_dict
 
 _FORMAT, _VERSION = "pmlindley checkpoint", 1
 # A write waits this many times as long as the last one took, which bounds their share of a run.
@@ -43,7 +43,7 @@ def _header(design: Design) -> dict[str, Any]:
         "log_quantiles": [
             design.law(which)._log_landmark(_LOG_ODDS).tolist() for which in range(design.shape[0])
         ],
-    }
+    } | ({} if design.bayes is None else {"log_priors": design.bayes.fingerprint()})
 
 
 def _count_finished(outcomes: Outcomes) -> int:
@@ -54,7 +54,9 @@ def _check(header: dict[str, Any], outcomes: Outcomes) -> None:
     """Refuse a header that lacks a field, and outcomes that are not those of its design."""
     check(header, _HEADER_FIELDS)
     design = header["design"]
-    shape = *(len(design[x]) for x in ("params", "sizes", "methods")), design["replicates"]
+    check(header.get("log_priors", []), ListOf(NUMBER), "log_priors")
+    counts = len(design["params"]), len(design["sizes"]), count_estimators(design)
+    shape = *counts, design["replicates"]
     if len(header["log_quantiles"]) != shape[0] or not shape[0]:
         raise DamageError("log_quantiles", "must have a row for each parameter set")
     record = blank_outcomes(0, len(design["params"][0])).dtype
@@ -107,12 +109,17 @@ class Checkpoint:
         theirs, ours = self._header["design"], header["design"]
         differences = [
             f"{key} {theirs.get(key)}, not {ours.get(key)}"
-            for key in dict.fromkeys([*ours, "scheme"])
+            for key in dict.fromkeys([*ours, "scheme", "removals"])
             if theirs.get(key) != ours.get(key)
         ]
         quantiles = self._header["log_quantiles"], header["log_quantiles"]
         if not differences and not np.allclose(*quantiles, rtol=1e-9, atol=1e-9):
             differences = [f"another definition of {ours['family']}"]
+        before, now = (each.get("log_priors", []) for each in (self._header, header))
+        if not differences and (
+            len(before) != len(now) or not np.allclose(before, now, 1e-9, 1e-9)
+        ):
+            differences = ["other priors"]
         if differences:
             raise ValueError(
                 f"the checkpoint {self._name} belongs to another design: it has "

@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import islice
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pmlindley.counts import LimitError, require_count, require_total, require_within_limit
+from pmlindley.counts import require_count, require_total, require_within_limit
 from pmlindley.distributions.family import Family, bind, validated
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.lookup import resolve
 from pmlindley.estimation.objectives.medians import component_middles
-from pmlindley.estimation.objectives.summands import METHODS, require_method
+from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, as_scheme
 from pmlindley.model.labels import exchangeable
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
+from pmlindley.studies.simulation.arguments import as_list, distinct
+from pmlindley.studies.simulation.bayesian import BAYES, Bayesian
+from pmlindley.wording import briefly, listed
 from pmlindley.workers import whole_seed
 
 STARTS = ("search", "truth")
-
-_MOST_LISTED = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,9 @@ class Design:
     seed: int
     censoring: float
     scheme: Scheme | None = None
+    #: Those of each size, or none.
+    removals: tuple[tuple[int, ...], ...] = ()
+    bayes: Bayesian | None = None
 
     @classmethod
     def of(
@@ -57,6 +59,8 @@ class Design:
         seed: Any,
         censoring: Any,
         scheme: Any = None,
+        removals: Any = None,
+        **bayesian: Any,
     ) -> Design:
         """Check a user's arguments."""
         family = resolve(family)
@@ -66,19 +70,23 @@ class Design:
             raise ValueError(
                 f"censoring must be a share, at least 0 and below 1, as 0.2 is; not {censoring!r}"
             )
-        methods = _listed(methods, "methods")
-        if [str(method).lower() for method in methods] == ["all"]:
-            methods = list(METHODS)
+        sets, methods = _parameter_sets(family, params), _methods(methods)
+        by_size = {} if removals is None else _removals_by_size(removals)
+        sizes = _sizes(family, sizes, list(by_size))
+        if BAYES not in methods and (idle := [x for x, y in bayesian.items() if y is not None]):
+            raise ValueError(f"{listed(idle)} would have no effect unless the methods have bayes")
         design = cls(
             family,
-            _parameter_sets(family, params),
-            _distinct([_size(family, n) for n in _listed(sizes, "sizes")], "sizes"),
-            _distinct([require_method(method) for method in methods], "methods"),
+            sets,
+            sizes,
+            methods,
             require_count(replicates, "replicates"),
             start,
             whole_seed(seed),
             float(censoring),
             None if scheme is None else as_scheme(scheme),
+            tuple(by_size[n] for n in sizes if by_size),
+            Bayesian.of(Model(family), len(sets), **bayesian) if BAYES in methods else None,
         )
         design._require_a_usable_scheme()
         names = "params", "sizes", "methods", "replicates"
@@ -86,7 +94,9 @@ class Design:
         return design
 
     def _require_a_usable_scheme(self) -> None:
-        if self.scheme is None:
+        if self.removals and (self.censoring or self.scheme):
+            raise ValueError("give only one of removals, censoring and scheme")
+        if not self.is_under_a_scheme:
             never = max(self.law(which).sf(np.inf) for which in range(len(self.params)))
             if never > 0 and self.censoring <= never:
                 raise ValueError(
@@ -96,15 +106,31 @@ class Design:
             return
         if self.censoring:
             raise ValueError("give censoring or a scheme, not both: a scheme has its own end")
-        if self.scheme.inspections and self.methods != ("mle",):
-            raise ValueError("inspections give intervals, for which only mle is defined")
+        if self.scheme and self.scheme.inspections and set(self.methods) - {"mle", BAYES}:
+            raise ValueError("inspections give intervals, for which only mle and bayes are defined")
         for n in self.sizes:
-            Experiment.planned(Model(self.family), n, self.scheme)
+            self.experiment(n)
+
+    @property
+    def is_under_a_scheme(self) -> bool:
+        """Tell whether an `experiment` draws the samples."""
+        return self.scheme is not None or bool(self.removals)
+
+    def experiment(self, n: int) -> Experiment:
+        """Return the test that `n` units are put on."""
+        scheme = self.scheme or Scheme(removals=self.removals[self.sizes.index(n)])
+        return Experiment.planned(Model(self.family), n, scheme)
+
+    @property
+    def estimators(self) -> tuple[str, ...]:
+        """List the methods, with one in place of ``"bayes"`` for each loss."""
+        several = {} if self.bayes is None else {BAYES: self.bayes.labels}
+        return tuple(label for x in self.methods for label in several.get(x, [x]))
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
-        """Count the parameter sets, sizes, methods and replicates."""
-        return len(self.params), len(self.sizes), len(self.methods), self.replicates
+        """Count the parameter sets, sizes, estimators and replicates."""
+        return len(self.params), len(self.sizes), len(self.estimators), self.replicates
 
     @property
     def truth(self) -> Floats:
@@ -113,7 +139,7 @@ class Design:
 
     def index(self, **innermost: Iterable[Any]) -> pd.MultiIndex:
         """Label the combinations of set, size and method, and of one more level."""
-        levels = {"set": range(1, len(self.params) + 1), "n": self.sizes, "method": self.methods}
+        levels = {"set": range(1, len(self.params) + 1), "n": self.sizes, "method": self.estimators}
         levels |= innermost  # type: ignore[arg-type]
         return pd.MultiIndex.from_product([*map(list, levels.values())], names=list(levels))
 
@@ -126,13 +152,18 @@ class Design:
         seeds = (np.random.SeedSequence(self.seed, spawn_key=(which, n, i)) for i in replicates)
         return [np.random.default_rng(each) for each in seeds]
 
+    def sampler_stream(self, which: int, n: int, replicate: int) -> np.random.Generator:
+        """Return the one from which a replicate's posterior is drawn, apart from its sample's."""
+        stream: np.random.Generator = self._streams(which, n, [replicate])[0].spawn(1)[0]
+        return stream
+
     def samples(self, which: int, n: int, replicates: Iterable[int]) -> list[Records]:
         """Return some replicates."""
-        if self.scheme is None:
+        if not self.is_under_a_scheme:
             return [
                 Records.of_times(*x) for x in zip(*self.draw(which, n, replicates), strict=True)
             ]
-        experiment = Experiment.planned(Model(self.family), n, self.scheme)
+        experiment = self.experiment(n)
         return [experiment.draw(self.truth[which], x) for x in self._streams(which, n, replicates)]
 
     def draw(self, which: int, n: int, replicates: Iterable[int]) -> tuple[Floats, Any]:
@@ -146,19 +177,38 @@ class Design:
         return self.law(which)._quantile(np.minimum(log_odds, end)), log_odds > end
 
 
-def _listed(value: Any, what: str) -> list[Any]:
-    is_single = isinstance(value, str | Mapping) or not np.iterable(value)
-    if not (values := [value] if is_single else list(islice(value, _MOST_LISTED + 1))):
-        raise ValueError(f"{what} is empty")
-    if len(values) > _MOST_LISTED:
-        raise LimitError([what], f"may list at most {_MOST_LISTED:,} values")
-    return values
+def _methods(given: Any) -> tuple[str, ...]:
+    methods = list[str]()
+    for method in as_list(given, "methods"):
+        if (name := str(method).lower()) not in (*METHODS, BAYES, "all"):
+            raise ValueError(
+                f"unknown method {method!r}; choose from {', '.join(METHODS)}, {BAYES}, or all"
+            )
+        methods += METHODS if name == "all" else [name]
+    return distinct(methods, "methods")
 
 
-def _distinct(values: list[Any], what: str) -> tuple[Any, ...]:
-    if repeated := [value for value, count in Counter(values).items() if count > 1]:
-        raise ValueError(f"{what} lists {repeated[0]!r} more than once")
-    return tuple(values)
+def _removals_by_size(removals: Any) -> dict[int, tuple[int, ...]]:
+    given, by_size = as_list(removals, "removals"), {}
+    for each in given if all(np.iterable(x) and not isinstance(x, str) for x in given) else [given]:
+        counts = Scheme(removals=each).removals
+        if (n := len(counts) + sum(counts)) in by_size:
+            raise ValueError(f"two lists of removals both make {n} units; run a study for each")
+        by_size[n] = counts
+    return by_size
+
+
+def _sizes(family: type[Family], sizes: Any, implied: list[int]) -> tuple[int, ...]:
+    if sizes is None and not implied:
+        raise ValueError("give sizes, or removals, which imply them")
+    given = implied if sizes is None else as_list(sizes, "sizes")
+    checked = distinct([_size(family, n) for n in given], "sizes")
+    if implied and set(checked) != set(implied):
+        raise ValueError(
+            f"the failures and removals make {briefly([*map(str, implied)])} units, but sizes has "
+            f"{briefly([*map(str, checked)])}: give a list of removals for each size"
+        )
+    return checked
 
 
 def _size(family: type[Family], n: Any) -> int:
@@ -173,7 +223,7 @@ def _size(family: type[Family], n: Any) -> int:
 
 
 def _parameter_sets(family: type[Family], params: Any) -> tuple[dict[str, float], ...]:
-    given, sets = _listed(params, "params"), []
+    given, sets = as_list(params, "params"), []
     for number, each in enumerate(given, 1):
         try:
             sets.append(_parameter_set(family, each))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from scipy.special import expit, log_expit, logit
 
 from pmlindley.distributions.family import Family
 from pmlindley.distributions.frozen_family import FrozenFamily
+from pmlindley.experiments.progressive import seen_by_rank, share_on_test
 from pmlindley.laws.constructions import Mixture
 from pmlindley.laws.law import evaluate_on_axis
 from pmlindley.model.model import Model
@@ -26,6 +27,8 @@ _RULES = ((1 / 4, 40), (1 / 8, 50), (1 / 32, 100), (1 / 256, 200))
 _AGREEMENT = 1e-5
 # A singular value of the scores below this share of the largest may be rounding error.
 _SINGULAR = 1e-9
+# Under removals, the work grows as the square of the units.
+_MOST_UNITS = 5000
 
 
 class Bound(NamedTuple):
@@ -58,8 +61,14 @@ def _components(law: FrozenFamily) -> list[tuple[float, FrozenFamily]]:
     return [(x * share, part) for i, share in shares for x, part in _components(law._input(i))]
 
 
-def _weighted_scores(law: FrozenFamily, censoring: float, step: float, reach: float) -> Floats:
-    """Return a matrix A such that A'A is the information, which squares A's condition number."""
+def _weighted_scores(
+    law: FrozenFamily, censoring: float, seen: Floats | None, step: float, reach: float
+) -> Floats:
+    """Return a matrix A such that A'A is the information, which squares A's condition number.
+
+    Under removals, the chances `seen` by rank, it is the expected sum over the failures of the
+    squared scores of the hazard, since the score is a martingale.
+    """
     nodes = np.arange(-reach, reach + step / 2, step)  # the log-odds among the failures
     kernel, size, rows = _kernel(law.family), len(law.params), []
     end = law._on_axis()._log_quantile(-logit(censoring or 0.5))
@@ -69,23 +78,36 @@ def _weighted_scores(law: FrozenFamily, censoring: float, step: float, reach: fl
             log_cdf = np.log1p(-unseen) + log_expit(nodes)
             log_odds = log_cdf - np.log(unseen + (1 - unseen) * expit(-nodes))
             places = part._on_axis()._log_quantile(log_odds)
-            scores = elementwise(kernel, places, *law.params.values())[:size]
+            scores, of_survival = np.split(elementwise(kernel, places, *law.params.values()), 2)
+            if seen is not None:
+                at = law._on_axis()._at(places)
+                scores = (scores - of_survival) * np.sqrt(share_on_test(seen, at.cdf, at.sf))
             rows.append((scores * np.sqrt(share * step * np.exp(log_cdf) * expit(-nodes))).T)
     if censoring:
         rows.append(np.sqrt(censoring) * elementwise(kernel, end, *law.params.values())[size:])
     return np.vstack(rows)
 
 
-def cramer_rao(family: type[Family], params: Mapping[str, float], censoring: float) -> Bound:
-    """Bound each parameter's variance when all are unknown and the top `censoring` is unseen."""
+def cramer_rao(
+    family: type[Family],
+    params: Mapping[str, float],
+    censoring: float,
+    removals: Sequence[int] = (),
+) -> Bound:
+    """Bound each parameter's variance when all are unknown.
+
+    Either the top share `censoring` is unseen, or so many units are removed at each failure.
+    """
     model, law = Model(family), FrozenFamily(family, params)
     missing = np.full(len(model.names), np.nan)
     raw, stretch = model.unconstrained(model.vector(params))
     if edges := [name for name, u in zip(model.names, raw, strict=True) if np.isinf(u)]:
         return Bound(missing, f"the bound does not hold at the end of {listed(edges)}'s domain")
-    before = missing
+    if len(removals) + sum(removals) > _MOST_UNITS:
+        return Bound(missing, f"it is not worked out under removals for over {_MOST_UNITS:,} units")
+    before, seen = missing, seen_by_rank(removals) if removals else None
     for rule in _RULES:
-        scores = _weighted_scores(law, censoring, *rule) * stretch
+        scores = _weighted_scores(law, censoring, seen, *rule) * stretch
         if not np.isfinite(scores).all():
             break
         # The floor keeps a score that is nothing but rounding error from being magnified.

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 #: An outcome's status is a place in this tuple. Checkpoints hold the places, so keep the order.
-STATUSES = ("converged", "boundary", "unidentified", "failed")
-CONVERGED, BOUNDARY, UNIDENTIFIED, FAILED = range(4)
+STATUSES = ("converged", "boundary", "unidentified", "failed", "unhealthy", "heavy-tailed")
+CONVERGED, BOUNDARY, UNIDENTIFIED, FAILED, UNHEALTHY, HEAVY_TAILED = range(6)
 PENDING = -1
+#: The level of the intervals whose coverage is counted.
+LEVEL = 0.95
 
 Outcomes = NDArray[np.void]
 

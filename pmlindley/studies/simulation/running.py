@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pmlindley.experiments.progressive import in_shorthand
 from pmlindley.experiments.scheme import Scheme
 from pmlindley.progress import show_progress
 from pmlindley.storage import AnyPath
@@ -19,7 +20,9 @@ from pmlindley.studies.simulation.information import Bound, cramer_rao
 from pmlindley.studies.simulation.outcomes import (
     BOUNDARY,
     FAILED,
+    HEAVY_TAILED,
     PENDING,
+    UNHEALTHY,
     UNIDENTIFIED,
     Outcomes,
     blank_outcomes,
@@ -33,6 +36,10 @@ _FATES = {
     UNIDENTIFIED: "ended on a flat ridge. They count where the search stopped, so the errors of "
     "the parameters along it say more about the start than about the method.",
     FAILED: "failed, and are left out of the errors: see failed_share.",
+    UNHEALTHY: "came from runs that missed the marks for health, even after retries. They count "
+    "in the errors and in coverage: see unhealthy_share.",
+    HEAVY_TAILED: "are posterior averages that rest on a few draws, and may not exist. They count, "
+    "and can dominate a mean error. The absolute loss has no such trouble.",
 }
 
 
@@ -40,7 +47,7 @@ def simulate(
     family: Any,
     params: Mapping[str, float] | Sequence[Mapping[str, float]],
     *,
-    sizes: int | Sequence[int],
+    sizes: int | Sequence[int] | None = None,
     methods: str | Sequence[str] = ("mle",),
     replicates: int = 1000,
     start: str = "search",
@@ -51,6 +58,11 @@ def simulate(
     checkpoint: AnyPath | None = None,
     progress: bool = True,
     scheme: Scheme | None = None,
+    removals: Sequence[int] | Sequence[Sequence[int]] | None = None,
+    priors: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    loss: str | Sequence[str] | None = None,
+    asymmetry: float | Sequence[float] | None = None,
+    interval: str | None = None,
 ) -> Study:
     """Measure the errors of estimators on samples from known parameters, and rank them.
 
@@ -61,9 +73,10 @@ def simulate(
     params : mapping, or list of mappings
         The true values of every parameter, in one set or several.
     sizes : int or sequence of int
-        The sample sizes.
+        The sample sizes. They may be left out where `removals` imply them.
     methods : str or sequence of str, default ("mle",)
-        Any of the methods of `fit`, or ``"all"``. Every method sees the same samples.
+        Any of the methods of `fit`, ``"all"`` for those seven, and ``"bayes"``, which samples each
+        posterior as `sample` does. Every method sees the same samples.
     replicates : int, default 1000
         The number of samples for each parameter set and size.
     start : {"search", "truth"}
@@ -83,7 +96,19 @@ def simulate(
         Whether to show progress and the time left on standard error.
     scheme : Scheme, optional
         Any other censoring, rounding or inspections, in place of `censoring`. There is then no
-        Cramér-Rao bound.
+        Cramér-Rao bound, unless the scheme is Type II or progressive.
+    removals : sequence of int, or one for each size, optional
+        Progressive Type II censoring: how many survivors are withdrawn at each failure. With
+        ``[0] * 9 + [5]``, a test of 15 units stops at the tenth.
+    priors : mapping, or one for each parameter set, optional
+        For ``"bayes"``, as in `sample`.
+    loss : {"squared", "absolute", "linex"} or list of them, optional
+        For ``"bayes"``, as in `Posterior.estimate`; by default ``"squared"``. Several share their
+        posteriors, and get rows such as ``"bayes linex(0.5)"``.
+    asymmetry : float or list of float, optional
+        LINEX's, of which each value is one loss.
+    interval : {"equal-tailed", "hdi"}, optional
+        The 95% credible interval whose coverage is counted; by default the first.
 
     Returns
     -------
@@ -105,22 +130,38 @@ def simulate(
     file = None if checkpoint is None else Checkpoint(checkpoint)
     if seed is None and file is not None:
         seed = file.seed
-    design = Design.of(family, params, sizes, methods, replicates, start, seed, censoring, scheme)
+    bayesian = {"priors": priors, "loss": loss, "asymmetry": asymmetry, "interval": interval}
+    design = Design.of(
+        family,
+        params,
+        sizes,
+        methods,
+        replicates,
+        start,
+        seed,
+        censoring,
+        scheme,
+        removals,
+        **bayesian,
+    )
     with connected(client) as client:
-        bounds = [_bound(design, each) for each in design.params]
+        bounds = [_bounds(design, each) for each in design.params]
         if file is None:
             outcomes = blank_outcomes(design.shape, len(design.family.parameters))
         else:
             outcomes = file.resume(design)
         _complete(design, outcomes, file, n_jobs, client, progress)
-    variances = np.array([bound.variances for bound in bounds])
+    variances = np.array([bound.variances for each in bounds for bound in each])
     return Study(design, outcomes, variances, _notes(design, outcomes, bounds))
 
 
-def _bound(design: Design, params: Mapping[str, float]) -> Bound:
-    if design.scheme is not None:
-        return Bound(np.full(len(params), np.nan), "it is not worked out under a scheme")
-    return cramer_rao(design.family, params, design.censoring)
+def _bounds(design: Design, params: Mapping[str, float]) -> list[Bound]:
+    """Return one bound for all sizes or, under removals, one for each."""
+    if not design.is_under_a_scheme:
+        return [cramer_rao(design.family, params, design.censoring)]
+    if all(removals := [design.experiment(n).removals or () for n in design.sizes]):
+        return [cramer_rao(design.family, params, 0.0, each) for each in removals]
+    return [Bound(np.full(len(params), np.nan), "it is not worked out under this scheme")]
 
 
 def _complete(
@@ -133,7 +174,7 @@ def _complete(
 ) -> None:
     """Fit the batches that `outcomes` lacks."""
     batches = [batch for batch in plan(design) if (outcomes[batch]["status"] == PENDING).any()]
-    total = sum(len(outcomes[batch]) for batch in batches)
+    total = sum(outcomes[batch].size for batch in batches)
     title = "Simulating" if total == outcomes.size else "Resuming"
     results = run_tasks(partial(fit_batch, design), batches, n_jobs=n_jobs, client=client)
     kept = nullcontext() if file is None else file.keeping(outcomes)
@@ -142,18 +183,23 @@ def _complete(
             outcomes[batches[index]] = fitted
             if file is not None:
                 file.write_if_due(outcomes)
-            advance(len(fitted), "fits")
+            advance(fitted.size, "fits")
 
 
-def _notes(design: Design, outcomes: Outcomes, bounds: Sequence[Bound]) -> list[str]:
+def _notes(design: Design, outcomes: Outcomes, bounds: Sequence[Sequence[Bound]]) -> list[str]:
     notes = [
+        f"At n = {n}, the test sees {len(each)} failures, with the removals {in_shorthand(each)}."
+        for n, each in zip(design.sizes, design.removals, strict=False)
+    ]
+    notes += [] if design.bayes is None else design.bayes.notes()
+    notes += [
         f"{count:,} of {outcomes.size:,} fits {fate}"
         for status, fate in _FATES.items()
         if (count := np.count_nonzero(outcomes["status"] == status))
     ]
-    for which, bound in enumerate(bounds):
-        if bound.reason:
-            notes.append(f"Set {which + 1} has no finite crb: {bound.reason}.")
+    for which, own in enumerate(bounds):
+        for reason in dict.fromkeys(bound.reason for bound in own if bound.reason):
+            notes.append(f"Set {which + 1} has no finite crb: {reason}.")
         law, doubles = design.law(which), np.finfo(float)
         far = (law.sf(doubles.max) - law.sf(np.inf)) * (not design.censoring)
         lost, where = law.cdf(doubles.smallest_subnormal) + far, "below 0"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,12 @@ from pmlindley.fields import (
     Kind,
     ListOf,
     MapOf,
+    OrNull,
     check,
     one_of,
     whole,
 )
+from pmlindley.studies.simulation.bayesian import BAYES
 from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.outcomes import STATUSES, blank_outcomes
 from pmlindley.studies.simulation.study import Study
@@ -38,6 +41,11 @@ DESIGN_FIELDS: dict[str, Kind] = {
     "start": TEXT,
     "seed": whole(0),
     "censoring": FINITE,
+}
+_BAYES_FIELDS: dict[str, Kind] = {
+    "loss": ListOf(TEXT),
+    "asymmetry": OrNull(ListOf(FINITE)),
+    "interval": TEXT,
 }
 STUDY_FIELDS: dict[str, Kind] = {
     "design": DESIGN_FIELDS,
@@ -54,7 +62,7 @@ STUDY_FIELDS: dict[str, Kind] = {
 
 def design_to_dict(design: Design) -> dict[str, Any]:
     """Describe a design, all but its family."""
-    return {
+    described = {
         "params": [dict(each) for each in design.params],
         "sizes": list(design.sizes),
         "methods": list(design.methods),
@@ -62,7 +70,43 @@ def design_to_dict(design: Design) -> dict[str, Any]:
         "start": design.start,
         "seed": design.seed,
         "censoring": design.censoring,
-    } | ({} if design.scheme is None else {"scheme": scheme_to_dict(design.scheme)})
+    }
+    if design.scheme is not None:
+        described["scheme"] = scheme_to_dict(design.scheme)
+    if design.removals:
+        described["removals"] = [list(each) for each in design.removals]
+    if (bayes := design.bayes) is not None:
+        described |= {
+            "loss": list(dict.fromkeys(each.name for each in bayes.losses)),
+            "asymmetry": [each.asymmetry for each in bayes.losses if each.asymmetry] or None,
+            "interval": bayes.interval,
+            "priors": [dict(each) for each in bayes.descriptions],
+        }
+    return described
+
+
+def count_estimators(design: Mapping[str, Any]) -> int:
+    """Count the estimators of a described design."""
+    if BAYES not in design["methods"]:
+        return len(design["methods"])
+    check(design, _BAYES_FIELDS, "design")
+    return len(design["methods"]) - 1 + len(design["loss"]) + len((design["asymmetry"] or [])[1:])
+
+
+def _design_from_dict(saved: Mapping[str, Any], family: type[Family]) -> Design:
+    given = {name: saved[name] for name in DESIGN_FIELDS}
+    if BAYES in saved["methods"]:
+        fields = _BAYES_FIELDS | {"priors": ListOf(MapOf(TEXT), len(saved["params"]))}
+        check(saved, fields, "study.design")
+        given |= {name: saved[name] for name in ("loss", "asymmetry", "interval")}
+    try:
+        scheme = Scheme(**saved["scheme"]) if "scheme" in saved else None
+        design = Design.of(family, **given, scheme=scheme, removals=saved.get("removals"))
+    except (TypeError, ValueError) as error:
+        raise DamageError("study.design", f"cannot be used: {error}") from error
+    if design.bayes is None:
+        return design
+    return replace(design, bayes=replace(design.bayes, descriptions=tuple(saved["priors"])))
 
 
 def scheme_to_dict(scheme: Scheme) -> dict[str, Any]:
@@ -85,15 +129,12 @@ def study_to_dict(study: Study) -> dict[str, Any]:
 
 def study_from_dict(saved: Mapping[str, Any], family: type[Family]) -> Study:
     """Invert `study_to_dict` on data that have `STUDY_FIELDS`, unless they disagree."""
-    try:
-        given = {name: saved["design"][name] for name in DESIGN_FIELDS}
-        scheme = Scheme(**saved["design"]["scheme"]) if "scheme" in saved["design"] else None
-        design = Design.of(family, **given, scheme=scheme)
-    except (TypeError, ValueError) as error:
-        raise DamageError("study.design", f"cannot be used: {error}") from error
+    design = _design_from_dict(saved["design"], family)
     sets, parameters = design.truth.shape
     check(saved["status"], ListOf(ANYTHING, math.prod(design.shape)), "study.status")
-    check(saved["bounds"], ListOf(ListOf(NUMBER, parameters), sets), "study.bounds")
+    is_by_size = design.is_under_a_scheme and len(saved["bounds"]) > sets
+    rows = sets * len(design.sizes) if is_by_size else sets
+    check(saved["bounds"], ListOf(ListOf(NUMBER, parameters), rows), "study.bounds")
     outcomes = blank_outcomes(design.shape, parameters)
     outcomes["status"] = np.reshape([STATUSES.index(x) for x in saved["status"]], design.shape)
     for name in _NUMBERS:

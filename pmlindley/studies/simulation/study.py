@@ -22,8 +22,11 @@ class Study:
 
     Attributes
     ----------
-    family, params, sizes, methods, replicates, start, censoring, scheme
-        The design. `params` is a list with a mapping for each parameter set.
+    family, params, sizes, methods, replicates, start, censoring, scheme, removals
+        The design. `params` is a list with a mapping for each parameter set, and `removals` has
+        a list for each size, or is None. Several losses each have a name in `methods`.
+    priors, losses, interval
+        Those of ``"bayes"`` in words, or None. `priors` has the given ones, for each set.
     seed : int
         Reproduces the study, also where none was given.
     notes : tuple of str
@@ -35,17 +38,28 @@ class Study:
     ) -> None:
         self._design, self._outcomes, self._bounds = design, outcomes, bounds
         self.family, self.params = design.family, [dict(each) for each in design.params]
-        self.sizes, self.methods, self.replicates = design.sizes, design.methods, design.replicates
+        self.sizes, self.methods, self.replicates = (
+            design.sizes,
+            design.estimators,
+            design.replicates,
+        )
         self.start, self.seed, self.censoring = design.start, design.seed, design.censoring
         self.scheme, self.notes = design.scheme, tuple(notes)
+        self.removals, bayes = [list(each) for each in design.removals] or None, design.bayes
+        self.priors = bayes and [dict(each) for each in bayes.descriptions]
+        self.losses, self.interval = (
+            bayes and tuple(map(str, bayes.losses)),
+            bayes and bayes.interval,
+        )
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """The errors, in a row for each of the columns `set`, `n`, `method` and `parameter`.
 
-        Failed replicates are left out, and `coverage` counts only those that converged. Any other
-        replicate enters where its search stopped. `abs_bias` is the mean absolute error, and a
-        column that ends in ``_se`` is a Monte Carlo standard error.
+        Failed replicates are left out, and the MLE's `coverage` counts only those that converged.
+        Any other replicate enters where its search stopped, and so does an unhealthy posterior.
+        `abs_bias` is the mean absolute error, and a column that ends in ``_se`` is a Monte Carlo
+        standard error.
         """
         return tables.error_table(self._design, self._outcomes, self._bounds)
 
@@ -75,7 +89,7 @@ class Study:
         which, number = require_count(set, "set") - 1, require_count(replicate, "replicate") - 1
         if which >= len(self.params) or n not in self.sizes or number >= self.replicates:
             raise ValueError(f"the study has no replicate {replicate} of set {set} at n = {n}")
-        if self.scheme is not None:
+        if self._design.is_under_a_scheme:
             return self._design.samples(which, int(n), [number])[0].lifetimes()
         times, censored = self._design.draw(which, int(n), [number])
         return Lifetimes(times[0], ~censored[0])

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from pmlindley.native.kernel import Floats
+from pmlindley.studies.simulation.bayesian import BAYES
 from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.outcomes import (
     BOUNDARY,
     CONVERGED,
     FAILED,
     STATUSES,
+    UNHEALTHY,
     UNIDENTIFIED,
     Outcomes,
 )
@@ -47,7 +49,10 @@ def _summarise(
     absolute, absolute_se = _average(np.abs(errors))
     relative, scale = _scaled(errors)
     square, square_se = _average(relative**2)
-    coverage, coverage_se = _average(outcomes["covered"][(status == CONVERGED) & (method == "mle")])
+    has_interval = (status == CONVERGED) & (method == "mle")
+    if method.startswith(BAYES):
+        has_interval = status != FAILED
+    coverage, coverage_se = _average(outcomes["covered"][has_interval])
     median_mre, median_mre_se = _average(np.abs(kept["median"] / median - 1))
     cdf_error, cdf_error_se = _average(kept["cdf_error"])
     return {
@@ -74,23 +79,30 @@ def _summarise(
         "coverage_se": coverage_se,
         "fitted_median_mre_se": median_mre_se,
         "fitted_cdf_error_se": cdf_error_se,
+        "unhealthy_share": np.mean(status == UNHEALTHY),
     }
 
 
 def error_table(design: Design, outcomes: Outcomes, bounds: Floats) -> pd.DataFrame:
-    """Summarise the errors; `bounds` has the Cramér-Rao bounds of one unit, for each set."""
-    truth, cells = design.truth, []
+    """Summarise the errors.
+
+    `bounds` has the Cramér-Rao bounds of one unit, in a row for each set, or each set and size.
+    """
+    truth, cells, names = design.truth, [], design.estimators
+    bounds = bounds.reshape(len(truth), -1, truth.shape[1])
+    bounds = np.broadcast_to(bounds, (*design.shape[:2], truth.shape[1]))
     medians = [float(np.exp(design.law(i)._log_landmark(0.0))) for i in range(len(truth))]
     with np.errstate(all="ignore"):
         for which, size, method in np.ndindex(design.shape[:3]):
-            known = truth[which], medians[which], bounds[which] / design.sizes[size]
-            cells.append(_summarise(outcomes[which, size, method], design.methods[method], *known))
+            known = truth[which], medians[which], bounds[which, size] / design.sizes[size]
+            cells.append(_summarise(outcomes[which, size, method], names[method], *known))
     columns = {
         name: np.concatenate([np.broadcast_to(cell[name], truth.shape[1]) for cell in cells])
         for name in cells[0]
     }
     table = pd.DataFrame(columns, design.index(parameter=design.family.parameters))
-    return table.assign(start=design.start).reset_index()
+    table.insert(table.shape[1] - 1, "start", design.start)
+    return table.reset_index()
 
 
 def estimate_table(design: Design, outcomes: Outcomes) -> pd.DataFrame:
