@@ -73,8 +73,9 @@ def pointwise_loo(idata: Any, relative_efficiency: float) -> Any:
 
 def pareto_shape(log_values: Any) -> float:
     """Fit a generalised Pareto law to the upper tail of some values, and return its shape."""
-    log_values = np.maximum(log_values - log_values.max(), -1e300)
-    if np.mean(np.exp(log_values) == 1) > 0.01:  # so many at the top leave no tail to fit
+    # On values that all but underflow, ArviZ's fit overflows, and reports a light tail.
+    log_values = np.maximum(log_values - log_values.max(), -500.0)
+    if np.sum(np.exp(log_values) == 1) >= np.sqrt(len(log_values)):  # the top is a plateau
         return -np.inf
     with np.errstate(all="ignore"):
         if PYMC_6:
@@ -83,7 +84,7 @@ def pareto_shape(log_values: Any) -> float:
             shape = array_stats.psislw(-log_values)[1]  # it takes log-likelihoods
         else:
             shape = az.psislw(log_values)[1]
-    # The fit fails if all but a few values underflow beside the largest.
+    # The fit fails if all but a few values are negligible beside the largest.
     return np.inf if np.isnan(shape) else float(shape)
 
 

@@ -80,9 +80,12 @@ def test_only_the_doubtful_means_are_flagged():
     assert table.index[table["note"] != ""].tolist() == ["inverse", "left", "infinite"]
     assert table.loc["inverse", "pareto_k"] == pytest.approx(1 / 0.9, abs=0.1)
     assert table.loc["infinite", "estimate"] == np.inf
-    with pytest.warns(pml.SamplingWarning):
-        table = estimate_table({"hours": 1e9 * ideal(EXACT)}, Loss.of("linex", 1))
-    assert table.loc["hours", "note"]
+
+
+def test_linex_on_a_wide_posterior_is_flagged_however_its_terms_underflow():
+    draws = ideal(EXACT)
+    for a in np.r_[np.geomspace(20, 1e9, 20), np.linspace(400, 800, 200)]:
+        assert Loss.of("linex", -a).pareto_k(draws) > 1
 
 
 def test_intervals_run_down_columns_and_take_infinite_draws():
