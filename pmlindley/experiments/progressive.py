@@ -10,7 +10,7 @@ from scipy.special import gammaln
 
 from pmlindley.native.kernel import Floats
 
-_ENTRIES_AT_ONCE = 1_000_000
+_QUANTILES_AT_ONCE = 256
 
 
 def in_shorthand(removals: Sequence[int]) -> str:
@@ -36,9 +36,13 @@ def seen_by_rank(removals: Sequence[int]) -> Floats:
 
 def share_on_test(seen: Floats, log_cdf: Floats, log_sf: Floats) -> Floats:
     """Return the chance that a life which ends at each quantile is seen to, from `seen_by_rank`."""
-    n, shorter = len(seen), np.arange(len(seen))
+    n, shorter, shares = len(seen), np.arange(len(seen)), []
     log_ways = gammaln(n) - gammaln(shorter + 1) - gammaln(n - shorter)
-    # The count of shorter lives among the others is binomial.
     logs, powers = np.column_stack([log_cdf, log_sf]).clip(-1e4), np.array([shorter, shorter[::-1]])
-    blocks = np.array_split(logs, 1 + len(logs) * n // _ENTRIES_AT_ONCE)
-    return np.concatenate([np.exp(log_ways + block @ powers) @ seen for block in blocks])
+    for block in np.array_split(logs, 1 + len(logs) // _QUANTILES_AT_ONCE):
+        # The count of shorter lives among the others is binomial, and negligible far from its mean.
+        below, above = np.exp(np.nan_to_num(block)).T
+        reach = 10 * np.sqrt(n * below * above) + 40
+        near = slice(max(int(min(n * below - reach)), 0), int(max(n * below + reach)))
+        shares.append(np.exp(log_ways[near] + block @ powers[:, near]) @ seen[near])
+    return np.concatenate(shares)
