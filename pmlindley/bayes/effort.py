@@ -28,7 +28,7 @@ class Settings(NamedTuple):
 
 FIRST = Settings(draws=1000, tune=500, chains=4, target_accept=0.95)
 _MAX_RUNS, _MAX_DRAWS = 4, 30_000
-# A retry is held to about this many gradients: a minute or so on a hundred values.
+# A retry is held to about this many gradients.
 _RETRY_STEPS = 5_000_000
 # It is also held to this many draws times distinct rows, which LOO must work through.
 _RETRY_ENTRIES = 25_000_000

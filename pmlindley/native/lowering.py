@@ -90,7 +90,10 @@ _COMPOUND: dict[str, Callable[..., Node]] = {
 }
 
 
-def _whole_power(g: Graph, base: Node, exponent: Node) -> Node | None:
+def _plain_power(g: Graph, base: Node, exponent: Node) -> Node | None:
+    """Avoid the C library's power where possible, which is slow and takes one lane at a time."""
+    if exponent.op == "constant" and abs(exponent.detail) == 0.5:
+        return g("sqrt", base) if exponent.detail > 0 else g("div", 1, g("sqrt", base))
     if exponent.op == "constant" and exponent.detail in range(-4, 9):
         product = reduce(lambda x, _: g("mul", x, base), range(abs(int(exponent.detail))), g.one)
         return product if exponent.detail >= 0 else g("div", 1, product)
@@ -201,7 +204,7 @@ class _Lowering:
         if name in _COMPOUND:
             return [_COMPOUND[name](g, *args)]
         if name == "Pow":
-            return [_whole_power(g, *args) or _with_slopes(g, op, args, g.node("pow", args))]
+            return [_plain_power(g, *args) or _with_slopes(g, op, args, g.node("pow", args))]
         if name == "Cast" and output.dtype == "bool":
             return [g("not", g("eq", args[0], 0))]
         if name == "Cast" and np.can_cast(output.owner.inputs[0].dtype, output.dtype, "same_kind"):

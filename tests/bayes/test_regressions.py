@@ -104,11 +104,6 @@ def test_crossed_groups_have_the_normal_posterior_of_a_linear_mixed_model():
     assert median(clinic=2, site="west") == pytest.approx(means[[0, 1, 4, 9]].sum(), abs=0.03)
 
 
-@pytest.fixture(scope="module")
-def crossed():
-    return pml.sample(MIXED, "Weibull", formula=CROSSED, seed=1)
-
-
 def crossed_law(p):
     x, arm, dose, clinic = (MIXED.covariates[x].to_numpy() for x in ("x", "arm", "dose", "clinic"))
     site = np.unique(MIXED.covariates.site, return_inverse=True)[1]
@@ -117,7 +112,9 @@ def crossed_law(p):
     return under(weibull(shape, p["beta"]), hazard=hazard)
 
 
-def test_each_unit_has_its_own_log_likelihood(crossed):
+@pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
+def test_each_unit_has_its_own_log_likelihood():
+    crossed = pml.sample(MIXED, "Weibull", formula=CROSSED, seed=1, draws=1000)  # any draws will do
     for where in ({"chain": 0, "draw": 3}, {"chain": 2, "draw": 700}):
         draw = {name: x.values for name, x in group(crossed, "posterior").isel(where).items()}
         expected = oracle.row_terms(crossed_law(draw), MIXED).repeat(MIXED.weights)

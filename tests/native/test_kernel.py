@@ -62,7 +62,8 @@ def test_each_row_takes_its_own_sample(sums):
 def pointwise():
     outputs = [
         *(pt.sigmoid(a * x), pt.softplus(x), pt.log1mexp(-abs(x)), pt.sqrt(abs(x)) * pt.sign(x)),
-        *(x**3, x**-2, abs(x) ** a, pt.maximum(x, a), pt.minimum(x, b), pt.clip(x, -a, b)),
+        *(x**3, x**-2, abs(x) ** 0.5, abs(x) ** -0.5, abs(x) ** a),
+        *(pt.maximum(x, a), pt.minimum(x, b), pt.clip(x, -a, b)),
         pt.switch((x < a) & ~(x <= -b) | pt.eq(x, 1) | pt.isnan(x), x, -b),
         *(pt.gammaln(abs(x)), pt.psi(abs(x)), pt.erf(x), pt.erfc(x), pt.erfcx(x)),  # SciPy's C
         *(pt.arctan2(x, a), pt.floor(x), pt.tanh(a) * x),  # the C library's
@@ -77,7 +78,7 @@ def test_operations_external_calls_and_loops(pointwise, length):
     kernel, expected = pointwise
     data = np.random.default_rng(length).normal(0, 3, length)
     result = kernel(ROWS[:2], Columns([data]))
-    assert result.shape == (2, 22, length)
+    assert result.shape == (2, 24, length)
     if length:
         close(result, [expected(*row, data) for row in ROWS[:2]], rtol=1e-12)
 
