@@ -126,12 +126,14 @@ class PyMCSampler:
         options = self._options
         if "step" not in options and self._model.continuous_value_vars:
             options = with_nuts_options(options, settings.target_accept)
+        if cores is None and own_cores() == 1:  # PyMC would count the machine's, even in a worker
+            cores = 1
         try:
             idata = pm.sample(
                 settings.draws,
                 tune=settings.tune,
                 chains=settings.chains,
-                cores=cores or (1 if own_cores() == 1 else None),
+                cores=cores,
                 random_seed=int(self._rng.integers(2**31)),
                 progressbar=progressbar,
                 model=self._model,

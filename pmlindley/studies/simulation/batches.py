@@ -41,10 +41,8 @@ class Batch(NamedTuple):
 
 def plan(design: Design) -> list[Batch]:
     """List the batches, which depend on the design alone, so that every engine agrees."""
-    batches = []
-    for which, name, size in product(
-        range(design.shape[0]), design.methods, range(design.shape[1])
-    ):
+    (sets, sizes), batches = map(range, design.shape[:2]), []
+    for which, name, size in product(sets, design.methods, sizes):
         method: int | slice
         if design.bayes is not None and name == BAYES:
             place, (most, observations) = design.methods.index(name), _LIMITS[BAYES]

@@ -38,19 +38,14 @@ class Study:
     ) -> None:
         self._design, self._outcomes, self._bounds = design, outcomes, bounds
         self.family, self.params = design.family, [dict(each) for each in design.params]
-        self.sizes, self.methods, self.replicates = (
-            design.sizes,
-            design.estimators,
-            design.replicates,
-        )
+        self.sizes, self.methods = design.sizes, design.estimators
+        self.replicates = design.replicates
         self.start, self.seed, self.censoring = design.start, design.seed, design.censoring
         self.scheme, self.notes = design.scheme, tuple(notes)
         self.removals, bayes = [list(each) for each in design.removals] or None, design.bayes
         self.priors = bayes and [dict(each) for each in bayes.descriptions]
-        self.losses, self.interval = (
-            bayes and tuple(map(str, bayes.losses)),
-            bayes and bayes.interval,
-        )
+        self.losses = bayes and tuple(map(str, bayes.losses))
+        self.interval = bayes and bayes.interval
 
     @cached_property
     def table(self) -> pd.DataFrame:
