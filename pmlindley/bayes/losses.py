@@ -20,7 +20,7 @@ from pmlindley.wording import briefly
 
 LOSSES = ("squared", "absolute", "linex")
 INTERVALS = ("equal-tailed", "hdi")
-#: Beyond this Pareto shape, no practical number of draws gives an average (Vehtari et al. 2024).
+#: Beyond this Pareto shape, as for LOO, no practical number of draws gives an average.
 MAX_PARETO_K = 0.7
 # With fewer draws there is no tail to fit.
 _LEAST_DRAWS = 100
