@@ -294,7 +294,8 @@ def _comparison_page(result: Comparison) -> Page:
 def study_page(study: Study, max_rows: int | None = None) -> Page:
     """Show a study's design, its main errors, the methods' ranks and its notes."""
     keys = ["set", "n", "method", "parameter"]
-    shares = ["boundary_share", "failed_share"]
+    shares = ["coverage", "boundary_share", "failed_share"]
+    shares += ["unhealthy_share"] if study.losses else []
     errors = ["true", "mean", "bias", "abs_bias", "mse", "rmse", "mre", "crb"]
     frame = study.table[keys + errors + shares]
     table = Table(
