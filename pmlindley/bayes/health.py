@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +14,8 @@ from pmlindley.compatibility import az
 MAX_DIVERGENT_SHARE = 0.001
 MAX_RHAT = 1.01
 MIN_ESS = 400
+# ArviZ silences every warning for a moment, and two threads at once could leave them so.
+_IN_ARVIZ = threading.Lock()
 
 
 class SamplingWarning(UserWarning):
@@ -25,7 +28,7 @@ def mixing(posterior: xr.Dataset) -> dict[str, tuple[float, float]]:
     Those of a vector are the worst among its elements.
     """
     found = {}
-    with np.errstate(all="ignore"):
+    with _IN_ARVIZ, np.errstate(all="ignore"):
         for name, variable in posterior.items():
             elements = np.moveaxis(variable.values.reshape(*variable.shape[:2], -1), -1, 0)
             figures = [

@@ -12,6 +12,9 @@ from pmlindley.data.lifetimes import Lifetimes
 
 # A measurement tells units apart as well as a name does, though a few may share a value.
 _MOST_CLASHES = 0.05
+# So many pairs of rows do not follow each other by chance, even with gaps between them.
+_ENOUGH_PAIRS = 10
+_ROUNDING = 1e-9
 
 
 class Ends(NamedTuple):
@@ -28,10 +31,11 @@ def _by_column(data: Lifetimes, column: pd.Series) -> tuple[int, Ends] | None:
     rows = rows[np.lexsort([data.lower[rows], data.entry[rows], codes[rows]])]
     is_pair = codes[rows[1:]] == codes[rows[:-1]]
     earlier, later = rows[:-1][is_pair], rows[1:][is_pair]
-    gaps = data.entry[later] - data.lower[earlier]
-    follows = data.is_right[earlier] & (gaps >= 0) & (data.weights[earlier] == data.weights[later])
-    joined = int(np.count_nonzero(follows & (gaps == 0)))
-    if 2 * joined <= len(gaps) or np.mean(~follows) > _MOST_CLASHES:
+    gaps, slack = data.entry[later] - data.lower[earlier], _ROUNDING * data.lower[earlier]
+    follows = data.is_right[earlier] & (gaps >= -slack)
+    follows &= data.weights[earlier] == data.weights[later]
+    joined, touching = int(follows.sum()), np.count_nonzero(follows & (gaps <= slack))
+    if (joined < _ENOUGH_PAIRS and 2 * touching <= len(gaps)) or np.mean(~follows) > _MOST_CLASHES:
         return None
     ends = Ends(*np.ones((2, len(data)), dtype=bool))
     ends.is_first[later[follows]] = ends.is_last[earlier[follows]] = False

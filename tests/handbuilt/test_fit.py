@@ -314,3 +314,6 @@ def test_what_needs_a_family_says_so(regression):
         regression[0].predict("quantile", 0.1)
     with pytest.raises(ValueError, match="nesting cannot be checked"):
         pml.likelihood_ratio_test(*regression)
+    for ask in (lambda x: x.forecast(1), lambda x: x.contrast(), lambda x: x.cause_distributions):
+        with pytest.raises(ValueError, match="needs a family"):
+            ask(regression[0])

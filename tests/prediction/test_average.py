@@ -70,6 +70,14 @@ def test_a_quantile_near_the_cured_share_has_the_profiles_ends():
     assert table[ENDS].to_numpy() == pytest.approx(profile[ENDS].to_numpy(), rel=0.06)
 
 
+@pytest.mark.filterwarnings("ignore::pmlindley.InferenceWarning")
+def test_an_early_quantile_may_lie_below_the_fitted_threshold():
+    time = 100 + 10 * np.random.default_rng(1).weibull(3.5, 200)
+    result = pml.compare(time, "Shifted(Weibull)", bayes=False)
+    alone = result.fits["Shifted(Weibull)"].predict("quantile", 1e-6, kind="wald")
+    assert result.predict("quantile", 1e-6)["lower"][0] <= alone["lower"][0]
+
+
 def test_with_no_sound_fit_there_is_no_answer():
     result = pml.compare(TIED, "WMOPowerLindley", bayes=False)
     assert list(result.weights) == [0]

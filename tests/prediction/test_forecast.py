@@ -98,6 +98,17 @@ def test_splitting_lives_into_rows_changes_no_answer():
         pd.testing.assert_frame_equal(ask(first), ask(second), rtol=1e-5)
 
 
+@pytest.mark.parametrize(
+    "ends", [lambda j: (365 * j + (j > 0), 365 * (j + 1)), lambda j: (j / 12, j / 12 + 1 / 12)]
+)
+def test_gaps_and_rounding_between_rows_part_no_life(ends):
+    lives = np.ceil(10 * np.random.default_rng(0).weibull(1.5, 200)).astype(int)
+    rows = [(i, *ends(j), j + 1 == x) for i, x in enumerate(lives) for j in range(min(x, 8))]
+    unit, entry, time, event = map(np.array, zip(*rows, strict=True))
+    data = pml.Lifetimes(time, event, entry=entry, covariates={"unit": unit})
+    assert pml.fit(data, "Exponential").forecast(1)["running"][0] == (lives > 8).sum()
+
+
 def test_rows_that_nothing_joins_are_units():
     rng = np.random.default_rng(7)
     age = rng.integers(1, 10, 300)

@@ -80,6 +80,11 @@ def test_every_method_is_what_fit_gives_and_a_scheme_is_the_same():
         assert (row.alpha, row.beta) == pytest.approx(tuple(fit.params.values()), rel=1e-4)
 
 
+def test_a_test_that_may_never_stop_is_refused():
+    with pytest.raises(ValueError, match="may never stop"):
+        pml.simulate("Cure(Weibull)", WEIBULL | {"cure": 0.5}, removals=REMOVALS)
+
+
 def test_rounded_times_have_no_bound():
     scheme = pml.Scheme(failures=10, rounding=0.5)
     study = pml.simulate("Weibull", WEIBULL, sizes=20, scheme=scheme, replicates=2, seed=1)

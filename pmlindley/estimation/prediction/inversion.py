@@ -60,6 +60,8 @@ def quantile_draws(request: Prediction, values: Floats, errors: Errors, scores: 
 
         height, blur = (x.reshape(places.shape) for x in errors(spent))
         heights = (height - np.log(-np.log1p(-request.at))[:, None]) / blur
+        # Below a fitted threshold there is no band, though the true threshold may lie lower.
+        heights[height == -np.inf] = np.nan
         curves = list(zip(*(x.reshape(len(request), -1) for x in (places, heights)), strict=True))
         band, limit = (
             np.stack([_read_off(x, y, times * scores) for x, y in curves], axis=1)

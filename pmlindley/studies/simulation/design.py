@@ -96,8 +96,13 @@ class Design:
     def _require_a_usable_scheme(self) -> None:
         if self.removals and (self.censoring or self.scheme):
             raise ValueError("give only one of removals, censoring and scheme")
+        never = max(self.law(which).sf(np.inf) for which in range(len(self.params)))
+        if never > 0 and self.removals:
+            raise ValueError(
+                f"a share of {never:.3g} never fails, so a test that waits for its failures may "
+                "never stop: give censoring above that share in place of removals"
+            )
         if not self.is_under_a_scheme:
-            never = max(self.law(which).sf(np.inf) for which in range(len(self.params)))
             if never > 0 and self.censoring <= never:
                 raise ValueError(
                     f"a share of {never:.3g} never fails, so the test must stop: give censoring "
