@@ -280,9 +280,12 @@ class Posterior:
     def _typical(self) -> Floats:
         return thinned(self._draws.values, _TYPICAL_DRAWS)
 
+    def _draws_for(self, request: Request) -> Floats:
+        return thinned(self._draws.values, request.most_draws(MOST_DRAWS))
+
     def _outcomes(self, request: Request) -> tuple[Floats, Floats]:
         """Return what each draw says, and the draws' weights."""
-        draws = thinned(self._draws.values, request.most_draws(MOST_DRAWS))
+        draws = self._draws_for(request)
         return request.outcomes(draws), np.full(len(draws), 1 / len(draws))
 
     def _answer(
@@ -291,20 +294,22 @@ class Posterior:
         require_level(level)
         require_interval(interval)
         request = question.put_to(self._context)
-        outcomes, weights = self._outcomes(request)
         if isinstance(question, ForecastAsked):
-            answers = request.summarised(outcomes, weights, level)
+            draws, weights = self._outcomes(request)
+            answers = request.summarised(draws, weights, level)
         else:
-            answers = np.full((3, len(request)), np.nan)
-            for index in np.flatnonzero(undefined_shares(outcomes, weights) <= 0.5):
-                own = outcomes[:, index]
+            draws = request.transformed(self._draws_for(request))
+            weights, answers = np.ones(len(draws)), np.full((3, len(request)), np.nan)
+            # The shortest interval depends on the scale, and equal tails are the same on any.
+            is_shortest = interval == "hdi"
+            scaled = request.natural(draws) if is_shortest else draws
+            for index in np.flatnonzero(undefined_shares(draws, weights) <= 0.5):
+                own = scaled[:, index]
                 answers[[1, 0, 2], index] = credible_interval(own[~np.isnan(own)], level, interval)
+            answers = answers if is_shortest else request.natural(answers)
         table = request.table(answers, self._typical)
-        table.attrs = {
-            "kind": interval,
-            "level": level,
-            "caution": of_undefined(outcomes, weights),
-        } | table.attrs
+        about = {"kind": interval, "level": level, "caution": of_undefined(draws, weights)}
+        table.attrs = about | table.attrs
         return table
 
     def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:

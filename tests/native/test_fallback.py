@@ -42,6 +42,7 @@ def test_a_host_that_forbids_generated_code(monkeypatch):
 
     monkeypatch.setattr(llvm, "check_jit_execution", refuse)
     monkeypatch.setattr(machine, "_engine", machine._engine.__wrapped__)
+    monkeypatch.setattr(machine, "_addresses", {})
     with pytest.warns(UserWarning, match="this machine cannot run them .* executable memory"):
         made = Kernel([], [x], [pt.log(x)])
     np.testing.assert_allclose(elementwise(made, DATA)[0], np.log(DATA))
