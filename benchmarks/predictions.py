@@ -16,8 +16,8 @@ import pmlindley as pml
 
 # The units, the greatest age at which one is seen, and how its time is recorded.
 DESIGNS = {
-    "100 units, 35% censored": (100, 4.0, "exact"),
-    "300 units, 95% censored": (300, 0.55, "exact"),
+    "100 units, 33% censored": (100, 4.0, "exact"),
+    "300 units, 94% censored": (300, 0.55, "exact"),
     "5,000 units, 98% censored": (5000, 0.35, "exact"),
     "100 units, tied": (100, 4.0, "rounded"),
     "100 units, in intervals": (100, 4.0, "inspected"),
