@@ -109,7 +109,7 @@ class Wishes(NamedTuple):
             refuse_given(["first", "second", "average"], "without --formula")
         self.questions(data)
         if self.ahead:
-            require_running(data)
+            require_running(data.weights[data.is_right])
 
     def questions(self, data: Lifetimes) -> dict[str, Question]:
         """Return each question, by the name of its rows in the output."""

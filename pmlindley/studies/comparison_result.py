@@ -103,11 +103,15 @@ class Comparison:
             ties["LOO"] = list(table.index[close])
         return {criterion: names for criterion, names in ties.items() if names}
 
+    def _best_sound(self) -> str | None:
+        """Name the sound fit with the best AIC, if there is one."""
+        return next((name for name, fit in self.fits.items() if is_sound(fit)), None)
+
     def _degenerate_leader(self) -> list[str]:
         """If the best AIC is that of a degenerate fit, name the best sound one."""
         fitted = {name: fit for name, fit in self.fits.items() if fit.status != "failed"}
         best = next(iter(fitted), None)
-        sound = next((name for name, fit in fitted.items() if is_sound(fit)), None)
+        sound = self._best_sound()
         if best is None or best == sound:
             return []
         faults = {"boundary": "at a limit", "unidentified": "on a ridge"}

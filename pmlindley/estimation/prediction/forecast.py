@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +9,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.pieces import ends_of_lives
 from pmlindley.estimation.prediction.failure_counts import count_quantiles, moments
 from pmlindley.estimation.prediction.pooling import (
@@ -28,10 +26,6 @@ from pmlindley.native.kernel import Floats
 _TILTS, _BIN = np.sinh(np.linspace(-4.5, 4.5, 361)), 0.02
 _SURE = 60.0
 _MOST_DRAWS = 4000
-_NONE_RUNNING = (
-    "no unit is still running, since no life is right censored. For new units, predict their "
-    "survival"
-)
 
 
 @dataclass(frozen=True)
@@ -48,17 +42,19 @@ class ForecastAsked(Question):
         return Forecast(context, ahead)
 
 
-def require_running(data: Lifetimes) -> None:
-    """Refuse a sample that has nothing to forecast."""
-    if not data.weights[data.is_right].any():
-        raise ValueError(_NONE_RUNNING)
+def require_running(counts: Any) -> None:
+    """Refuse counts of running units that leave nothing to forecast."""
+    if not counts.any():
+        raise ValueError(
+            "no unit is still running, since no life is right censored. For new units, predict "
+            "their survival"
+        )
 
 
 def _running(context: Context) -> Records:
     model, data = context.model, context.data
     counts = np.where(data.is_right & ends_of_lives(data).is_last, data.weights, 0)
-    if not counts.any():
-        raise ValueError(_NONE_RUNNING)
+    require_running(counts)
     never, none = np.full(len(data), np.inf), np.zeros(len(data))
     return Records.merged(
         [Records(data.lower, never, none, never, counts, model.matrix(data), none)]
@@ -120,21 +116,17 @@ class Forecast(Request):
         with np.errstate(all="ignore"):
             failing, lasting = self._chances(estimate[None], self._ahead)
             log_odds = (np.log(failing) - np.log(lasting))[0].clip(-_SURE, _SURE)
-        found = [self._tilted(own)(x) for own, x in zip(log_odds, transformed.T, strict=True)]
+        found = [self._tilted(own, x) for own, x in zip(log_odds, transformed.T, strict=True)]
         return np.stack(found, axis=1)
 
-    def _tilted(self, log_odds: Floats) -> Callable[[Floats], Floats]:
+    def _tilted(self, log_odds: Floats, wanted: Floats) -> Floats:
         bins, which = np.unique(np.round(log_odds / _BIN), return_inverse=True)
         counts = np.bincount(which, self._units.counts).astype(float)
         moved = bins * _BIN + _TILTS[:, None]
         sums = moments(expit(moved), expit(-moved), counts)
         shares = np.log(sums[:, 0]) - np.log(expit(-moved) @ counts)
-
-        def at(wanted: Floats) -> Floats:
-            others = (np.exp(np.interp(wanted, shares, np.log(x))) for x in sums.T[1:])
-            return np.stack([self.natural(wanted), *others], axis=-1)
-
-        return at
+        others = (np.exp(np.interp(wanted, shares, np.log(x))) for x in sums.T[1:])
+        return np.stack([self.natural(wanted), *others], axis=-1)
 
     def summarised(self, outcomes: Floats, weights: Floats, level: float) -> Floats:
         """Return the median of the expected count, and the ends for the count itself."""

@@ -10,7 +10,6 @@ from scipy.special import kolmogorov
 from pmlindley.reporting.formats import cell
 from pmlindley.reporting.lives import averaged_lives, lives_lines
 from pmlindley.reporting.report.evidence import MOST_TESTED_ROWS, Evidence, is_simple
-from pmlindley.studies.averaging import is_sound
 from pmlindley.wording import listed
 
 _FAILURES_FOR_A_PARAMETER = 10
@@ -37,8 +36,7 @@ def headline(evidence: Evidence) -> str:
         opening = f"{best} is the only {result._noun()} {which}"
     if best in evidence.tests and evidence.tests[best].rejects:
         return f"{opening}, but a test of fit rejects it."
-    if not is_sound(evidence.fitted[best]):
-        sound = next((name for name, fit in evidence.fitted.items() if is_sound(fit)), None)
+    if (sound := result._best_sound()) != best:
         instead = f" The best sound fit is {sound}." if sound else ""
         return f"{opening}, but the data do not settle its parameters.{instead}"
     if {name for names in evidence.result._ties().values() for name in names} - {best}:
