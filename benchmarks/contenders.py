@@ -110,6 +110,51 @@ def weibull(rows):
     return lambda: pml.fit(pml.Lifetimes(x, seen), "Weibull").objective, peers | extra
 
 
+def new_models():
+    """Name each of four reference fits. Each side starts from arrays, and returns its -log L."""
+    import pandas as pd
+    import surpyval
+
+    import pmlindley as pml
+
+    def arrays(name):
+        data = pml.datasets.load(name)
+        return data.lower, data.event.astype(bool), data.covariates
+
+    def ours(x, seen, frame, family, formula=None):
+        covariates = frame if formula else None
+        return pml.fit(pml.Lifetimes(x, seen, covariates=covariates), family, formula=formula)
+
+    def theirs(fitter, x, seen, *design, **options):
+        return fitter.fit(x, *design, c=(~seen).astype(int), **options).neg_ll()
+
+    colon, lung = arrays("colon_recurrence"), arrays("lung_cancer")
+    table = pd.read_csv(Path(__file__).parent.parent / "tests/model/samples/kidney.csv")
+    kidney = table.time.to_numpy(float), table.event.to_numpy(bool), table[["id", "age", "female"]]
+    cure, frailty = "cure ~ lev + lev5fu + node4", "hazard ~ age + female + (1 | id)"
+    arms, patients = colon[2].to_numpy(float), table[["age", "female"]].to_numpy(float)
+    cured, frail = surpyval.WeibullMixtureCure, surpyval.Frailty(surpyval.Weibull, "lognormal")
+    cases = {
+        "GeneralizedGamma on colon_recurrence": (
+            lambda: ours(*colon, "GeneralizedGamma").objective,
+            lambda: theirs(surpyval.GeneralizedGamma, *colon[:2]),
+        ),
+        "Spline2 on lung_cancer": (
+            lambda: ours(*lung, "Spline2").objective,
+            lambda: theirs(surpyval.RoystonParmar, *lung[:2], df=3),
+        ),
+        "Cure(Weibull) on colon_recurrence, three covariates": (
+            lambda: ours(*colon, "Cure(Weibull)", cure).objective,
+            lambda: theirs(cured, *colon[:2], arms, covariates={"lfp_p": [0, 1, 2]}),
+        ),
+        "Weibull with frailty on the kidney data": (
+            lambda: ours(*kidney, "Weibull", frailty).objective,
+            lambda: theirs(frail, *kidney[:2], patients, groups=table.id.to_numpy()),
+        ),
+    }
+    return {name: (own, {"surpyval": peer}) for name, (own, peer) in cases.items()}
+
+
 def density():
     """The summed WMOPowerLindley log density and its four derivatives; a millisecond is 1 ns."""
     import pytensor

@@ -1,7 +1,7 @@
 """Times pmlindley beside its peers: the same data, one run, one thread each.
 
     make benchmark                       # installs the peers, and runs everything
-    python benchmarks/peers.py [NAME...] # global replicates large small density posterior cold
+    python benchmarks/peers.py [NAME...] # see WORK for the names
 
 A ratio is the peer's time over ours, so above 1 we are faster. Rounds alternate the two sides.
 """
@@ -88,11 +88,17 @@ def cold():
     report(work, "differential_evolution", runs[:, 1, 0] / runs[:, 0, 0], *lines)
 
 
+def new_models():
+    for work, sides in contenders.new_models().items():
+        race(work, *sides)
+
+
 WORK = {
     "global": lambda: race("Global WMOPowerLindley MLE", *contenders.global_fit(), rounds=15),
     "replicates": lambda: race("1,000 MLEs at n = 200", *contenders.replicates(), rounds=3),
     "large": lambda: race("Weibull, 100,000 rows", *contenders.weibull(100_000), rounds=5),
     "small": lambda: race("Weibull, 100 rows", *contenders.weibull(100), repeats=10),
+    "new": new_models,
     "density": lambda: race("Density and gradient at 1,000,000 values", *contenders.density()),
     "posterior": posterior,
     "cold": cold,

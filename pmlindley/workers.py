@@ -29,6 +29,8 @@ from pmlindley.counts import LimitError, require_count, require_within_limit
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+#: Makes some calls, and yields their results in any order.
+Engine = Callable[[Sequence[Callable[[], Any]]], Generator[Any, None, None]]
 
 _SECONDS_TO_ANSWER = 5
 _SECONDS_BETWEEN_CHECKS = 2
@@ -40,6 +42,7 @@ _PROCESSES_ON_ANY_MACHINE, _PROCESSES_PER_CORE = 128, 8
 # These log a traceback for each connection to a lost scheduler.
 _DASK_LOGGERS = ("distributed.client", "distributed.batched", "tornado.application")
 _is_worker = ContextVar("is_worker", default=False)
+_engine = ContextVar[Engine | None]("engine", default=None)
 
 
 def whole_seed(seed: Any) -> int:
@@ -86,9 +89,19 @@ def _require_room_for(processes: int) -> None:
         raise LimitError(["n_jobs"], complaint)
 
 
+@contextmanager
+def running_by(engine: Engine | None) -> Iterator[None]:
+    """Give `engine` the tasks that would run one after another here, but not their own tasks."""
+    before = _engine.set(engine)
+    try:
+        yield
+    finally:
+        _engine.reset(before)
+
+
 def _numbered(function: Callable[[Task], Result], index: int, task: Task) -> tuple[int, Result]:
     # Workers then do not crowd each other, and sums are added in one order on every engine.
-    with threadpool_limits(1):
+    with threadpool_limits(1), running_by(None):
         return index, function(task)
 
 
@@ -112,7 +125,7 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _serve() -> None:
+def serve() -> None:
     """Leave Ctrl-C to the parent process, and do not outlive it if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
@@ -125,7 +138,7 @@ def _in_processes(
 
     left = dict(enumerate(tasks))
     for restarts in range(_RESTARTS + 1):
-        with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_serve):
+        with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=serve):
             pool = joblib.Parallel(
                 n_jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None
             )
@@ -314,4 +327,6 @@ def run_tasks(
     if n_jobs > 1:
         _require_room_for(n_jobs)
         return _in_processes(function, tasks, n_jobs)
+    if (engine := _engine.get()) is not None and len(tasks) > 1:
+        return engine([partial(_numbered, function, *item) for item in enumerate(tasks)])
     return (_numbered(function, *item) for item in enumerate(tasks))

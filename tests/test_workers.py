@@ -193,7 +193,7 @@ def test_on_windows_a_worker_waits_on_its_parents_handle(monkeypatch):
     monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     monkeypatch.setattr(os, "_exit", lambda _: ended.set())
-    workers._serve()
+    workers.serve()
     assert not ended.wait(0.1)
     held_by_parent.close()
     assert ended.wait(30)

@@ -93,16 +93,19 @@ def compare(
     effort = options.sampler_effort(draws, chains)
     destinations.protect(source, report=report, save=save)
     data = load_data(source, reading, formula)
-    result = pml.compare(
-        data,
-        ",".join(families) if families else None,
-        bayes=bayes,
-        formula=formula,
-        seed=seed,
-        n_jobs=n_jobs,
-        client=scheduler,
-        **effort,
-    )
+    from pmlindley.cli import spare_cores
+
+    with spare_cores.for_comparison(len(data), bayes):
+        result = pml.compare(
+            data,
+            ",".join(families) if families else None,
+            bayes=bayes,
+            formula=formula,
+            seed=seed,
+            n_jobs=n_jobs,
+            client=scheduler,
+            **effort,
+        )
     if not result.fits:
         raise _none_fitted(result)
     # These load PyMC, which --help must not.

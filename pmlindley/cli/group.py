@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import io
 import sys
 import warnings
@@ -11,12 +10,12 @@ from typing import Any, NoReturn
 import click
 
 from pmlindley import __version__
-from pmlindley.cli import interruption, streams
+from pmlindley.cli import garbage, interruption, streams
 from pmlindley.cli.compare import compare
 from pmlindley.cli.datasets import datasets
 from pmlindley.cli.families import families
 from pmlindley.cli.fit import fit
-from pmlindley.cli.options import ARGUMENTS
+from pmlindley.cli.options import ARGUMENTS, OWN_PROCESS
 from pmlindley.cli.output import say
 from pmlindley.cli.predict import predict
 from pmlindley.cli.reproduce import reproduce
@@ -76,13 +75,14 @@ class _Commands(click.Group):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Run as a process of its own, which may set its streams and signals."""
         interruption.install()
-        gc.set_threshold(100_000)  # importing PyMC makes a million objects, and no garbage
+        garbage.collect_rarely()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
         try:
-            return self.main(*args, **kwargs)
+            return self.main(*args, obj=OWN_PROCESS, **kwargs)
         finally:
+            garbage.leave_to_the_system()
             if interruption.was_pressed():
                 interruption.acknowledge()
                 sys.exit(interruption.EXIT_CODE)

@@ -15,6 +15,8 @@ from pmlindley.counts import require_total, require_within_limit
 
 #: The key of the command's own words in `click.Context.meta`.
 ARGUMENTS = "pmlindley.arguments"
+#: The context's object when the command is the whole process, and not called inside another.
+OWN_PROCESS = object()
 
 _USUAL_DRAWS, _USUAL_CHAINS = 1000, 4
 
@@ -103,16 +105,20 @@ def sampler_effort(draws: int | None, chains: int | None) -> dict[str, Any]:
     return chosen(draws=draws, chains=chains)
 
 
-def refuse_given(names: Iterable[str], why: str) -> None:
-    """Refuse those of the named options that were typed: they "would have no effect `why`"."""
+def given(names: Iterable[str]) -> list[str]:
+    """List the flags of those among the named options that were typed."""
     context, names = click.get_current_context(), set(names)
-    flags = [
+    return [
         option.opts[0]
         for option in context.command.params
         if option.name in names
         and context.get_parameter_source(option.name) is ParameterSource.COMMANDLINE
     ]
-    if flags:
+
+
+def refuse_given(names: Iterable[str], why: str) -> None:
+    """Refuse those of the named options that were typed: they "would have no effect `why`"."""
+    if flags := given(names):
         raise ValueError(f"{' and '.join(flags)} would have no effect {why}")
 
 
