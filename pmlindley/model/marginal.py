@@ -8,11 +8,11 @@ as it is for a group in which nothing failed.
 from __future__ import annotations
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
-from scipy.special import logsumexp
 
 from pmlindley.model.likelihood import columns_of, likelihood_kernel
 from pmlindley.model.model import Model
@@ -27,6 +27,14 @@ _LEAST_DROP, _DROP, _MOST_DROP = 23.0, 27.0, 36.0
 _FURTHEST, _STEP = 100.0, 1e-6
 _MAX_STEPS = 60
 _VALUES_AT_ONCE = 1_000_000
+_SIDES, _NUDGES = np.array([[-1.0], [1.0]]), np.array([[0.0], [_STEP]])
+
+
+@cache
+def _rule(count: int) -> tuple[Floats, Floats]:
+    """Return Gauss-Legendre nodes on (0, 1), and log weights with the normal density's constant."""
+    roots, widths = leggauss(count)
+    return (1 + roots[:, None]) / 2, np.log(widths[:, None] / math.sqrt(8 * math.pi))
 
 
 class Nodes(NamedTuple):
@@ -46,7 +54,8 @@ class Marginal:
         self._present, self._firsts, self._codes = np.unique(
             self._term.codes(self._matrix), return_index=True, return_inverse=True
         )
-        self._rule = leggauss(_NODES_WITH_CUTOFFS if records.has_cutoff else _NODES)
+        self._rule = _rule(_NODES_WITH_CUTOFFS if records.has_cutoff else _NODES)
+        self._latest: dict[bytes, Nodes] = {}
         kinds, columns = columns_of(records)
         self._kernel = likelihood_kernel(model.structure, kinds, "reweighted")
         self._columns = Columns([columns[name] for name in kinds.columns])
@@ -78,8 +87,9 @@ class Marginal:
         z = np.zeros((len(values), 1, len(self._firsts)))
         low, high, last = z - _FURTHEST, z + _FURTHEST, z + 2.0
         for _ in range(_MAX_STEPS):
-            heights, slopes = self._integrand(values, z + np.c_[[0, _STEP]])
-            slope, curvature = slopes[:, :1], np.fmax(-np.diff(slopes, axis=1) / _STEP, 0.5)
+            heights, slopes = self._integrand(values, z + _NUDGES)
+            slope = slopes[:, :1]
+            curvature = np.fmax((slope - slopes[:, 1:]) / _STEP, 0.5)
             low, high = np.where(slope > 0, z, low), np.where(slope < 0, z, high)
             going = (slope**2 > 1e-3 * curvature) & (high - low > _STEP)
             if not going.any():
@@ -94,31 +104,36 @@ class Marginal:
 
     def _nodes(self, values: Floats) -> Nodes:
         mode, top, curvature = self._modes(values)
-        sides = np.c_[[-1.0, 1.0]]
-        reach = np.log(2 * _DROP / curvature) / 2 + 0 * sides
+        reach = np.log(2 * _DROP / curvature) / 2 + 0 * _SIDES
         near, far = reach - 30, reach + 30
         for _ in range(_MAX_STEPS // 2):
-            height, slope = self._integrand(values, mode + sides * np.exp(reach))
+            height, slope = self._integrand(values, mode + _SIDES * np.exp(reach))
             drop = top - height
             going = ((drop < _LEAST_DROP) | (drop > _MOST_DROP)) & (far - near > 1e-3)
             if not going.any():
                 break
             near, far = np.where(drop < _DROP, reach, near), np.where(drop > _DROP, reach, far)
-            newton = np.log(_DROP / drop) * drop / (-sides * slope * np.exp(reach))
+            newton = np.log(_DROP / drop) * drop / (-_SIDES * slope * np.exp(reach))
             step = np.where(np.isfinite(newton), newton, np.sign(_DROP - drop)).clip(-1, 1)
             is_inside = (reach + step > near) & (reach + step < far)
             halfway = ((near + far) / 2 - reach).clip(-1, 1)
             reach = reach + np.where(going, np.where(is_inside, step, halfway), 0.0)
-        roots, widths = self._rule
-        halves = np.repeat(sides * np.exp(reach) / 2, len(roots), axis=1)
-        weights = np.abs(halves) * np.tile(widths, 2)[:, None] / math.sqrt(2 * math.pi)
-        return Nodes(mode + halves * np.tile(1 + roots, 2)[:, None], np.log(weights))
+        shares, log_widths = self._rule
+        points = mode[:, None] + (_SIDES * np.exp(reach))[:, :, None] * shares
+        shape = len(values), -1, len(self._firsts)
+        return Nodes(points.reshape(shape), (reach[:, :, None] + log_widths).reshape(shape))
+
+    def _nodes_again(self, row: Floats) -> Nodes:
+        """A search asks for the curvature at the points that it has just tried."""
+        return self._latest.get(row.tobytes()) or self._nodes(row[None])
 
     def _shares(self, values: Floats, nodes: Nodes) -> tuple[Floats, Floats]:
         """Return each group's log-likelihood, and each node's share in it."""
         logs = self._integrand(values, nodes.points)[0] + nodes.log_weights
-        total = logsumexp(logs, axis=1, keepdims=True)
-        return total[:, 0], np.exp(logs - total)
+        top = logs.max(axis=1, keepdims=True)
+        masses = np.exp(logs - top)
+        total = masses.sum(axis=1, keepdims=True)
+        return np.where(top == -np.inf, top, top + np.log(total))[:, 0], masses / total
 
     def _batches(self, values: Floats) -> list[Floats]:
         size = max(_VALUES_AT_ONCE // (2 * len(self._rule[0]) * len(self._counts)), 1)
@@ -147,10 +162,15 @@ class Marginal:
         are smooth.
         """
         with np.errstate(all="ignore"):
-            shared = self._nodes(values[:1]) if together else None
+            shared = self._nodes_again(values[0]) if together else None
             parts = []
             for part in self._batches(values):
                 nodes = shared or self._nodes(part)
+                if shared is None:
+                    self._latest = {
+                        row.tobytes(): Nodes(*(x[i, None] for x in nodes))
+                        for i, row in enumerate(part)
+                    }
                 points = np.broadcast_to(nodes.points, (len(part), *nodes.points.shape[1:]))
                 parts.append(self._loss(part, nodes._replace(points=points)))
         return np.concatenate(parts)
