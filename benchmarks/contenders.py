@@ -134,6 +134,7 @@ def new_models():
     cure, frailty = "cure ~ lev + lev5fu + node4", "hazard ~ age + female + (1 | id)"
     arms, patients = colon[2].to_numpy(float), table[["age", "female"]].to_numpy(float)
     cured, frail = surpyval.WeibullMixtureCure, surpyval.Frailty(surpyval.Weibull, "lognormal")
+    knots = np.log(ours(*lung, "Spline2").family.knots)
     cases = {
         "GeneralizedGamma on colon_recurrence": (
             lambda: ours(*colon, "GeneralizedGamma").objective,
@@ -141,7 +142,7 @@ def new_models():
         ),
         "Spline2 on lung_cancer": (
             lambda: ours(*lung, "Spline2").objective,
-            lambda: theirs(surpyval.RoystonParmar, *lung[:2], df=3),
+            lambda: theirs(surpyval.RoystonParmar, *lung[:2], knots=knots),
         ),
         "Cure(Weibull) on colon_recurrence, three covariates": (
             lambda: ours(*colon, "Cure(Weibull)", cure).objective,

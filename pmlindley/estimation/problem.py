@@ -22,6 +22,7 @@ from pmlindley.estimation.verdict.remarks import without_interior_maximum
 from pmlindley.estimation.verdict.spikes import SpikeTest
 from pmlindley.laws import baselines
 from pmlindley.laws.law import Runaway
+from pmlindley.laws.splines import Spline
 from pmlindley.model.identifiability import is_closed_under_scaling
 from pmlindley.model.marginal import Marginal
 from pmlindley.model.model import Model
@@ -51,13 +52,19 @@ _BORROWED, _ROUNDS = 3, 3
 _FAINT = -6.0
 
 
-def _has_one_optimum(model: Model) -> bool:
-    """Tell whether the model is a log-concave law, with at most a linear predictor of its scale."""
+def _is_concave(model: Model) -> bool:
+    """Tell whether some coordinates make the log-likelihood of censored data concave.
+
+    They do for a log-concave law with at most a linear predictor of its scale. They do for a
+    spline too, which is linear in its coefficients, unless covariates move its knots.
+    """
     law, predictors = model.baseline._law, model.structure.predictors
-    if not isinstance(law, _LOG_CONCAVE) or model.groups or len(predictors) > 1:
+    if not isinstance(law, (*_LOG_CONCAVE, Spline)) or model.groups or len(predictors) > 1:
         return False
     return all(
-        each.target == "time" or tuple(x.name for x in each.drifts) == law.scale_parameters
+        not isinstance(law, Spline)
+        if each.target == "time"
+        else tuple(x.name for x in each.drifts) == law.scale_parameters
         for each in predictors
     )
 
@@ -81,12 +88,13 @@ class LifetimeProblem(Problem):
         self.constraints, self._direct = constraints, direct
         self.rough = rough or model.rough_fit(samples[0])
         self.units, self.is_likelihood = [x.n for x in samples], method in LIKELIHOODS
-        self.has_one_optimum = (
+        self.is_concave = (
             method == "mle"
-            and _has_one_optimum(model)
+            and _is_concave(model)
             and not constraints.bounds
             and not any(each.is_truncated for each in samples)
         )
+        self.has_one_optimum = self.is_concave and isinstance(model.baseline._law, _LOG_CONCAVE)
         self.is_costly = bool(model.groups) or len(model.coefficients) > _MOST_COEFFICIENTS
 
     def __reduce__(self) -> tuple[Any, ...]:

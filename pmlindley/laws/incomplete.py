@@ -73,9 +73,16 @@ class IncompleteOp(ScalarOp):
     def __hash__(self) -> int:
         return hash((IncompleteOp, self.name))
 
-    def address(self) -> int:
-        """Return a C pointer to ``double f(double, ...)``, valid for the life of the process."""
-        return _address(self.name)
+    def shared_pass(self) -> tuple[int, tuple[float, ...], int]:
+        """Describe this as one of the four results of a pass, which other Ops may share.
+
+        Return the address of ``void f(inputs..., direction..., double *results)``, valid for the
+        life of the process, the direction, and this Op's place among the results.
+        """
+        function, _, result, *derivative = self.name.split("_")
+        arguments = {"gamma": ("ds", "dv"), "beta": ("da", "db", "dz")}[function]
+        direction = tuple(float(name in derivative) for name in arguments)
+        return _address(f"{function}_pass"), direction, (result == "slope") + 2 * any(direction)
 
     def make_node(self, *inputs: Any) -> Apply:
         """Apply the Op to scalars."""

@@ -54,7 +54,11 @@ def _jit(function: Callable[..., Any]) -> Any:
 def c_function(name: str) -> Any:
     """Compile the entry point `name` to a ``numba.cfunc`` that lives as long as the process."""
     function = globals()[name]
-    signature = numba.float64(*[numba.float64] * function.__code__.co_argcount)
+    arguments = [numba.float64] * function.__code__.co_argcount
+    if name.endswith("_pass"):
+        signature = numba.void(*arguments[1:], numba.types.CPointer(numba.float64))
+    else:
+        signature = numba.float64(*arguments)
     return _compile(numba.cfunc, function, sig=signature)
 
 
@@ -316,6 +320,16 @@ def _beta(a: float, b: float, z: float, da: float, db: float, dz: float) -> _Res
 
 
 # The entry points stay plain functions, for `c_function` or PyTensor's Numba backend to compile.
+def gamma_pass(s: float, v: float, ds: float, dv: float, out: Any) -> None:
+    """Write the log-odds, the log slope, and their derivatives along (ds, dv)."""
+    out[0], out[1], out[2], out[3] = _gamma(s, v, ds, dv)
+
+
+def beta_pass(a: float, b: float, z: float, da: float, db: float, dz: float, out: Any) -> None:
+    """Write the log-odds, the log slope, and their derivatives along (da, db, dz)."""
+    out[0], out[1], out[2], out[3] = _beta(a, b, z, da, db, dz)
+
+
 def gamma_log_odds(s: float, v: float) -> float:
     """Return log(P / Q) for shape s at exp(v)."""
     return _gamma(s, v, 0.0, 0.0)[0]

@@ -52,9 +52,7 @@ def _from_scipy(name: str, arity: int) -> CFunction | None:
 
 @cache
 def c_function(op: Any, arity: int) -> CFunction:
-    """Return the package's, the C library's or SciPy's function for a PyTensor scalar Op."""
-    if hasattr(op, "address"):
-        return CFunction(op.address())
+    """Return the C library's or SciPy's function for a PyTensor scalar Op."""
     found, numpy_name = None, (getattr(op, "nfunc_spec", None) or ("",))[0]
     if type(op).__name__ in _IN_LIBM:
         found = _from_libm(_IN_LIBM[type(op).__name__])

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from pmlindley.native import elementary
 from pmlindley.native.expression import Loop, Node, Stage, postorder
@@ -12,6 +12,7 @@ _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv"}
 _COMPARISONS = {"gt": "fcmp ogt", "ge": "fcmp oge", "eq": "fcmp oeq"}
 _INTRINSICS = {"abs": "llvm.fabs", "sqrt": "llvm.sqrt", "pow": "llvm.pow"}
 _FLAGS = {*_COMPARISONS, "and", "or", "not"}
+_RESULTS_OF_A_PASS = 4
 
 
 class _Emitter:
@@ -37,9 +38,17 @@ class _Emitter:
         return self.w.binary("fcmp une", self.number(node), 0.0)
 
     def run(self, nodes: Sequence[Node]) -> None:
+        # A pass that finds a derivative finds the values too, and stands in for one without.
+        passes = [node for node in nodes if node.op == "pass" and any(node.detail[1])]
+        fuller = {(node.args, node.detail[0]): node for node in reversed(passes)}
         for node in nodes:
             if node.op == "loop":
                 self.results[node] = self._loop(node.detail, [*map(self.number, node.args)])
+            elif node.op == "pass":
+                own = node if node in passes else fuller.get((node.args, node.detail[0]), node)
+                if own not in self.results:
+                    self.results[own] = self._pass([*map(self.number, node.args)], *own.detail)
+                self.results[node] = self.results[own]
             elif node.op != "constant" and node not in self.registers:
                 self.registers[node] = self._instruction(node)
 
@@ -65,23 +74,39 @@ class _Emitter:
             return w.call(_INTRINSICS[op], *args)
         return w.binary(_ARITHMETIC.get(op) or _COMPARISONS[op], *args)
 
-    def _call(self, args: list[str], address: int, is_cython: bool) -> str:
+    def _by_lane(self, args: list[str], call: Callable[[str], list[str]]) -> list[str]:
+        """Write a `call`, which takes its listed arguments, for one lane after another."""
         w = self.w
-
-        def call(values: list[str]) -> str:
-            listed = [f"double {value}" for value in values] + ["i32 0"] * is_cython
-            return w.emit(f"call double inttoptr (i64 {address} to ptr)({', '.join(listed)})")
-
         if w.width == 1:
-            return call(args)
-        cells = [w.cell(w.real) for _ in args]
-        for arg, cell in zip(args, cells, strict=True):
+            return call(", ".join(f"double {arg}" for arg in args))
+        inputs = [w.cell(w.real) for _ in args]
+        for arg, cell in zip(args, inputs, strict=True):
             w.store(w.real, arg, cell)
         loop = w.begin_loop()
-        pointers = [w.element(cell, loop[2]) for cell in cells]
-        w.store("double", call([w.load("double", pointer) for pointer in pointers]), pointers[0])
+        values = [w.load("double", w.element(cell, loop[2])) for cell in inputs]
+        results = call(", ".join(f"double {value}" for value in values))
+        outputs = [w.cell(w.real) for _ in results]
+        for result, cell in zip(results, outputs, strict=True):
+            w.store("double", result, w.element(cell, loop[2]))
         w.end_loop(loop, w.width)
-        return w.load(w.real, cells[0])
+        return [w.load(w.real, cell) for cell in outputs]
+
+    def _call(self, args: list[str], address: int, is_cython: bool) -> str:
+        def call(listed: str) -> list[str]:
+            listed += ", i32 0" * is_cython
+            return [self.w.emit(f"call double inttoptr (i64 {address} to ptr)({listed})")]
+
+        return self._by_lane(args, call)[0]
+
+    def _pass(self, args: list[str], address: int, direction: Sequence[float]) -> list[str]:
+        w, out = self.w, self.w.cell(f"[{_RESULTS_OF_A_PASS} x double]")
+
+        def call(listed: str) -> list[str]:
+            listed += "".join(f", double {x:.1f}" for x in direction)
+            w.lines.append(f"call void inttoptr (i64 {address} to ptr)({listed}, ptr {out})")
+            return [w.load("double", w.element(out, i)) for i in range(_RESULTS_OF_A_PASS)]
+
+        return self._by_lane(args, call)
 
     def _loop(self, spec: Loop, args: list[str]) -> list[str]:
         w = self.w

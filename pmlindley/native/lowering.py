@@ -17,6 +17,7 @@ from pytensor.scalar import ScalarOp
 from pytensor.scalar.loop import ScalarLoop
 from pytensor.tensor.elemwise import Elemwise
 
+from pmlindley.laws.incomplete import IncompleteOp
 from pmlindley.laws.rewriting import restated
 from pmlindley.native.c_functions import c_function
 from pmlindley.native.expression import Graph, Loop, Node, Stage, UnsupportedGraph, postorder
@@ -211,6 +212,10 @@ class _Lowering:
             return [args[0]]
         if isinstance(op, ScalarLoop) and op.is_while and args[0].op == "constant":
             return self._loop(op, int(args[0].detail), args[1:])
+        if isinstance(op, IncompleteOp):
+            address, direction, place = op.shared_pass()
+            shared = g.node("pass", args, (address, direction))
+            return [_with_slopes(g, op, args, g.node("result", (shared,), place))]
         return [_with_slopes(g, op, args, g.node("call", args, c_function(op, len(args))))]
 
     def _loop(self, op: Any, limit: int, args: tuple[Node, ...]) -> list[Node]:

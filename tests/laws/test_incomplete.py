@@ -1,4 +1,3 @@
-import ctypes
 import os
 import pickle
 import subprocess
@@ -14,6 +13,7 @@ from pytensor.compile.mode import Mode
 from scipy import special
 
 from pmlindley.laws.incomplete import beta_log_odds, beta_log_slope, gamma_log_odds, gamma_log_slope
+from pmlindley.native.kernel import Kernel, elementwise
 
 PYTHON = Mode(linker="py", optimizer=None)
 FUNCTIONS = {2: (gamma_log_odds, gamma_log_slope), 3: (beta_log_odds, beta_log_slope)}
@@ -198,10 +198,17 @@ def test_backends_agree(mode):
             np.testing.assert_allclose(evaluate(points, mode), evaluate(points), rtol=1e-13)
 
 
-def test_address_is_a_c_function():
-    address = gamma_log_odds(1.0, 0.0).owner.op.scalar_op.address()
-    function = ctypes.CFUNCTYPE(*[ctypes.c_double] * 3)(address)
-    assert function(1.0, 0.0) == pytest.approx(np.log(np.e - 1), rel=1e-14)
+@pytest.mark.parametrize("point", [(0.2, -1), (50, 4.1), (500, 6.2), (0.2, 3, -1), (500, 400, 0.2)])
+def test_a_kernel_shares_one_pass_among_values_and_derivatives(point):
+    """PyTensor calls an entry point for each of them."""
+    inputs = [pt.dvector() for _ in point]
+    pair = (gamma_log_odds, gamma_log_slope) if len(point) == 2 else (beta_log_odds, beta_log_slope)
+    outputs = [function(*inputs) for function in pair]
+    slopes = [slope for x in outputs for slope in pytensor.grad(x.sum(), inputs)]
+    columns = np.outer(point, np.linspace(0.9, 1.1, 11))
+    expected = pytensor.function(inputs, outputs + slopes, mode="FAST_COMPILE")(*columns)
+    found = elementwise(Kernel([], inputs, outputs, differentiate=outputs), *columns)
+    np.testing.assert_allclose(found, expected, rtol=1e-13)
 
 
 def run_python(code, stdin=b"", **environment):

@@ -23,6 +23,8 @@ class Problem(ABC):
         The size of each sample.
     is_likelihood
         Whether the objective's curvature gives standard errors.
+    is_concave
+        Whether any optimum inside the coordinates' range is the only one.
     has_one_optimum
         True only where that is proved for the whole model.
     is_costly
@@ -32,7 +34,7 @@ class Problem(ABC):
     units: list[int]
     #: What a verdict calls the thing that has limits.
     noun = "family"
-    is_likelihood, has_one_optimum, is_costly = True, False, False
+    is_likelihood, is_concave, has_one_optimum, is_costly = True, False, False, False
 
     @property
     @abstractmethod
