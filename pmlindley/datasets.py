@@ -33,7 +33,7 @@ def info(name: str) -> DatasetInfo:
     Returns
     -------
     DatasetInfo
-        With ``name``, ``description``, ``n``, ``unit``, ``source`` and ``caveats``.
+        With ``name``, ``description``, ``n``, ``unit``, ``source``, ``caveats`` and ``label``.
 
     Raises
     ------

@@ -19,6 +19,8 @@ class DatasetInfo:
     source : str
     caveats : str
         What to know before using it; empty if nothing.
+    label : str
+        What was measured, as the axes of plots name it.
     """
 
     name: str
@@ -27,6 +29,7 @@ class DatasetInfo:
     unit: str | None
     source: str
     caveats: str
+    label: str = "Time"
 
 
 _DATASETS = (
@@ -37,6 +40,7 @@ _DATASETS = (
         None,
         "Smith and Naylor 1987",
         "Has ties.",
+        "Strength",
     ),
     DatasetInfo(
         "kevlar49",
@@ -45,6 +49,7 @@ _DATASETS = (
         "hours",
         "Barlow, Toland and Freeman 1984",
         "Has ties.",
+        "Time to failure",
     ),
     DatasetInfo(
         "bladder_cancer",
@@ -53,6 +58,7 @@ _DATASETS = (
         "months",
         "Lee and Wang 2003",
         "Treated as uncensored, as in the papers that fit it.",
+        "Remission time",
     ),
     DatasetInfo(
         "kevlar373",
@@ -61,6 +67,7 @@ _DATASETS = (
         None,
         "As listed in the paper on the EPLLogarithmic family, after Owoloko et al. 2015",
         "Keeps the printed 1.8475, which is out of order there.",
+        "Life to fracture",
     ),
     DatasetInfo(
         "guinea_pigs",
@@ -69,6 +76,7 @@ _DATASETS = (
         "days",
         "Bjerkedal 1960",
         "Has ties. The values are in the hundreds.",
+        "Survival time",
     ),
     DatasetInfo(
         "indomethacin",
@@ -77,6 +85,7 @@ _DATASETS = (
         "mcg/ml",
         "Kwan et al. 1976",
         "Has many ties.",
+        "Plasma concentration",
     ),
     DatasetInfo(
         "windshield",
@@ -85,6 +94,7 @@ _DATASETS = (
         "thousands of hours",
         "Murthy, Xie and Jiang 2004",
         "Moradi 2023 calls them failure times.",
+        "Service time",
     ),
     DatasetInfo(
         "turbocharger",
@@ -93,6 +103,7 @@ _DATASETS = (
         "thousands of hours",
         "As listed in Al Sobhi 2022",
         "That listing has 3.9 twice. Its fits reproduce only with one read as 7.3, as here.",
+        "Time to failure",
     ),
     DatasetInfo(
         "lung_cancer",
@@ -101,6 +112,7 @@ _DATASETS = (
         "days",
         "Loprinzi et al. 1994, via R's survival::lung",
         "One institution is missing.",
+        "Survival time",
     ),
     DatasetInfo(
         "motor_insulation",
@@ -109,6 +121,7 @@ _DATASETS = (
         "hours",
         "Nelson and Hahn, via R's MASS::motors",
         "There is no failure at 150 °C.",
+        "Time to failure",
     ),
     DatasetInfo(
         "turbine_wheels",
@@ -117,6 +130,7 @@ _DATASETS = (
         "hundreds of hours",
         "Nelson, via R's survival::turbine",
         "In 21 rows. A wheel was either cracked by upper or sound at lower.",
+        "Time to cracking",
     ),
     DatasetInfo(
         "colon_recurrence",
@@ -125,6 +139,7 @@ _DATASETS = (
         "years",
         "Moertel et al. 1990, via R's survival::colon",
         "lev and lev5fu mark the two treatments, and node4 more than four positive nodes.",
+        "Time to recurrence",
     ),
     DatasetInfo(
         "faithful_waiting",
@@ -133,6 +148,7 @@ _DATASETS = (
         "minutes",
         "R's datasets::faithful",
         "Has two modes, and many ties.",
+        "Waiting time",
     ),
     DatasetInfo(
         "mgus",
@@ -141,6 +157,7 @@ _DATASETS = (
         "months",
         "Kyle et al. 2002, via R's survival::mgus2",
         "Right censored, with causes, age and sex. Has many ties.",
+        "Time to malignancy or death",
     ),
 )
 

@@ -20,13 +20,13 @@ from pmlindley.data.columns import (
     require_aligned,
 )
 from pmlindley.data.incomplete import missing_covariates
+from pmlindley.data.labels import label_from
 from pmlindley.data.rows import RowError, refuse_rows
 
 if TYPE_CHECKING:
     import pandas as pd
     from numpy.typing import ArrayLike, DTypeLike
 
-_FORMAT_VERSION = 2
 _ARRAYS = ("lower", "upper", "entry", "cutoff", "weights")
 
 
@@ -44,6 +44,7 @@ class _Contents:
     # "line" or "row" and each row's number, if rows may be left out for a missing covariate.
     skippable: tuple[str, np.ndarray] | None = None
     causes: Causes | None = None
+    label: str | None = None
 
     def __post_init__(self) -> None:
         for name in _ARRAYS:
@@ -81,7 +82,10 @@ class Lifetimes:
     covariates : DataFrame or mapping, optional
         One row for each time. Values may be missing in columns that no formula uses.
     name, unit : str, optional
-        Labels for tables and plots.
+        The name of the sample and the unit of its times, for tables and plots.
+    label : str, optional
+        What was measured, such as ``"Strength"``, for the axes of plots. By default it is the
+        name of ``time``, if that is a named Series.
 
     Raises
     ------
@@ -109,13 +113,15 @@ class Lifetimes:
         covariates: pd.DataFrame | Mapping[str, Any] | None = None,
         name: str | None = None,
         unit: str | None = None,
+        label: str | None = None,
     ) -> None:
         lower = upper = _positive_times(time)
         if event is not None:
             upper = np.where(as_events(event, len(lower)), lower, np.inf)
         given = {"time": time, "event": event, "entry": entry, "cutoff": cutoff, "weights": weights}
         given |= {"cause": cause}
-        self._contents = _assemble(lower, upper, given, covariates, name, unit)
+        label = _label_of([time], unit) if label is None else label
+        self._contents = _assemble(lower, upper, given, covariates, name, unit, label)
 
     @classmethod
     def from_intervals(
@@ -130,6 +136,7 @@ class Lifetimes:
         covariates: pd.DataFrame | Mapping[str, Any] | None = None,
         name: str | None = None,
         unit: str | None = None,
+        label: str | None = None,
     ) -> Lifetimes:
         """Build a sample from the interval in which each unit failed.
 
@@ -138,7 +145,7 @@ class Lifetimes:
         lower, upper : array_like
             The failure lies in ``(lower, upper]``. Equal ends give an exact time. NaN, 0 or
             inf leaves an end open: ``lower`` for left censoring, ``upper`` for right censoring.
-        entry, cutoff, cause, weights, covariates, name, unit
+        entry, cutoff, cause, weights, covariates, name, unit, label
             As for `Lifetimes`. A left-censored row with late entry becomes ``(entry, upper]``,
             and a row that ends beyond its cutoff ``(lower, cutoff]``.
 
@@ -154,7 +161,9 @@ class Lifetimes:
             "cause": cause,
             "weights": weights,
         }
-        return cls._holding(_assemble(*_interval_ends(lower, upper), given, covariates, name, unit))
+        label = _label_of([lower, upper], unit) if label is None else label
+        ends = _interval_ends(lower, upper)
+        return cls._holding(_assemble(*ends, given, covariates, name, unit, label))
 
     @classmethod
     def progressive(
@@ -164,6 +173,7 @@ class Lifetimes:
         *,
         name: str | None = None,
         unit: str | None = None,
+        label: str | None = None,
     ) -> Lifetimes:
         """Build a sample from a test in which survivors were withdrawn at each failure.
 
@@ -173,7 +183,7 @@ class Lifetimes:
             The failure times.
         removed : array_like
             How many units were withdrawn at each failure, the last included.
-        name, unit
+        name, unit, label
             As for `Lifetimes`.
 
         Returns
@@ -186,10 +196,10 @@ class Lifetimes:
         >>> Lifetimes.progressive([2, 5, 9], [3, 0, 1]).describe()
         '7 units: 3 failed, 4 right censored'
         """
-        times = _positive_times(time)
-        counts = as_removals(removed, len(times))
+        failures = cls(time, name=name, unit=unit, label=label)
+        counts = as_removals(removed, len(failures))
         require_aligned({"time": time, "removed": removed})
-        return with_removals(cls(times, name=name, unit=unit), counts)
+        return with_removals(failures, counts)
 
     @classmethod
     def _holding(cls, contents: _Contents) -> Lifetimes:
@@ -242,6 +252,11 @@ class Lifetimes:
     def name(self) -> str | None:
         """The name of the sample."""
         return self._contents.name
+
+    @property
+    def label(self) -> str | None:
+        """What was measured, as the axes of plots name it; None if nothing says."""
+        return self._contents.label
 
     @property
     def unit(self) -> str | None:
@@ -388,13 +403,19 @@ class Lifetimes:
         return np.repeat(self.lower, self.weights).astype(dtype or np.float64, copy=False)
 
     def __repr__(self) -> str:
-        label = f" {self.name!r}" if self.name else ""
+        name = f" {self.name!r}" if self.name else ""
         parts = [self.describe()]
         if self.unit:
             parts.append(f"in {self.unit}")
         if self._contents.covariates is not None:
             parts.append(f"covariates {', '.join(self._contents.covariates.columns)}")
-        return f"<Lifetimes{label}, {'; '.join(parts)}>"
+        return f"<Lifetimes{name}, {'; '.join(parts)}>"
+
+
+def _label_of(columns: Sequence[object], unit: str | None) -> str | None:
+    # The name of a sample is not that of what it measures.
+    names = [x.label if isinstance(x, Lifetimes) else getattr(x, "name", None) for x in columns]
+    return label_from(names, None if unit is None else str(unit))
 
 
 def _require_rows(times: np.ndarray) -> None:
@@ -438,6 +459,7 @@ def _assemble(
     covariates: Any,
     name: str | None,
     unit: str | None,
+    label: str | None,
 ) -> _Contents:
     """Check what both constructors share; ``given`` holds the columns as the user passed them."""
     rows = len(lower)
@@ -456,8 +478,10 @@ def _assemble(
     else:
         require_aligned(given | {"covariates": covariates})
     frame = None if covariates is None else _covariate_frame(covariates, rows)
-    name, unit = (None if label is None else str(label) for label in (name, unit))
-    return _Contents(lower, upper, entry, cutoff, weights, frame, name, unit, causes=causes)
+    name, unit, label = (None if text is None else str(text) for text in (name, unit, label))
+    return _Contents(
+        lower, upper, entry, cutoff, weights, frame, name, unit, causes=causes, label=label
+    )
 
 
 def _require_before_cutoff(
@@ -537,51 +561,3 @@ def with_source(
 def without_causes(data: Lifetimes) -> Lifetimes:
     """Return the same sample with every cause unknown."""
     return Lifetimes._holding(replace(data._contents, causes=None))
-
-
-def lifetimes_to_dict(data: Lifetimes) -> dict[str, Any]:
-    """Write a sample as strict JSON data, losing nothing."""
-    covariates = None
-    if (frame := data.covariates) is not None:
-        from pmlindley.data.covariates import column_to_dict
-
-        covariates = [{"name": name, **column_to_dict(column)} for name, column in frame.items()]
-    return {
-        "version": _FORMAT_VERSION,
-        "lower": data.lower.tolist(),
-        "upper": _null_for_infinity(data.upper),
-        "entry": data.entry.tolist() if data.entry.any() else None,
-        "cutoff": _null_for_infinity(data.cutoff) if (data.cutoff < np.inf).any() else None,
-        "weights": data.weights.tolist() if (data.weights != 1).any() else None,
-        "covariates": covariates,
-        "name": data.name,
-        "unit": data.unit,
-        "source": data.source,
-    } | ({} if (cause := data.cause) is None else {"cause": cause.tolist()})
-
-
-def _null_for_infinity(ages: np.ndarray) -> list[float | None]:
-    return [None if age == np.inf else age for age in ages.tolist()]
-
-
-def lifetimes_from_dict(saved: Mapping[str, Any]) -> Lifetimes:
-    """Invert `lifetimes_to_dict`, checking the sample as the constructors do."""
-    try:
-        if saved["version"] > _FORMAT_VERSION:
-            raise ValueError("the data were saved by a later release of pmlindley: upgrade it.")
-        covariates = None
-        if saved["covariates"] is not None:
-            from pmlindley.data.covariates import column_from_dict
-
-            covariates = {item["name"]: column_from_dict(item) for item in saved["covariates"]}
-        data = Lifetimes.from_intervals(
-            saved["lower"],
-            np.array(saved["upper"], dtype=np.float64),
-            cutoff=saved["cutoff"] if saved["version"] > 1 else None,
-            cause=saved.get("cause"),
-            covariates=covariates,
-            **{key: saved[key] for key in ("entry", "weights", "name", "unit")},
-        )
-        return with_source(data, saved["source"])
-    except (KeyError, IndexError, TypeError) as error:
-        raise ValueError(f"the saved data are damaged: {error!r}.") from error

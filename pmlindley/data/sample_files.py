@@ -11,7 +11,7 @@ from pmlindley.data.lifetimes import Lifetimes
 
 
 def load_sample(info: DatasetInfo) -> Lifetimes:
-    """Read one data set, labelled with its name and unit."""
+    """Read one data set, with its name, label and unit."""
     with (files("pmlindley.data") / "samples" / f"{info.name}.csv").open("rb") as file:
         frame = pd.read_csv(file)
     roles = {
@@ -21,4 +21,6 @@ def load_sample(info: DatasetInfo) -> Lifetimes:
     }
     counts = frame.pop("count") if "count" in frame else None
     build = Lifetimes if "time" in roles else Lifetimes.from_intervals
-    return build(**roles, weights=counts, covariates=frame, name=info.name, unit=info.unit)
+    return build(
+        **roles, weights=counts, covariates=frame, name=info.name, unit=info.unit, label=info.label
+    )

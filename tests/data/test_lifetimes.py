@@ -8,10 +8,9 @@ import pytest
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import (
     Lifetimes,
-    lifetimes_from_dict,
-    lifetimes_to_dict,
     with_source,
 )
+from pmlindley.data.saving import lifetimes_from_dict, lifetimes_to_dict
 
 inf, nan = np.inf, np.nan
 

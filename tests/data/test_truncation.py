@@ -4,7 +4,8 @@ import pickle
 import numpy as np
 import pytest
 
-from pmlindley.data.lifetimes import Lifetimes, lifetimes_from_dict, lifetimes_to_dict
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.data.saving import lifetimes_from_dict, lifetimes_to_dict
 
 INF = np.inf
 

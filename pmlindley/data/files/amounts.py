@@ -11,7 +11,7 @@ from pmlindley.data.files.cells import Cells
 from pmlindley.data.files.durations import duration_of, is_duration, names_days
 from pmlindley.data.files.numerals import NumberReader, split_marks
 from pmlindley.data.files.options import option
-from pmlindley.data.files.units import ratio, split_unit, unit_called
+from pmlindley.data.files.units import is_unit_word, ratio, split_unit, unit_called
 from pmlindley.data.rows import refuse_rows, show
 
 
@@ -46,7 +46,7 @@ class AmountReader:
         """
         bare, left, right = split_marks(cells)
         stated = headers.unit_of(name)
-        implied = stated or next(filter(_is_unit_word, sorted(headers.words_of(name))), None)
+        implied = stated or next(filter(is_unit_word, sorted(headers.words_of(name))), None)
         worded = any(symbol.isalpha() for symbol in cells.symbols - {"e", "E"})
         if (worded or ":" in cells.symbols) and any(map(is_duration, bare.distinct)):
             return self._durations(bare, what, implied), left, right
@@ -124,7 +124,3 @@ class AmountReader:
             f"the times have different units: {show(common)} and {show(unit)}. "
             + (advice if factor else "Write them all in one.")
         )
-
-
-def _is_unit_word(word: str) -> bool:
-    return len(word) > 2 and unit_called(word) is not None

@@ -18,9 +18,10 @@ from pmlindley.data.files.forms import READERS, Ends, read_cutoffs
 from pmlindley.data.files.numerals import MISSING, UNCALCULATED, is_number, mostly, text_among
 from pmlindley.data.files.options import option
 from pmlindley.data.files.reader import Reader
-from pmlindley.data.files.roles import ROLES
+from pmlindley.data.files.roles import FORMS, ROLES
 from pmlindley.data.files.schemes import settle_schemes
 from pmlindley.data.incomplete import labels_in, missing_covariates
+from pmlindley.data.labels import label_from
 from pmlindley.data.lifetimes import Lifetimes, with_removals, with_source
 from pmlindley.data.rows import RowError, refuse_rows, show, show_some
 
@@ -52,8 +53,9 @@ def build_sample(reader: Reader, name: str | None, formula: Any) -> Lifetimes:
         if gaps.any():
             reader.invalid(gaps, problem)
             ends, covariates = _only(ends, ~gaps), covariates[~gaps]
+        unit = reader.amounts.unit
         data = Lifetimes.from_intervals(
-            **ends._asdict(), covariates=covariates, name=name, unit=reader.amounts.unit
+            **ends._asdict(), covariates=covariates, name=name, unit=unit, label=_label(reader)
         )
         removed = _removed(reader, data)
     except RowError as error:
@@ -62,6 +64,15 @@ def build_sample(reader: Reader, name: str | None, formula: Any) -> Lifetimes:
     skippable = (reader.table.noun, reader.table.lines) if reader.settings.skip_invalid else None
     data = with_source(data, _source(reader), skippable)
     return data if removed is None else with_removals(data, removed)
+
+
+def _label(reader: Reader) -> str | None:
+    """Say what was measured, if the columns that hold the lifetimes do."""
+    roles = reader.roles
+    if not reader.table.headed or roles.form == "dates":
+        return None
+    holders = ("time",) if "time" in roles.of else FORMS[roles.form][0]
+    return label_from([reader.name(role) for role in holders], reader.amounts.unit)
 
 
 def _only(ends: Ends, rows: np.ndarray) -> Ends:

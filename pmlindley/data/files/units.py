@@ -46,6 +46,11 @@ def unit_called(word: str | None) -> Unit | None:
     return _UNITS.get(word.strip(". ").lower()) if word else None
 
 
+def is_unit_word(word: str) -> bool:
+    """Whether a word of a column's name is a unit, and too long to be anything else."""
+    return len(word) > 2 and unit_called(word) is not None
+
+
 def measures_use(word: str) -> bool:
     """Whether the word is a unit of time, cycles or distance."""
     return (unit := unit_called(word)) is not None and unit not in _STRENGTHS

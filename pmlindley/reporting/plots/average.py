@@ -41,11 +41,12 @@ def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: flo
     rule_paper(ax, *shares)
     ax.axvspan(first, last, color="#fdf3dc", linewidth=0, zorder=0, label="Span of the data")
     curves = average.each_estimate(asked)
+    curves = {name: x for name, x in curves.items() if average.weights[name] >= _LEAST_WEIGHT}
     for rank, (name, survival) in enumerate(curves.items()):
-        if rank < _NAMED and len(curves) > 1:
+        if rank < _NAMED and len(average.members) > 1:
             label = f"{canvas.short(name)} ({average.weights[name]:.0%})"
             canvas.draw_curve(ax, times, 1 - survival, label, linewidth=1.2)
-        elif rank and average.weights[name] >= _LEAST_WEIGHT:
+        elif rank:
             ax.plot(times, 1 - survival, color=canvas.GREY, linewidth=0.7, label="Lighter models")
     ax.plot(times, 1 - table["estimate"], color="black", linewidth=2, zorder=4, label="Average")
     shade: dict[str, Any] = {"color": canvas.INK, "alpha": 0.15, "linewidth": 0}
@@ -54,7 +55,7 @@ def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: flo
     setting = ends.loc[0, ends.attrs["covariates"]].items()
     unit = ", ".join(f"{name} = {canvas.spelled(value)}" for name, value in setting)
     unit = unit or which_unit(x._model for x in average.members.values())
-    x, y = canvas.with_unit("Time", result.data), "Per cent failed (Weibull scale)"
+    x, y = canvas.measured(result.data), "Per cent failed (Weibull scale)"
     canvas.label_axes(ax, x, y, result.data.name, unit)
     # The curves leave the lower right corner empty only if they climb far.
     canvas.add_legend(ax, "lower right" if table["estimate"].iloc[-1] < 0.5 else "upper left")

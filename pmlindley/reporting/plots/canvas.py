@@ -11,6 +11,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.text import Text
 
+from pmlindley.data.labels import usual_label
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.reporting.formats import printable
 from pmlindley.reporting.plots.fonts import make_legible
@@ -126,6 +127,11 @@ def spelled(value: Any, digits: int = 6) -> str:
 def with_unit(label: str, data: Lifetimes, prefix: str = "") -> str:
     """Add the data's unit to an axis label."""
     return f"{label} ({prefix}{short(data.unit)})" if data.unit else label
+
+
+def measured(data: Lifetimes, detail: str = "") -> str:
+    """Label an axis of the data's own values."""
+    return with_unit(short(data.label or usual_label(data.unit)) + detail, data)
 
 
 def as_written(*texts: Text) -> None:

@@ -135,7 +135,7 @@ def plot_data(data: Lifetimes, kind: str = "survival", *, ax: Any = None, **opti
     axis.apply(ax)
     fit_survival_range(ax, estimate.after.min(initial=1.0))
     y = estimate.window.given("Survival")
-    canvas.label_axes(ax, canvas.with_unit("Time", data), y, data.name)
+    canvas.label_axes(ax, canvas.measured(data), y, data.name)
     if canvas.count_curves(ax) > 1:
         ax.set_title("")  # the legend names each sample
     canvas.add_legend(ax)

@@ -75,7 +75,8 @@ def plot_distributions(
             # A hazard where its own law has no survivors would dwarf the others.
             curves = [x[law.sf(times) > 0.004] for law, x in zip(laws, curves, strict=True)]
         canvas.fit_heights(ax, curves, earlier, log=axis.log)
-    canvas.label_axes(ax, "Time", y, title)
+    # A law does not know what it measures, but data that are already on the axes do.
+    canvas.label_axes(ax, ax.get_xlabel() or "x", y, title)
     canvas.add_legend(ax)
     return ax
 

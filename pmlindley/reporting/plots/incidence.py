@@ -61,6 +61,6 @@ def plot_incidence(
     axis.apply(ax)
     canvas.set_range(ax, "y", 0, min(1.1 * ax.dataLim.y1, 1.02))
     note = "at the mean covariates" * (covariates is None and bool(result._model.regressions))
-    canvas.label_axes(ax, canvas.with_unit("Time", data), "Cumulative incidence", data.name, note)
+    canvas.label_axes(ax, canvas.measured(data), "Cumulative incidence", data.name, note)
     canvas.add_legend(ax)
     return ax

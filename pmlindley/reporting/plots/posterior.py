@@ -248,6 +248,6 @@ def _predictive(post: Posterior, ax: Any, level: float, seed: Any = None, log: A
     draw_estimate(ax, estimate, axis)
     fit_survival_range(ax, min(lower.min(), estimate.after.min()))
     y = estimate.window.given("Survival")
-    canvas.label_axes(ax, canvas.with_unit("Time", post.data), y, post.data.name)
+    canvas.label_axes(ax, canvas.measured(post.data), y, post.data.name)
     canvas.add_legend(ax)
     return ax

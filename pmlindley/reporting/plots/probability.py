@@ -41,7 +41,7 @@ def against_the_diagonal(fit: Fit, scene: Scene, kind: str, ax: Any) -> Axes:
         span = np.r_[0.0, x, y]
     else:
         x, y = law.ilogsf(window.log_survival(law, survival)), times
-        labels = [canvas.with_unit(text, fit.data) for text in ("Fitted quantile", "Observed time")]
+        labels = [canvas.measured(fit.data, x) for x in (", fitted quantile", ", observed")]
         labels[0], span = window.given(labels[0]), np.r_[x, y]
     ax = canvas.one_axes(ax)
     for which in "xy":
@@ -96,7 +96,7 @@ def weibull_paper(fit: Fit, scene: Scene, ax: Any, level: float | None, seed: An
     rule_paper(ax, *limits)
     scene.draw(ax, rows, fit_label(fit), f"{100 * level:g}% band" if level else "")
     ax.plot(times, 1 - survival, color=canvas.INK, label=label, zorder=4, **_POINTS)
-    x = canvas.with_unit("Time", fit.data)
+    x = canvas.measured(fit.data)
     canvas.label_axes(ax, x, "Per cent failed (Weibull scale)", fit.data.name, scene.note)
     canvas.add_legend(ax, "lower right")
     return ax

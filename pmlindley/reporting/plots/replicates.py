@@ -30,12 +30,19 @@ def plot_replicates(
     values = observed[variable or next(iter(observed))]
     if draws.shape[1:] != values.shape:
         raise ValueError("the model's data have changed since it was sampled; set them back")
-    if post.data is not None and not post.data.is_complete:
-        return _beside_the_estimate(post.data, draws, label, canvas.one_axes(ax), level)
-    return _in_a_band(values, draws.reshape(len(draws), -1), label, canvas.one_axes(ax), level)
+    data, ax = post.data, canvas.one_axes(ax)
+    # The variable's own name stands in for a label that the data lack.
+    x = canvas.measured(data) if data and (data.label or data.unit) else canvas.short(values.name)
+    if data is not None and not data.is_complete:
+        canvas.label_axes(ax, x, _beside_the_estimate(data, draws, label, ax, level), data.name)
+    else:
+        _in_a_band(values, draws.reshape(len(draws), -1), label, ax, level)
+        canvas.label_axes(ax, x, "Share above")
+    canvas.add_legend(ax)
+    return ax
 
 
-def _in_a_band(observed: Any, draws: Floats, label: str, ax: Axes, level: float) -> Axes:
+def _in_a_band(observed: Any, draws: Floats, label: str, ax: Axes, level: float) -> None:
     """The replicates are recorded as the data were, so their spread is the data's own."""
     values = observed.values.astype(float).ravel()
     pooled = np.r_[values, np.quantile(draws, [0.002, 0.998], method="nearest")]
@@ -51,15 +58,10 @@ def _in_a_band(observed: Any, draws: Floats, label: str, ax: Axes, level: float)
     ax.fill_between(grid, lower, upper, label=f"{100 * level:g}% of replicates", **shade)
     ax.step(grid, share_above(values), where="post", color=canvas.INK, label="Observed", lw=1.2)
     canvas.fit_range(ax, "x", grid, log=canvas.is_wide(grid[[len(grid) // 2, -1]]) and grid[0] > 0)
-    canvas.label_axes(ax, canvas.short(str(observed.name)), "Share above")
-    canvas.add_legend(ax)
-    return ax
 
 
-def _beside_the_estimate(
-    data: Lifetimes, draws: Floats, label: str, ax: Axes, level: float
-) -> Axes:
-    """The replicates are not censored, so they are pooled, and the band is the estimate's."""
+def _beside_the_estimate(data: Lifetimes, draws: Floats, label: str, ax: Axes, level: float) -> str:
+    """Pool the replicates, which are not censored, and return the label of the y axis."""
     estimate = Empirical(data, level)
     most = _POOLED_UNDER_A_CUTOFF if data.cutoff.min() < np.inf else _POOLED
     chosen = np.random.default_rng(0).permutation(draws.size)[:most]
@@ -74,7 +76,4 @@ def _beside_the_estimate(
     canvas.draw_curve(ax, axis.grid(), curve, f"{label}, over all units")
     draw_estimate(ax, estimate, axis, level=level)
     fit_survival_range(ax, min(curve.min(), estimate.after.min(initial=1.0)))
-    y = estimate.window.given("Survival")
-    canvas.label_axes(ax, canvas.with_unit("Time", data), y, data.name)
-    canvas.add_legend(ax)
-    return ax
+    return estimate.window.given("Survival")

@@ -95,8 +95,8 @@ def plot_residuals(
     if kind == "cox-snell":
         ax, x, y = _cox_snell(rows, ax, level, bool(log)), "Cox-Snell residual", "Cumulative hazard"
     else:
-        ax, x, y = _martingale(rows, ax, level), by or "Fitted median", "Martingale residual"
-        x = canvas.short(x) if by else canvas.with_unit(x, point.data)
+        ax, y = _martingale(rows, ax, level), "Martingale residual"
+        x = canvas.short(by) if by else canvas.measured(point.data, ", fitted median")
     canvas.label_axes(ax, x, y, point.data.name, name, rows.note)
     return ax
 

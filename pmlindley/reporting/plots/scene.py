@@ -84,7 +84,7 @@ class Scene:
         if self.estimate and model.regressions:
             unit = self.labels[0] or "the mean covariates" * bool(model.coefficients)
             parts = filter(None, [unit, "new group" * bool(self._averaged)])
-            self.note = f"times rescaled to {', '.join(parts) or 'the mean covariates'}"
+            self.note = f"data rescaled to {', '.join(parts) or 'the mean covariates'}"
         self._curves: list[Floats] = []
 
     @classmethod
@@ -177,13 +177,13 @@ class Scene:
         elif kind == "density":
             heights = drawn.draw_histogram(ax, estimate, log=log) if estimate else heights
             canvas.fit_heights(ax, self._curves, heights)
-            y = "Density of log time" if log else canvas.with_unit("Density", self.data, "1/")
+            y = "Density of the log" if log else canvas.with_unit("Density", self.data, "1/")
             y = self.window.given(y)
         else:
             heights = drawn.draw_hazard_steps(ax, estimate) if estimate else heights
             canvas.fit_heights(ax, self._curves, heights, log=log)
             y = canvas.with_unit("Hazard", self.data, "1/")
             y = self.window.given(y) if self.window.has_cutoff else y
-        canvas.label_axes(ax, canvas.with_unit("Time", self.data), y, self.data.name, self.note)
+        canvas.label_axes(ax, canvas.measured(self.data), y, self.data.name, self.note)
         canvas.add_legend(ax)
         return ax

@@ -83,7 +83,8 @@ def _what_was_read(result: Comparison) -> dict[str, str]:
         "Data": data.name,
         "Source": data.source,
         "Sample": data.describe() + f", in {len(data):,} rows" * (len(data) != data.n),
-        "Times": f"{times.min():.6g} to {times.max():.6g} {data.unit or ''}",
+        "Measured": data.label,
+        "Range": f"{times.min():.6g} to {times.max():.6g} {data.unit or ''}",
         "Covariates": None if covariates is None else ", ".join(map(str, covariates.columns)),
         "Formula": "; ".join(formula) if isinstance(formula, list) else formula,
     }

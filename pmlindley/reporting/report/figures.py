@@ -114,7 +114,7 @@ def fit_pictures(evidence: Evidence) -> list[Picture]:
         ),
         _picture(
             partial(fit.plot, "qq"),
-            f"Observed times against the quantiles of the {best} fit",
+            f"The data against the quantiles of the {best} fit",
             f"Q-Q plot of {best}. A good fit keeps to the diagonal.",
         ),
         *(_residual_pictures(fit, best) if fit._model.regressions else ()),

@@ -11,7 +11,8 @@ import pandas as pd
 from pmlindley.bayes.pointwise import is_on_demand, unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
 from pmlindley.compatibility import as_inference_data
-from pmlindley.data.lifetimes import Lifetimes, lifetimes_from_dict
+from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.data.saving import lifetimes_from_dict
 from pmlindley.estimation.estimate import Estimate
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.search.constraints import Constraints

@@ -12,7 +12,7 @@ from pmlindley.bayes.handbuilt.posterior import ModelPosterior
 from pmlindley.bayes.handbuilt.terms import LOG_LIKELIHOOD, LOG_PRIOR
 from pmlindley.bayes.posterior import Run
 from pmlindley.compatibility import as_inference_data
-from pmlindley.data.lifetimes import lifetimes_from_dict, lifetimes_to_dict
+from pmlindley.data.saving import lifetimes_from_dict, lifetimes_to_dict
 from pmlindley.estimation.handbuilt.findings import Findings, Subject
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.search.constraints import Constraints

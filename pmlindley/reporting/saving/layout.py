@@ -59,11 +59,15 @@ def _constants(saved: Any) -> Kind:
     return ListOf(Chosen(_constants)) if isinstance(saved, list) else FINITE
 
 
-def _growing(first: Fields, since_2: Fields) -> Kind:
-    """Describe a part with a ``version`` of its own, the second of which has more fields."""
-    return Chosen(
-        lambda x: first if isinstance(x, dict) and x.get("version") == 1 else first | since_2
-    )
+def _growing(*added: Fields) -> Kind:
+    """Describe a part with a ``version`` of its own, from the fields that each version added."""
+
+    def fields_of(saved: Any) -> Fields:
+        version = saved.get("version") if isinstance(saved, dict) else None
+        known = added[:version] if whole(1).accepts(version) else added
+        return {name: kind for fields in known for name, kind in fields.items()}
+
+    return Chosen(fields_of)
 
 
 _CELL = Value("a plain value or a tagged one", lambda x: not isinstance(x, dict))
@@ -81,7 +85,7 @@ _DATA_1: Fields = {
     "unit": OrNull(TEXT),
     "source": OrNull(TEXT),
 }
-_DATA = _growing(_DATA_1, {"cutoff": OrNull(ListOf(_END))})
+_DATA = _growing(_DATA_1, {"cutoff": OrNull(ListOf(_END))}, {"label": OrNull(TEXT)})
 _FACTOR: Fields = {
     "label": TEXT,
     "expression": TEXT,

@@ -17,7 +17,7 @@ from pmlindley.bayes.handbuilt.posterior import ModelPosterior
 from pmlindley.bayes.pointwise import is_on_demand
 from pmlindley.bayes.posterior import Posterior
 from pmlindley.compatibility import groups_of
-from pmlindley.data.lifetimes import lifetimes_to_dict
+from pmlindley.data.saving import lifetimes_to_dict
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
 from pmlindley.model.model import Model
