@@ -1,13 +1,43 @@
-"""Writes the family catalogue and the API reference from the code."""
+"""Writes the pages that come from elsewhere: tutorials, family catalogue and API reference."""
 
 import inspect
+import shutil
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import pmlindley as pml
+from pmlindley.estimation.likelihood_ratio import LikelihoodRatioTest
+from pmlindley.estimation.uncertainty.goodness import GoodnessOfFit
 from pmlindley.model.identifiability import ordinary_point
+
+NOTEBOOKS = Path(__file__).parent.parent / "notebooks"
+
+# The pages of the API reference, each with its modules last, since they open sections.
+# The build fails if a public name is on none of them.
+API_PAGES = {
+    "Data": "Lifetimes read_lifetimes kaplan_meier turnbull aalen_johansen Scheme datasets",
+    "Distributions": "families Family FrozenDistribution stress_strength plots",
+    "Fitting": "fit Fit GoodnessOfFit likelihood_ratio_test LikelihoodRatioTest InferenceWarning",
+    "Sampling": "sample Posterior build_model prior_predictive SamplingWarning",
+    "Comparing, simulating and loading": "compare Comparison simulate Study load",
+    "Your own models": "observe parameters_from_median ModelFit ModelPosterior bambi dims",
+    "New families": "compose series mixture spline Baseline Generator Domain generators",
+}
+# Users get these as results, but never import them.
+RESULT_CLASSES = {each.__name__: each for each in (GoodnessOfFit, LikelihoodRatioTest)}
+# The catalogue's sections, by the module that defines a family.
+CATALOGUE_SECTIONS = {
+    "headline": "The five families",
+    "standard": "Standard laws",
+    "weibull": "Weibull and its relatives",
+    "lindley_mixtures": "Lindley and other mixtures of gamma laws",
+    "lindley": "Built on Lindley",
+    "power_lindley": "Power Lindley and its relatives",
+    "lomax": "Lomax and its relatives",
+    "real_line": "On the real line",
+}
 
 
 def _heading(text: str, rule: str) -> str:
@@ -31,36 +61,77 @@ def _draw(family: type[pml.Family], path: Path) -> None:
 
 
 def _catalogue(folder: Path) -> str:
-    page = _heading("Family catalogue", "=")
-    page += "F is the CDF and S = 1 - F. Support is x > 0, unless the real line is named.\n\n"
+    sections = {module: _heading(title, "-") for module, title in CATALOGUE_SECTIONS.items()}
     for name, family in pml.families.items():
         _draw(family, folder / f"{name}.png")
-        page += _heading(name, "-")
-        page += f".. autoclass:: pmlindley.{name}({', '.join(family.parameters)})\n\n"
-        page += f".. image:: {name}.png\n   :alt: The density and the hazard of {name}\n\n"
-    return page
+        sections[family.__module__.rpartition(".")[2]] += (
+            f".. autoclass:: pmlindley.{name}({', '.join(family.parameters)})\n\n"
+            f"   .. image:: {name}.png\n      :alt: The density and the hazard of {name}\n\n"
+        )
+    introduction = (
+        f"These are the {len(pml.families)} built-in families. Each has the methods of "
+        ":class:`~pmlindley.Family`. :math:`F` is the cumulative distribution function (CDF), "
+        ":math:`f` the density and :math:`S = 1 - F` the survival function. The support is "
+        ":math:`x > 0`, unless the real line is named.\n\n"
+    )
+    return _heading("Family catalogue", "=") + introduction + "".join(sections.values())
 
 
-def _reference() -> str:
-    page = _heading("API reference", "=")
-    for name in sorted(set(pml.__all__) - set(pml.families), key=str.lower):
-        member = getattr(pml, name)
-        page += _heading(name, "-")
-        if name in ("bambi", "dims"):
-            page += f".. automodule:: pmlindley.{name}\n   :members: family\n\n"
-        elif inspect.ismodule(member):
-            page += f".. automodule:: pmlindley.{name}\n   :members:\n   :imported-members:\n\n"
-        elif inspect.isclass(member):
-            page += f".. autoclass:: pmlindley.{name}\n   :members:\n\n"
-        elif callable(member):
-            page += f".. autofunction:: pmlindley.{name}\n\n"
-        else:
-            page += "A read-only mapping from each name in the :doc:`catalogue` to its class.\n\n"
-    return page
+def _path(name: str) -> str:
+    return f"{RESULT_CLASSES[name].__module__ if name in RESULT_CLASSES else 'pmlindley'}.{name}"
+
+
+def _entry(name: str) -> str:
+    """Return the directive that documents one public name."""
+    if name in RESULT_CLASSES:
+        return f".. autoclass:: {_path(name)}()\n\n"
+    if name == "families":
+        meaning = "A read-only mapping from each name in the :doc:`catalogue` to its class."
+        return f".. py:data:: pmlindley.families\n\n   {meaning}\n\n"
+    member = getattr(pml, name)
+    if inspect.ismodule(member):
+        members = " family" if name in ("bambi", "dims") else "\n   :imported-members:"
+        directive = f".. automodule:: pmlindley.{name}\n   :members:{members}\n\n"
+        return _heading(f"pmlindley.{name}", "-") + directive
+    if not inspect.isclass(member):
+        return f".. autofunction:: pmlindley.{name}\n\n"
+    # A result is made by a function, so the arguments of its constructor are private.
+    signature = "()" if hasattr(member, "save") or member is pml.FrozenDistribution else ""
+    return f".. autoclass:: pmlindley.{name}{signature}\n   :members:\n\n"
+
+
+def _summary(name: str) -> str:
+    if name == "families":
+        return "Every built-in family, by name."
+    return inspect.getdoc(RESULT_CLASSES.get(name) or getattr(pml, name)).partition("\n")[0]
+
+
+def _api_pages() -> dict[str, str]:
+    """Return the reference's pages by name, with an index that has a line for each entry."""
+    listed = " ".join(API_PAGES.values()).split()
+    if missing := set(pml.__all__) - set(pml.families) - set(listed):
+        raise ValueError(f"Add these names to API_PAGES in docs/generate.py: {sorted(missing)}")
+    index = _heading("API reference", "=")
+    index += "Examples take ``import pmlindley as pml`` for granted. "
+    index += "The families are in the :doc:`catalogue`.\n\n"
+    pages = {}
+    for title, names in API_PAGES.items():
+        page = _heading(title, "=") + "".join(map(_entry, names.split()))
+        pages[f"api-{title.lower().replace(',', '').replace(' ', '-')}"] = page
+        index += f".. rubric:: {title}\n\n.. list-table::\n   :width: 100%\n   :widths: 1 2\n\n"
+        for name in names.split():
+            index += f"   * - :py:obj:`~{_path(name)}`\n     - {_summary(name)}\n"
+        index += "\n"
+    index += ".. toctree::\n   :hidden:\n\n" + "".join(f"   {name}\n" for name in pages)
+    return {"api": index, **pages}
 
 
 def write_pages(folder: Path) -> None:
-    """Write both pages, and the catalogue's plots, into `folder`."""
-    folder.mkdir(exist_ok=True)
-    (folder / "catalogue.rst").write_text(_catalogue(folder), encoding="utf-8")
-    (folder / "api.rst").write_text(_reference(), encoding="utf-8")
+    """Fill `folder`, which is one below the manual's own pages."""
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for name, page in {"catalogue": _catalogue(folder), **_api_pages()}.items():
+        (folder / f"{name}.rst").write_text(page, encoding="utf-8")
+    for notebook in NOTEBOOKS.glob("*.ipynb"):
+        text = notebook.read_text("utf-8").replace("](../docs/", "](../")
+        (folder / notebook.name).write_text(text, encoding="utf-8")
