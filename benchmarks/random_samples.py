@@ -9,7 +9,7 @@ def random_law(name, rng):
     family = pml.families[name]
     while True:
         params = {
-            key: float(domain._constrain(rng.normal(0, domain.spread / 2), numeric=True))
+            key: float(domain._constrain(rng.normal(0, domain.spread / 2)))
             for key, domain in family.domains.items()
         }
         try:

@@ -51,7 +51,7 @@ def _draw(family: type[pml.Family], path: Path) -> None:
     shapes = [name for name in family.parameters if name not in (*law.scale_parameters, *tied)]
     if shapes:
         domain = family.domains[shapes[0]]
-        point[shapes[0]] = domain._constrain(np.array([-0.7, 0.3, 1.3]), numeric=True)
+        point[shapes[0]] = domain._constrain(np.array([-0.7, 0.3, 1.3]))
     frozen = family.freeze(**{name: np.round(value, 2) for name, value in point.items()})
     figure = Figure(figsize=(8, 2.8))
     figure.subplots_adjust(0.08, 0.17, 0.98, 0.9, wspace=0.25)

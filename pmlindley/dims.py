@@ -18,17 +18,25 @@ from pytensor.xtensor.random import as_xrv
 from pmlindley.distributions.catalogue.index import families
 from pmlindley.distributions.family import Family, bind
 from pmlindley.distributions.lookup import resolve
+from pmlindley.distributions.signatures import MODEL_OPTIONS, name_parameters
 
 __all__ = ["family", *families]
+
+_DIST_OPTIONS = dict.fromkeys(("dim_lengths", "core_dims", "rng"))
+_OPTIONS = {"__new__": {**MODEL_OPTIONS, "model": None}, "dist": _DIST_OPTIONS}
 
 
 class _DimFamily(DimDistribution):
     _family: type[Family]
 
+    def __new__(cls, name: str, *args: Any, **kwargs: Any) -> Any:
+        """Add a variable to the model in context."""
+        return super().__new__(cls, name, *args, **kwargs)
+
     @classmethod
     def dist(cls, *args: Any, **kwargs: Any) -> Any:
         """Create an unnamed random variable, from the family's parameters."""
-        own = {x: kwargs.pop(x) for x in ("dim_lengths", "core_dims", "rng") if x in kwargs}
+        own = {x: kwargs.pop(x) for x in _DIST_OPTIONS if x in kwargs}
         return super().dist([*bind(cls._family, args, kwargs).values()], **own)
 
     @classmethod
@@ -41,7 +49,9 @@ class _DimFamily(DimDistribution):
 @cache
 def _of(law: type[Family]) -> type[_DimFamily]:
     bases = (_DimFamily,) if law._law.is_on_real_line else (_DimFamily, PositiveDimDistribution)
-    return type(law.__name__, bases, {"_family": law, "__doc__": law.__doc__})
+    made = type(law.__name__, bases, {"_family": law, "__doc__": law.__doc__})
+    name_parameters(made, law.parameters, _OPTIONS)
+    return made
 
 
 def family(name: Any) -> type:

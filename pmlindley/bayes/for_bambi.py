@@ -70,7 +70,7 @@ def _link(domain: Domain) -> Any:
     known = {(0, math.inf): "log", (0, 1): "logit", (-math.inf, math.inf): "identity"}
     if name := known.get((domain.lower, domain.upper)):
         return name
-    inverse = partial(domain._constrain, numeric=True)
+    inverse = partial(domain._constrain)
     return bmb.Link("unconstrained", domain._unconstrain, inverse, domain._constrain)
 
 

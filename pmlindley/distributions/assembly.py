@@ -14,12 +14,16 @@ from pmlindley.distributions.definitions import check_definition
 from pmlindley.distributions.family import Family, _FamilyType
 from pmlindley.laws.constructions import Mixture
 from pmlindley.laws.law import HAZARD_SCALE, Competing, Law, distinct_names
+from pmlindley.laws.scales import Scale
 from pmlindley.laws.splines import spline_baseline
 from pmlindley.laws.steps import chain
 
 MAX_DEPTH = 16
 #: For each scale of a spline, what its families' names begin with, and the chain's name for it.
-SPLINE_SCALES = {"hazard": ("Spline", HAZARD_SCALE), "odds": ("OddsSpline", "log_odds")}
+SPLINE_SCALES: dict[str, tuple[str, Scale]] = {
+    "hazard": ("Spline", HAZARD_SCALE),
+    "odds": ("OddsSpline", "log_odds"),
+}
 
 
 def _new_family(name: str, law: Law, order: list[str], recipe: tuple[Any, ...]) -> type[Family]:

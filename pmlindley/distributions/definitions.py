@@ -1,13 +1,14 @@
-"""Tries out a user's baseline or generator, so that a mistake shows where it was made."""
+"""Tries out a user's baseline or generator, for its mistakes and for its parameters' roles."""
 
 from __future__ import annotations
 
 import keyword
+from collections.abc import Mapping
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pytensor.tensor as pt
+from numpy.typing import ArrayLike
 
 from pmlindley.laws.rewriting import restated
 from pmlindley.laws.stable import real
@@ -26,7 +27,9 @@ _GRID = np.linspace(-2.1, 1.9, 9)
 _FAR = np.array([-600.0, 600.0])
 
 
-def _try_hook(step: Any, hook: str, at: Floats, trial: dict[str, Floats]) -> Floats:
+def _try_hook(
+    step: Baseline | Generator, hook: str, at: Floats, trial: Mapping[str, ArrayLike]
+) -> Floats:
     where = f"{type(step).__name__}.{hook}"
     x, arguments = pt.dvector(), {name: pt.dvector(name) for name in step.parameters}
     try:
@@ -47,6 +50,12 @@ def _try_hook(step: Any, hook: str, at: Floats, trial: dict[str, Floats]) -> Flo
     return elementwise(Kernel([], inputs, [result]), at, *trial.values())[0]
 
 
+def _ordinary_values(kind: type[Baseline] | type[Generator]) -> dict[str, float]:
+    spots = np.linspace(0.2, 0.5, len(kind.parameters))
+    pairs = zip(kind.parameters.items(), spots, strict=True)
+    return {name: float(domain._constrain(spot)) for (name, domain), spot in pairs}
+
+
 @cache
 def check_definition(kind: type[Baseline] | type[Generator]) -> None:
     """Raise ValueError if a step that the package did not define fails at ordinary values."""
@@ -56,15 +65,16 @@ def check_definition(kind: type[Baseline] | type[Generator]) -> None:
     for parameter in kind.parameters:
         if parameter in _RESERVED or keyword.iskeyword(parameter) or not parameter.isidentifier():
             raise ValueError(f"{name}: a parameter cannot be called {parameter!r}")
+    if not isinstance(kind.roles, Mapping) or not all(
+        isinstance(x, str) for x in kind.roles.values()
+    ):
+        raise ValueError(f"{name}.roles must map parameters to words, such as 'shape'")
     if not hasattr(kind, "forward"):
         raise ValueError(f"{name} must define forward")
-    step, spots = kind(), pt.dvector()
-    inside = [domain._constrain(spots) for domain in kind.parameters.values()]
-    table = elementwise(Kernel([], [spots], [spots, *inside]), np.linspace(0.2, 0.5, len(inside)))
-    trial = dict(zip(kind.parameters, np.diagonal(table[1:]), strict=True))
+    step, trial = kind(), _ordinary_values(kind)
     listed = ", ".join(f"{key} = {value:.3g}" for key, value in trial.items())
 
-    def require(holds: Any, what: str) -> None:
+    def require(holds: ArrayLike, what: str) -> None:
         if not np.all(holds):
             raise ValueError(f"{name}.{what}" + (f" (tried at {listed})" if trial else ""))
 
@@ -82,3 +92,24 @@ def check_definition(kind: type[Baseline] | type[Generator]) -> None:
     if hasattr(kind, "inverse"):
         back = _try_hook(step, "inverse", value, trial)
         require(np.isclose(back, _GRID, atol=1e-5), "inverse must undo forward")
+
+
+@cache
+def measured_roles(kind: type[Baseline]) -> dict[str, str]:
+    """Find the parameter that makes up for a change in the unit of time, all by itself.
+
+    The others then have no unit, and are shapes. Without one, their roles are left blank.
+    """
+    trial, unit = _ordinary_values(kind), 1.25
+    rows, guesses = [trial], []
+    for name, value in trial.items():
+        moves = {"scale": value * unit, "rate": value / unit, "log scale": value + np.log(unit)}
+        rows += [trial | {name: moved} for moved in moves.values()]
+        guesses += [{name: role} for role in moves]
+    log_x = _GRID + np.log(unit) * (np.arange(len(rows)) > 0)[:, None]
+    columns = {name: [[row[name]] for row in rows] for name in trial}
+    before, *after = _try_hook(kind(), "forward", log_x, columns)
+    for guess, values in zip(guesses, after, strict=True):
+        if np.allclose(values, before, rtol=1e-9, atol=1e-9):
+            return dict.fromkeys(trial, "shape") | guess
+    return {name: "level" if name == kind.level else "" for name in trial}

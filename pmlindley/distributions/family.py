@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copyreg
-import inspect
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
@@ -18,10 +17,15 @@ from pymc.distributions.truncated import _truncated
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.random_variable import FamilyRV, random_variable
+from pmlindley.distributions.roles import roles_of
+from pmlindley.distributions.signatures import MODEL_OPTIONS, name_parameters, signature_of
 from pmlindley.distributions.truncated import truncate
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import Law
 from pmlindley.laws.splines import Spline
+
+_SIZES = dict.fromkeys(("shape", "size"))
+_OPTIONS = {"__new__": {**_SIZES, **MODEL_OPTIONS}, "dist": _SIZES | {"rng": None}, "freeze": {}}
 
 
 class _FamilyType(DistributionMeta):
@@ -45,10 +49,15 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
         The parameters' names, in positional order.
     domains : mapping of str to Domain
         Where each may lie. A joint constraint is in the class's docstring.
+    roles : mapping of str to str
+        What each does, such as "shape", "scale", "rate", "tilt" or "cured share". A "rate of x^k"
+        multiplies that power of the time, and a "rate, shape" changes the shape as well. In a
+        composition, a parameter has the role that it has in its own part.
     """
 
     parameters: ClassVar[tuple[str, ...]]
     domains: ClassVar[Mapping[str, Domain]]
+    roles: ClassVar[Mapping[str, str]]
     _law: ClassVar[Law]
     _acronyms: ClassVar[tuple[str, ...]] = ()
 
@@ -56,6 +65,9 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
         if "_law" in vars(cls):
             cls.parameters = vars(cls).get("parameters", tuple(cls._law.domains))
             cls.domains = MappingProxyType({x: cls._law.domains[x] for x in cls.parameters})
+            roles = roles_of(cls._law) | dict(vars(cls).get("roles", {}))
+            cls.roles = MappingProxyType({x: roles[x] for x in cls.parameters})
+            name_parameters(cls, cls.parameters, _OPTIONS)
 
     def __new__(cls, name: str, *args: Any, **kwargs: Any) -> Any:
         """Add a variable to the model in context."""
@@ -71,8 +83,18 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
 
         Parameters
         ----------
-        *args, **kwargs
-            The parameters, and PyMC's `shape` or `size`.
+        *args, **kwargs : tensor_like of float
+            The family's parameters, by position or by name.
+        shape, size : int or tuple of int, optional
+            The shape of the variable; by default, that of the parameters.
+        rng : shared random generator, optional
+            PyTensor's source of the draws.
+
+        Examples
+        --------
+        >>> import pmlindley as pml
+        >>> pml.Weibull.dist(alpha=2.0, beta=10.0, shape=3).type.shape
+        (3,)
         """
         named = {name: kwargs.pop(name) for name in cls.parameters[len(args) :] if name in kwargs}
         unknown = kwargs.keys() - {"shape", "size", "rng", "dims", "initval", "return_next_rng"}
@@ -92,6 +114,12 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
         ------
         ValueError
             If a parameter is missing, unknown or outside its domain.
+
+        Examples
+        --------
+        >>> import pmlindley as pml
+        >>> print(pml.Weibull.freeze(alpha=2.0, beta=10.0).sf([5, 10]).round(4))
+        [0.7788 0.3679]
         """
         return FrozenFamily(cls, validated(cls, bind(cls, args, kwargs)))._in_full()
 
@@ -106,8 +134,7 @@ class ParameterError(ValueError, TypeError):
 
 def bind(family: type[Family], args: Sequence[Any], kwargs: Mapping[str, Any]) -> dict[str, Any]:
     """Match arguments to a family's parameters."""
-    kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-    signature = inspect.Signature([inspect.Parameter(name, kind) for name in family.parameters])
+    signature = signature_of(family.parameters)
     require_known(family.__name__, family.parameters, kwargs)
     try:
         return dict(signature.bind(*args, **kwargs).arguments)

@@ -42,7 +42,8 @@ def _values_kernel(family: type[NamedLaw], evaluate: Callable[..., Point]) -> Ke
 def _reversed_kernel(family: type[NamedLaw], evaluate: Callable[..., Point]) -> Kernel:
     log_x, values = _inputs(family)
     point = evaluate(family._law, log_x, values).on("gumbel")
-    return Kernel([], [log_x, *values.values()], [point.log_slope - point.value, -point.value])
+    log_reversed_hazard = point.known_log_slope - point.value
+    return Kernel([], [log_x, *values.values()], [log_reversed_hazard, -point.value])
 
 
 @cache

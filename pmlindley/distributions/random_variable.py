@@ -30,7 +30,7 @@ from pmlindley.laws.law import (
 )
 from pmlindley.laws.likelihood import at_value
 from pmlindley.laws.splines import Spline
-from pmlindley.laws.stable import Tensor, log_sigmoid, real
+from pmlindley.laws.stable import Operand, Tensor, log_sigmoid, real
 from pmlindley.native.rowwise import rowwise
 
 
@@ -113,10 +113,10 @@ class _Logs:
     def __call__(self, value: Tensor, *params: Tensor) -> list[Tensor]:
         law, values = self.family._law, by_name(self.family, params)
         point, log_unit, below, above = at_value(law, values, value)
-        ever, never = 0.0, -np.inf
+        ever, never = real(0.0), real(-np.inf)
         if not law.is_proper:
             ever, never = (log_sigmoid(side * ceiling(law, values)) for side in (1, -1))
-        rows = [
+        rows: list[tuple[float, Tensor, Operand]] = [
             (-np.inf, point.log_density() - log_unit, -np.inf),
             (-np.inf, point.log_cdf(), ever),
             (0.0, point.log_sf(), never),

@@ -48,6 +48,7 @@ class Weibull(_Line):
     """S = exp(-(x / beta)^alpha)."""
 
     parameters = {"alpha": POSITIVE, "beta": POSITIVE}
+    roles = {"beta": "scale"}
     level = "beta"
 
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
@@ -58,6 +59,7 @@ class Exponential(_Line):
     """S = exp(-lam x)."""
 
     parameters = {"lam": POSITIVE}
+    roles = {"lam": "rate"}
     level = "lam"
 
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
@@ -71,6 +73,7 @@ class RateWeibull(_Line):
     """S = exp(-(rate x)^k)."""
 
     parameters = {"rate": POSITIVE, "k": POSITIVE}
+    roles = {"rate": "rate"}
     level = "rate"
 
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
@@ -84,6 +87,7 @@ class HazardWeibull(_Line):
     """S = exp(-c x^k)."""
 
     parameters = {"c": POSITIVE, "k": POSITIVE}
+    roles = {"c": "rate of x^{k}"}
     level = "c"
 
     def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
@@ -103,6 +107,7 @@ class HazardInverseWeibull(_Line):
     """F = exp(-c x^-k)."""
 
     parameters = {"c": POSITIVE, "k": POSITIVE}
+    roles = {"c": "scale of x^{k}"}
     level = "c"
     scale = "gumbel"
 
@@ -117,6 +122,7 @@ class FrechetWeibull(_Line):
     """F = exp(-beta^alpha (lam / x)^(alpha k))."""
 
     parameters = {"alpha": POSITIVE, "beta": POSITIVE, "lam": POSITIVE, "k": POSITIVE}
+    roles = {"beta": "scale of x^{k}", "lam": "scale"}
     level = "lam"
     scale = "gumbel"
 
@@ -131,6 +137,7 @@ class LogLogistic(_Line):
     """S = 1 / (1 + (x / alpha)^beta)."""
 
     parameters = {"alpha": POSITIVE, "beta": POSITIVE}
+    roles = {"alpha": "scale"}
     level = "alpha"
     scale = "log_odds"
 
@@ -145,6 +152,7 @@ class PowerLomax(Baseline):
     """S = (1 + x^gamma / lam)^-sigma."""
 
     parameters = {"lam": POSITIVE, "gamma": POSITIVE, "sigma": POSITIVE}
+    roles = {"lam": "scale of x^{gamma}"}
     level = "lam"
     scale = HAZARD_SCALE
     _limits = {("sigma", 1): "Weibull"}
@@ -170,6 +178,7 @@ class Lomax(PowerLomax):
     """S = (1 + x / lam)^-sigma."""
 
     parameters = {"lam": POSITIVE, "sigma": POSITIVE}
+    roles = {"lam": "scale"}
     _limits = {("sigma", 1): "Exponential"}
 
     def _arguments(self, values: Values, without: str | None = None) -> dict[str, Tensor]:
@@ -210,6 +219,7 @@ class LogNormal(Baseline):
     """F = Phi((log x - mu) / sigma)."""
 
     parameters = {"mu": REAL, "sigma": POSITIVE}
+    roles = {"mu": "log scale"}
     level = "mu"
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
@@ -250,6 +260,7 @@ class PowerLindley(Baseline):
     """Lindley(beta) at x^alpha."""
 
     parameters = {"alpha": POSITIVE, "beta": POSITIVE}
+    roles = {"beta": "rate of x^{alpha}, shape"}
     level = "beta"
     scale = HAZARD_SCALE
 
@@ -268,6 +279,7 @@ class Lindley(Baseline):
     """S = (1 + theta x / (1 + theta)) exp(-theta x)."""
 
     parameters = {"theta": POSITIVE}
+    roles = {"theta": "rate, shape"}
     level = "theta"
     scale = HAZARD_SCALE
 
@@ -285,6 +297,7 @@ class QuasiLindley(Baseline):
     """S = (1 + a x / (1 + alpha)) exp(-a x)."""
 
     parameters = {"alpha": NON_NEGATIVE, "a": POSITIVE}
+    roles = {"a": "rate"}
     level = "a"
     scale = HAZARD_SCALE
     _limits = {("alpha", 1): "Exponential", ("alpha", -1): "Gamma with shape 2"}
@@ -303,6 +316,7 @@ class TwoParameterLindley(QuasiLindley):
     """QuasiLindley(a / alpha, a)."""
 
     parameters = {"alpha": Domain(0.0, spread=2.0), "a": POSITIVE}
+    roles = {"a": "rate, shape"}
     _reparameterisation = Reparameterisation(
         "alpha",
         "a",

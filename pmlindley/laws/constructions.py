@@ -28,6 +28,7 @@ class Cure(Generator):
     """(1 - cure) G: a share `cure` never fails."""
 
     parameters = {"cure": SHARE}
+    roles = {"cure": "cured share"}
     _limits = {("cure", -1): "{}"}
 
     def _apply(self, point: Point, **p: Tensor) -> Point:
@@ -72,6 +73,7 @@ class Shifted(Generator):
     """G at x - threshold: nothing fails before the threshold."""
 
     parameters = {"threshold": THRESHOLD}
+    roles = {"threshold": "threshold"}
     _limits = {("threshold", -1): "{}"}
 
     def _apply(self, point: Point, **p: Tensor) -> Point:
@@ -114,7 +116,7 @@ class _Delayed(Generated):
         return Point(
             "log_odds",
             pt.switch(is_early, -CERTAIN, odds.value),
-            pt.switch(is_early, 0.0, odds.log_slope),
+            pt.switch(is_early, 0.0, odds.known_log_slope),
             None if odds.excess is None else pt.switch(is_early, 0.0, odds.excess),
             pt.switch(is_early, -CERTAIN, point.log_density()),
         )
@@ -163,14 +165,14 @@ class Mixture(Combination):
             for x in points
         ]
         excess, weight = reduce(at_most, excesses), self._weight_odds(values)
-        cdfs = [log_sigmoid(x.value) for x in points]
+        cdfs, slopes = [log_sigmoid(x.value) for x in points], [x.known_log_slope for x in points]
         # An input whose hazard has overflowed the further need only vanish beside the other.
         sfs = [
             log_sigmoid(-x.value) * (1 + at_most(own - excess, 1.0))
             for x, own in zip(points, excesses, strict=True)
         ]
         (log_cdf, backward), (log_sf, forward) = (
-            _mixed(weight, tails, [x.log_slope + y for x, y in zip(points, others, strict=True)])
+            _mixed(weight, tails, [x + y for x, y in zip(slopes, others, strict=True)])
             for tails, others in ((cdfs, sfs), (sfs, cdfs))
         )
         # The slope of the log-odds is the sum of the hazard and the reversed hazard.

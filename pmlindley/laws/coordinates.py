@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from pmlindley.laws.law import Law, Values, solve_scale_parameters
 from pmlindley.laws.splines import Spline
-from pmlindley.laws.stable import Tensor, real
+from pmlindley.laws.stable import Operand, Tensor, real
 
 
 def free_splines(law: Law, direct: Collection[str]) -> list[Spline]:
@@ -15,7 +15,7 @@ def free_splines(law: Law, direct: Collection[str]) -> list[Spline]:
 
 
 def complete(
-    law: Law, given: Values, direct: Collection[str], log_odds: Tensor = 0.0
+    law: Law, given: Values, direct: Collection[str], log_odds: Operand = 0.0
 ) -> dict[str, Tensor]:
     """Return every parameter of `law`.
 

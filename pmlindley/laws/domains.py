@@ -10,7 +10,7 @@ import numpy as np
 import pytensor.tensor as pt
 from scipy.special import expit
 
-from pmlindley.laws.stable import Tensor
+from pmlindley.laws.stable import Numeric
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,11 @@ class Domain:
         below = x <= self.upper if self.closed and self.upper < math.inf else x < self.upper
         return above & below
 
-    def _constrain(self, u: Tensor, numeric: bool = False) -> Tensor:
-        exp, sigmoid = (np.exp, expit) if numeric else (pt.exp, pt.sigmoid)
+    def _constrain(self, u: Numeric) -> Numeric:
+        if isinstance(u, np.ndarray | float):
+            exp, sigmoid = np.exp, expit
+        else:
+            exp, sigmoid = pt.exp, pt.sigmoid
         if self.lower > -math.inf and self.upper < math.inf:
             return self.lower + (self.upper - self.lower) * sigmoid(u)
         if self.lower > -math.inf:

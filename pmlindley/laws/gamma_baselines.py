@@ -14,6 +14,7 @@ from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import (
     HALF_LOG_TWO_PI,
     LOG_HUGE,
+    Operand,
     Tensor,
     at_least,
     at_most,
@@ -27,7 +28,7 @@ from pmlindley.laws.stable import (
 from pmlindley.laws.steps import Baseline
 
 
-def _split(log_y: Tensor) -> tuple[Tensor, Tensor]:
+def split_overflow(log_y: Tensor) -> tuple[Tensor, Tensor]:
     """Separate the part of log y that would overflow; there, the cumulative hazard is y."""
     return at_most(log_y, LOG_HUGE), at_least(log_y - LOG_HUGE, 0.0)
 
@@ -41,9 +42,9 @@ def _gamma_log_density(s: Tensor, log_y: Tensor) -> Tensor:
     return s * gap - rise + pt.log(s) / 2 - HALF_LOG_TWO_PI - stirling_remainder(s)
 
 
-def gamma_point(s: Tensor, log_y: Tensor, log_power: Tensor = 0.0) -> Point:
+def gamma_point(s: Tensor, log_y: Tensor, log_power: Operand = 0.0) -> Point:
     """Evaluate the gamma law of shape s at y, whose log has the slope exp(log_power)."""
-    held, excess = _split(log_y)
+    held, excess = split_overflow(log_y)
     density = _gamma_log_density(s, log_y) + log_power
     slope = gamma_log_slope(s, held) + log_power
     return Point("log_odds", gamma_log_odds(s, held), slope, excess, density)
@@ -66,6 +67,7 @@ class Gamma(Baseline):
     """S = Q(alpha, beta x)."""
 
     parameters = {"alpha": Domain(0.0, spread=2.5), "beta": POSITIVE}
+    roles = {"beta": "rate"}
     level = "beta"
     scale = HAZARD_SCALE
 
@@ -83,6 +85,7 @@ class GammaWeibull(Baseline):
     """S = Q(1 + xi / k, theta x^k); the methods receive 1 + xi / k as xi."""
 
     parameters = {"theta": POSITIVE, "k": POSITIVE, "xi": Domain(spread=1.5)}
+    roles = {"theta": "rate of x^{k}"}
     level = "theta"
     scale = HAZARD_SCALE
     _reparameterisation = Reparameterisation(
@@ -109,11 +112,12 @@ class WeightedLindley(Baseline):
     """S = (theta Q(c, theta x) + c Q(c + 1, theta x)) / (theta + c)."""
 
     parameters = {"c": Domain(0.0, spread=2.5), "theta": POSITIVE}
+    roles = {"theta": "rate, shape"}
     level = "theta"
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
         c, log_theta, log_total = p["c"], pt.log(p["theta"]), pt.log(p["theta"] + p["c"])
-        log_y, excess = _split(log_theta + log_x)
+        log_y, excess = split_overflow(log_theta + log_x)
         first, second = gamma_log_odds(c, log_y), gamma_log_odds(c + 1, log_y)
         log_cdf = log_add(log_theta + log_sigmoid(first), pt.log(c) + log_sigmoid(second))
         # Q(c + 1) exceeds Q(c) by a multiple of the density, so the hazard needs no difference.
@@ -130,11 +134,12 @@ class QuasiXGamma(Baseline):
     """S = (1 + (y + y^2 / 2) / (1 + alpha)) exp(-y) with y = theta x."""
 
     parameters = {"alpha": NON_NEGATIVE, "theta": POSITIVE}
+    roles = {"theta": "rate"}
     level = "theta"
     _limits = {("alpha", 1): "Exponential", ("alpha", -1): "Gamma with shape 3"}
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        log_y, excess = _split(pt.log(p["theta"]) + log_x)
+        log_y, excess = split_overflow(pt.log(p["theta"]) + log_x)
         log_alpha, log_total = log_or_zero(p["alpha"]), pt.log1p(p["alpha"])
         log_cdf = log_add(log_alpha + log_erlang_cdf(1, log_y), log_erlang_cdf(3, log_y))
         gain = pt.softplus(log_y + pt.softplus(log_y - math.log(2)) - log_total)
@@ -155,12 +160,13 @@ class NewWeightedLindley(Baseline):
     """
 
     parameters = {"alpha": ODDS, "a": POSITIVE}
+    roles = {"a": "rate, shape"}
     level = "a"
     _limits = {("alpha", 1): "Lindley"}
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
         alpha, log_a, log_alpha = p["alpha"], pt.log(p["a"]), pt.log(p["alpha"])
-        log_y, excess = _split(log_a + log_x)
+        log_y, excess = split_overflow(log_a + log_x)
         y, log_s, log_m = pt.exp(log_y), log_alpha + log_y, pt.log1p(alpha)
         log_am, log_rest = log_a + log_m, pt.log(2 + alpha)
         log_d, log_p1 = log_add(log_am, log_rest), log_erlang_cdf(1, log_s)

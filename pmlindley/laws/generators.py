@@ -78,6 +78,7 @@ class MarshallOlkin(Generator):
     """G / (G + p S)."""
 
     parameters = {"p": ODDS}
+    roles = {"p": "tilt"}
 
     def _apply(self, point: Point, **p: Tensor) -> Point:
         return _shifted(point, "log_odds", -pt.log(p["p"]))
@@ -114,6 +115,7 @@ class WeibullMarshallOlkin(Generator):
     """WeibullX[k] after MarshallOlkin[p]."""
 
     parameters = {"p": ODDS, "k": POSITIVE}
+    roles = {"p": "tilt"}
 
     def _apply(self, point: Point, **p: Tensor) -> Point:
         return WeibullX()._apply(MarshallOlkin()._apply(point, **p), **p)
@@ -185,7 +187,7 @@ class Beta(Generator):
         powers = a * (odds.log_cdf() + pt.log1p(b / a)) + b * (log_sf + pt.log1p(a / b))
         remainder = stirling_remainder(a + b) - stirling_remainder(a) - stirling_remainder(b)
         constant = remainder - pt.log(1 / a + 1 / b) / 2 - HALF_LOG_TWO_PI
-        density = powers + constant + odds.log_slope
+        density = powers + constant + odds.known_log_slope
         return replace(super()._apply(odds, **p), known_log_density=density)
 
 
@@ -290,6 +292,7 @@ class Scaled(Generator):
     """G at x / scale. It frees a Lindley-type law from the unit of time."""
 
     parameters = {"scale": POSITIVE}
+    roles = {"scale": "scale"}
 
     def _log_scale(self, scale: Tensor) -> Tensor:
         return pt.log(scale)
@@ -305,6 +308,7 @@ class Rated(Scaled):
     """G at rate x."""
 
     parameters = {"rate": POSITIVE}
+    roles = {"rate": "rate"}
 
     def _log_scale(self, scale: Tensor) -> Tensor:
         return -pt.log(scale)
@@ -317,6 +321,7 @@ class Intercept(Scaled):
     """G at x / exp(Intercept)."""
 
     parameters = {"Intercept": Domain()}
+    roles = {"Intercept": "log scale"}
 
     def _log_scale(self, scale: Tensor) -> Tensor:
         return scale
@@ -329,6 +334,7 @@ class OddsIntercept(Generator):
     """The odds of having failed, times exp(odds_Intercept)."""
 
     parameters = {"odds_Intercept": REAL}
+    roles = {"odds_Intercept": "log odds factor"}
 
     def _apply(self, point: Point, **p: Tensor) -> Point:
         return _shifted(point, self.scale, *p.values())
@@ -341,6 +347,7 @@ class HazardIntercept(OddsIntercept):
     """The hazard, times exp(hazard_Intercept)."""
 
     parameters = {"hazard_Intercept": Domain()}
+    roles = {"hazard_Intercept": "log hazard factor"}
     scale = HAZARD_SCALE
 
 

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any, TypeAlias, TypeVar
+from typing import Protocol, TypeAlias, TypeVar
 
 import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.roots import solve
-from pmlindley.laws.scales import Point
+from pmlindley.laws.scales import Point, Scale
 from pmlindley.laws.stable import (
     CERTAIN,
     LOG_HUGE,
+    Numeric,
+    Operand,
     Tensor,
     at_least,
     at_most,
@@ -31,7 +33,14 @@ Runaway: TypeAlias = Mapping[str, int]
 
 _Part = TypeVar("_Part")
 
-HAZARD_SCALE: Any = "log_cumulative_hazard"
+HAZARD_SCALE: Scale = "log_cumulative_hazard"
+
+
+class Formula(Protocol):
+    """A function of two parameters, which are both tensors or both arrays."""
+
+    def __call__(self, first: Numeric, second: Numeric, /) -> Numeric:
+        """Evaluate it."""
 
 
 @dataclass(frozen=True)
@@ -46,8 +55,8 @@ class Reparameterisation:
     name: str
     other: str
     shape: str
-    to_shape: Callable[[Any, Any], Any]
-    from_shape: Callable[[Any, Any], Any]
+    to_shape: Formula
+    from_shape: Formula
     constraint: str
     is_kept: bool = False
 
@@ -122,7 +131,8 @@ class Law(ABC):
     def _log_start(self, values: Values) -> Tensor | None:
         """Return the log of the time before which nothing fails, if that may be above 0."""
         starts = [law._log_start(values) for law in self.inputs]
-        return reduce(at_most, starts) if starts and all(x is not None for x in starts) else None
+        known = [start for start in starts if start is not None]
+        return reduce(at_most, known) if known and len(known) == len(starts) else None
 
     def _conditions(self, values: Values) -> list[Tensor]:
         """List what must hold of the parameters of this step, beyond their domains."""
@@ -233,7 +243,7 @@ def middle_on_axis(law: Law, parameters: Values) -> Tensor:
 
 
 def solve_scale_parameters(
-    law: Law, log_times: list[Tensor], shapes: Values, log_odds: Any = 0.0
+    law: Law, log_times: list[Tensor], shapes: Values, log_odds: Operand = 0.0
 ) -> Values:
     """Return the scale parameters that make the times medians, or other quantiles.
 
@@ -329,5 +339,5 @@ class Competing(Series):
 def _add_hazards(first: Point, second: Point) -> Point:
     # The slope is the mean of the two, weighted by each one's share of the cumulative hazard.
     gap = first.value - second.value
-    slope = log_add(first.log_slope - pt.softplus(-gap), second.log_slope - pt.softplus(gap))
-    return Point(HAZARD_SCALE, log_add(first.value, second.value), slope)
+    parts = first.known_log_slope - pt.softplus(-gap), second.known_log_slope - pt.softplus(gap)
+    return Point(HAZARD_SCALE, log_add(first.value, second.value), log_add(*parts))

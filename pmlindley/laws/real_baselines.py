@@ -20,6 +20,7 @@ class Logistic(Baseline):
     """F = 1 / (1 + exp(-(x - mu) / sigma))."""
 
     parameters = {"mu": LOCATION, "sigma": SPREAD}
+    roles = {"mu": "location", "sigma": "scale"}
     is_on_real_line = True
     has_own_median = False
 

@@ -70,7 +70,7 @@ class _DifferencedShapes(Elemwise):
     L_op = pullback  # its name in PyTensor 2
 
     def _slope(self, inputs: Sequence[Tensor], index: int) -> Tensor:
-        shape, step = inputs[index], _STEP
+        shape, step = inputs[index], real(_STEP)
         if type(self.scalar_op).__name__ in _POSITIVE_SHAPES:
             step = _STEP * pt.switch(shape < 1, shape, pt.sqrt(shape))
 

@@ -19,7 +19,7 @@ from pytensor.scalar.loop import ScalarLoop
 from pytensor.tensor.elemwise import Elemwise
 
 from pmlindley.laws.backends import with_backend
-from pmlindley.laws.stable import Tensor, at_least, at_most, real
+from pmlindley.laws.stable import Operand, Tensor, at_least, at_most, real
 
 _MAX_STEPS = 200
 _OPEN = np.float64(1e308)
@@ -175,7 +175,7 @@ def _newton_loop(function: Callable[..., Tensor], arity: int) -> Any:
 
 
 def solve(
-    function: Callable[..., Tensor], target: Tensor, start: Tensor, args: Sequence[Tensor] = ()
+    function: Callable[..., Tensor], target: Tensor, start: Operand, args: Sequence[Tensor] = ()
 ) -> Tensor:
     """Return x such that ``function(x, *args) == target``, for a function increasing in x.
 

@@ -54,11 +54,20 @@ class Point:
     known_log_density: Tensor | None = None
     is_before_start: Tensor | None = None
 
+    @property
+    def known_log_slope(self) -> Tensor:
+        """Return `log_slope`, of a point that must have one."""
+        if self.log_slope is None:
+            raise ValueError("this point was evaluated without its density")
+        return self.log_slope
+
     def stretched(self, log_derivative: Tensor) -> Point:
         """Restate the slope in another variable, given the log derivative of its own in that."""
         known = self.known_log_density
         density = None if known is None else known + log_derivative
-        return replace(self, log_slope=self.log_slope + log_derivative, known_log_density=density)
+        return replace(
+            self, log_slope=self.known_log_slope + log_derivative, known_log_density=density
+        )
 
     def _once_started(self, log_value: Tensor) -> Tensor:
         early = self.is_before_start
@@ -109,9 +118,9 @@ class Point:
     def log_hazard(self) -> Tensor:
         """Return the log hazard of log x."""
         if self.scale == "log_cumulative_hazard":
-            return self._once_started(self.value + self.log_slope)
+            return self._once_started(self.value + self.known_log_slope)
         odds = self.on("log_odds")
-        log_hazard = self.log_cdf() + odds.log_slope
+        log_hazard = self.log_cdf() + odds.known_log_slope
         return log_hazard if odds.excess is None else log_hazard + odds.excess
 
     def log_density(self) -> Tensor:

@@ -138,5 +138,6 @@ class Spline(Baseline):
 def spline_baseline(name: str, log_knots: Any, scale: Scale) -> type[Spline]:
     """Make the baseline with these knots, the outer two included."""
     parameters = {"gamma0": REAL} | {f"gamma{j}": Domain() for j in range(1, len(log_knots))}
-    own = {"parameters": parameters, "scale": scale, "log_knots": log_knots}
+    roles = dict.fromkeys(parameters, "spline coefficient") | {"gamma0": "spline intercept"}
+    own = {"parameters": parameters, "roles": roles, "scale": scale, "log_knots": log_knots}
     return type(name, (Spline,), own | {"__module__": __name__})

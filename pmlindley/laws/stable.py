@@ -8,13 +8,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pytensor.tensor as pt
+from numpy.typing import NDArray
 
 #: A PyTensor variable of dtype float64.
-Tensor: TypeAlias = Any
+Tensor: TypeAlias = pt.TensorVariable
+#: A tensor, or a number that PyTensor takes for a constant.
+Operand: TypeAlias = Tensor | float
+#: What a formula works on that serves graphs and arrays alike.
+Numeric = TypeVar("Numeric", Tensor, NDArray[np.float64], float)
 
 #: Stands in for log(0) where a parameter may be zero, and is absorbed by any sum of logs.
 LOG_ZERO = np.float64(-1e300)
@@ -27,19 +32,19 @@ CERTAIN = np.float64(1e200)
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 
-def real(value: Any) -> Tensor:
+def real(value: pt.TensorLike) -> Tensor:
     """Convert to a float64 tensor; PyTensor would make 2.0 a float32, and its log too."""
     if isinstance(value, int | float):
         return pt.constant(np.float64(value))
     return pt.cast(pt.as_tensor_variable(value), "float64")
 
 
-def at_least(x: Tensor, floor: Any) -> Tensor:
+def at_least(x: Tensor, floor: Operand) -> Tensor:
     """Return max(x, floor), with one whole gradient at a tie."""
     return pt.switch(x < floor, floor, x)
 
 
-def at_most(x: Tensor, ceiling: Any) -> Tensor:
+def at_most(x: Tensor, ceiling: Operand) -> Tensor:
     """Return min(x, ceiling), with one whole gradient at a tie."""
     return pt.switch(x > ceiling, ceiling, x)
 

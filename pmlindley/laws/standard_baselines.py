@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 import pytensor.tensor as pt
 
 from pmlindley.laws.baselines import normal_log_odds, normal_point, normal_quantile
 from pmlindley.laws.domains import PER_TIME, POSITIVE, REAL, Domain
-from pmlindley.laws.gamma_baselines import gamma_point
+from pmlindley.laws.gamma_baselines import gamma_point, split_overflow
 from pmlindley.laws.generators import Beta
 from pmlindley.laws.law import HAZARD_SCALE, Reparameterisation, Values, among_failures
 from pmlindley.laws.roots import solve
@@ -19,6 +19,7 @@ from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import (
     HALF_LOG_TWO_PI,
     LOG_HUGE,
+    Numeric,
     Tensor,
     at_least,
     at_most,
@@ -56,13 +57,14 @@ def _log_gamma_point(w: Tensor, q: Tensor) -> Point:
     near = _nearly_normal(pt.switch(is_near, w, 0.0), pt.switch(is_near, q, 0.0))
     q, w = pt.switch(is_near, 1.0, q), pt.switch(is_near, 0.0, w)
     log_size = pt.log(magnitude(q))
-    far = gamma_point(pt.exp(-2 * log_size), q * w - 2 * log_size, log_size)
+    log_y = q * w - 2 * log_size
+    far = gamma_point(pt.exp(-2 * log_size), log_y, log_size)
     return Point(
         "log_odds",
         pt.switch(is_near, near.value, pt.switch(q < 0, -far.value, far.value)),
-        pt.switch(is_near, near.log_slope, far.log_slope),
-        pt.switch(q < 0, 0.0, far.excess),
-        pt.switch(is_near, near.known_log_density, far.known_log_density),
+        pt.switch(is_near, near.known_log_slope, far.known_log_slope),
+        pt.switch(q < 0, 0.0, split_overflow(log_y)[1]),
+        pt.switch(is_near, near.log_density(), far.log_density()),
     )
 
 
@@ -74,6 +76,7 @@ class GeneralizedGamma(Baseline):
     """S = Q(s, s exp(q w)) for q > 0, with s = 1 / q^2 and w = (log x - mu) / sigma."""
 
     parameters = {"mu": REAL, "sigma": POSITIVE, "q": Domain()}
+    roles = {"mu": "log scale"}
     level = "mu"
     scale = HAZARD_SCALE
     _limits = {
@@ -103,6 +106,7 @@ class GeneralizedF(Baseline):
     """The beta generator on a log-logistic law, in the parameters of Prentice (1975)."""
 
     parameters = {"mu": REAL, "sigma": POSITIVE, "q": Domain(), "p": POSITIVE}
+    roles = {"mu": "log scale"}
     level = "mu"
     _limits = {("p", -1): "GeneralizedGamma"}
 
@@ -121,17 +125,17 @@ class GeneralizedF(Baseline):
         return log_x - self.inverse(value, real(0.0), **p)
 
 
-def _functions(*values: Any) -> Any:
+def _functions(*values: object) -> ModuleType:
     return pt if any(isinstance(x, pt.TensorVariable) for x in values) else np
 
 
-def _ageing(shape: Any, rate: Any) -> Any:
+def _ageing(shape: Numeric, rate: Numeric) -> Numeric:
     """Restate Gompertz's shape / rate, whose log grows as 1 / spread, as a moderate shape."""
     functions = _functions(shape, rate)
     return functions.exp(functions.arcsinh(functions.arcsinh(shape / rate)))
 
 
-def _shape_over_rate(ageing: Any) -> Any:
+def _shape_over_rate(ageing: Numeric) -> Numeric:
     functions = _functions(ageing)
     return functions.sinh((ageing - 1 / ageing) / 2)
 
@@ -140,6 +144,7 @@ class Gompertz(Baseline):
     """The hazard is rate exp(shape x)."""
 
     parameters = {"shape": PER_TIME, "rate": POSITIVE}
+    roles = {"shape": "ageing rate", "rate": "rate"}
     level = "rate"
     scale = HAZARD_SCALE
     is_proper = has_own_median = False
@@ -234,6 +239,7 @@ class InverseGaussian(Baseline):
     """The time at which a Brownian motion hits a level; the methods receive lam / mu as lam."""
 
     parameters = {"mu": POSITIVE, "lam": POSITIVE}
+    roles = {"mu": "scale, shape", "lam": "scale, shape"}
     level = "mu"
     scale = HAZARD_SCALE
     _reparameterisation = Reparameterisation(
@@ -260,6 +266,7 @@ class BirnbaumSaunders(Baseline):
     """F = Phi((sqrt(x / beta) - sqrt(beta / x)) / alpha)."""
 
     parameters = {"alpha": POSITIVE, "beta": POSITIVE}
+    roles = {"beta": "scale"}
     level = "beta"
 
     def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:

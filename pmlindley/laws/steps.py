@@ -40,6 +40,8 @@ class _Step:
     """A monotone map whose arguments are bound to parameter names, or to numbers."""
 
     parameters: ClassVar[Mapping[str, Domain]] = {}
+    # Any that is left out is a shape, or for a user's baseline is measured. "{k}" is k's name.
+    roles: ClassVar[Mapping[str, str]] = {}
     scale: ClassVar[Scale] = "log_odds"
     # Optional hooks; without them, the slope comes from autodiff and the inverse from a search.
     forward: Callable[..., Tensor]
@@ -122,6 +124,10 @@ class Baseline(_Step, Law):
     ----------
     parameters : dict of str to Domain
         The parameters, in order.
+    roles : dict of str to str, optional
+        What summaries call each parameter, such as "shape" or "rate". By default, `compose`
+        looks for a parameter that only stretches time. If it finds one, that is the scale or the
+        rate, and the others are shapes.
     level : str or None
         The parameter that sets the size of x, such as a rate. Searches and samplers solve it
         from the median.
@@ -202,6 +208,8 @@ class Generator(_Step):
     ----------
     parameters : dict of str to Domain
         The parameters, in order.
+    roles : dict of str to str, optional
+        What summaries call each parameter. By default it is a "shape".
     scale : {"log_odds", "log_cumulative_hazard", "gumbel"}
         How `forward` takes and returns a probability G with S = 1 - G: as log(G / S),
         log(-log S) or -log(-log G).

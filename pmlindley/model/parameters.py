@@ -75,4 +75,4 @@ class Parameters:
         """Invert `unconstrained`."""
         domains = enumerate(self.domains.values())
         with np.errstate(over="ignore"):
-            return np.stack([x._constrain(raw[..., i], True) for i, x in domains], axis=-1)
+            return np.stack([x._constrain(raw[..., i]) for i, x in domains], axis=-1)

@@ -1,5 +1,7 @@
 """The power Lindley law, and generators on it."""
 
+from types import MappingProxyType
+
 from pmlindley.distributions.family import Family
 from pmlindley.laws import baselines as b, generators as g
 from pmlindley.laws.steps import chain
@@ -242,5 +244,6 @@ class LindleyWeibull(Family):
     """
 
     parameters = ("alpha", "beta", "a")
+    roles = MappingProxyType({"a": "shape"})
     _law = chain(g.Rated(rate="alpha"), b.PowerLindley(alpha="beta", beta="a"))
     _acronyms = ("LW",)

@@ -1,5 +1,7 @@
 """The standard rivals, parameterised as in PyMC and PreliZ, or else as by their authors."""
 
+from types import MappingProxyType
+
 from pmlindley.distributions.family import Family
 from pmlindley.laws import baselines as b, gamma_baselines as gb, standard_baselines as sb
 
@@ -203,6 +205,7 @@ class InverseGaussian(Family):
     """
 
     parameters = ("mu", "lam")
+    roles = MappingProxyType({"mu": "mean", "lam": "shape"})
     _law = sb.InverseGaussian()
 
 
