@@ -6,6 +6,7 @@ from pathlib import Path
 import pmlindley
 
 sys.path.insert(0, str(Path(__file__).parent))
+from five_families import draw_five_families
 from generate import write_pages
 
 project, release = "pmlindley", pmlindley.__version__
@@ -40,3 +41,4 @@ maximum_signature_line_length = 88
 toc_object_entries_show_parents = "hide"
 
 write_pages(Path(__file__).parent / "generated")
+draw_five_families(Path(__file__).parent / "generated")
