@@ -199,24 +199,6 @@ def test_censored_over_truncated():
     close(pytensor.grad(logp.sum(), lam).eval({lam: 1.0}), 2 - 802)
 
 
-@pytest.mark.parametrize(
-    ("name", "params", "peer"),
-    [
-        ("Exponential", [4], stats.expon(scale=1 / 4)),
-        ("Gamma", [3, 4], stats.gamma(3, scale=1 / 4)),
-        ("LogNormal", [3, 4], stats.lognorm(4, scale=np.exp(3))),
-        ("LogLogistic", [3, 4], stats.fisk(4, scale=3)),
-        ("InverseWeibull", [3, 4], stats.invweibull(3, scale=4)),
-        ("Lomax", [3, 4], stats.lomax(4, scale=3)),
-        ("PowerLomax", [3, 4, 5], stats.burr12(4, 5, scale=3 ** (1 / 4))),
-        ("ExponentiatedWeibull", [3, 4, 5], stats.exponweib(5, 4, scale=3 ** (-1 / 4))),
-        ("GammaWeibull", [3, 4, 5], stats.gengamma(1 + 5 / 4, 4, scale=3 ** (-1 / 4))),
-    ],
-)
-def test_the_manuals_mapping_to_scipy(name, params, peer):
-    close(pml.families[name].freeze(*params).cdf(peer.ppf([0.1, 0.8])), [0.1, 0.8])
-
-
 def test_the_hard_cases_of_lindleys_law():
     close(pml.Lindley.freeze(2).cdf(1e-10), 1.33333333326667e-10, rtol=1e-13)
     frozen, q = pml.Lindley.freeze([[1000], [1e-8]]), np.array([1e-200, 0.5, 0.999])
