@@ -27,7 +27,7 @@ from pmlindley.estimation.prediction.forecast import ForecastAsked
 from pmlindley.estimation.prediction.pooling import of_undefined, undefined_shares
 from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.prediction.request import Context, Question, Request
-from pmlindley.estimation.ratios import with_ratios
+from pmlindley.estimation.ratios import with_ratios, with_roles
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
@@ -135,7 +135,9 @@ class Posterior:
         posterior = self._group("posterior")
         return {x: posterior[variable_name(x)].values for x in (*self._model.names, *self.priors)}
 
-    def summary(self, level: float = 0.95, *, interval: str = "equal-tailed") -> pd.DataFrame:
+    def summary(
+        self, level: float = 0.95, *, interval: str = "equal-tailed", roles: bool = False
+    ) -> pd.DataFrame:
         """Return each parameter's posterior, its R-hat and bulk ESS, and its prior.
 
         A coefficient on time, the hazard or the odds also has its median ``ratio``, with
@@ -146,6 +148,8 @@ class Posterior:
         level : float, default 0.95
         interval : {"equal-tailed", "hdi"}
             The highest-density interval is the shortest one that holds `level` of the draws.
+        roles : bool, default False
+            Whether to begin with a column, ``role``, that says what each parameter does.
         """
         mixing, rows = health.mixing(self._scalars), {}
         for name, values in self._entries.items():
@@ -153,7 +157,8 @@ class Posterior:
             rows[name] = checks.describe(values.ravel(), level, interval)
             rows[name] |= {"r_hat": r_hat, "ess": ess}
         frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
-        return with_ratios(self._model, frame.assign(prior=pd.Series(self.priors)), "median")
+        frame = with_ratios(self._model, frame.assign(prior=pd.Series(self.priors)), "median")
+        return with_roles(self._model, frame) if roles else frame
 
     def estimate(self, loss: str = "squared", *, asymmetry: float | None = None) -> pd.DataFrame:
         """Return each parameter's Bayes estimate: the value with the least expected loss.

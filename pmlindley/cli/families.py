@@ -25,6 +25,7 @@ def _describe(family: type[pml.Family]) -> dict[str, Any]:
         "k": len(family.parameters),
         "parameters": list(family.parameters),
         "domains": {name: str(domain) for name, domain in family.domains.items()},
+        "roles": dict(family.roles),
         "constraints": [str(link) for link in family._law.reparameterised if not link.is_kept],
         "acronyms": list(family._acronyms),
         "papers": [paper for paper, names in PAPERS.items() if family.__name__ in names],
@@ -43,16 +44,21 @@ def _any_knots(inner: int) -> tuple[float, ...]:
 def _flat(entry: dict[str, Any]) -> dict[str, Any]:
     domains = [f"{name} in {domain}" for name, domain in entry["domains"].items()]
     entry = entry | {"domains": domains, "formula": " ".join(entry["formula"])}
+    del entry["roles"]
     return {x: ", ".join(value) if isinstance(value, list) else value for x, value in entry.items()}
 
 
 def _detail(entry: dict[str, Any]) -> Page:
     flat = _flat(entry)
+    rows = [
+        {"parameter": name, "role": entry["roles"][name], "domain": domain}
+        for name, domain in entry["domains"].items()
+    ]
     labels = ("constraints", "acronyms", "papers", "notes")
     return [
         f"{entry['family']}: {entry['description']}",
         *(["", *(f"  {x}" for x in entry["formula"])] if entry["formula"] else []),
-        Table([{"parameter": name, "domain": x} for name, x in entry["domains"].items()]),
+        Table(rows),
         *([] if entry["law"] in entry["description"] else [f"Law: {entry['law']}"]),
         *(f"{label.capitalize()}: {flat[label]}" for label in labels if flat[label]),
     ]

@@ -133,6 +133,7 @@ def _side_by_side(
         Table(rows, styles={"log L": ".3f", "KS": ".4f"}, fold="objective"),
         Table(ranges if with_intervals else [], keys=2),
         effects.ratio_table({first.method: models[0]["ratios"]}),  # only the MLE fits a regression
+        display.roles_line(first._model),
         *(kinds if with_intervals else []),
         *effects.meanings(first._model),
         *display.constraint_lines(first),
@@ -142,7 +143,8 @@ def _side_by_side(
 
 def _document(first: Fit, seed: int | None, models: list[dict[str, Any]]) -> dict[str, Any]:
     data = describe_data(first.data)
-    return {"data": data, "formula": first.formula, "seed": seed, "models": models}
+    about = {"formula": first.formula, "roles": first._model.roles, "seed": seed}
+    return {"data": data, **about, "models": models}
 
 
 def print_fits(

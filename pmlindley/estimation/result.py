@@ -21,7 +21,7 @@ from pmlindley.estimation.prediction.forecast import ForecastAsked
 from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.prediction.request import Context, Question
 from pmlindley.estimation.problem import LifetimeProblem
-from pmlindley.estimation.ratios import with_ratios
+from pmlindley.estimation.ratios import NO_ROLES, with_ratios, with_roles
 from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.uncertainty import goodness, intervals, profiles
 from pmlindley.estimation.uncertainty.bootstrap import Plan
@@ -387,14 +387,22 @@ class Fit:
         plan = self._plan("bootstrap" if count else "", scheme, count, seed, n_jobs, client)
         return goodness.assess(self._problem, self._estimate, plan)
 
-    def summary(self) -> pd.DataFrame:
+    def summary(self, *, roles: bool = False) -> pd.DataFrame:
         """Return each parameter's ``estimate``, ``se``, and 95% Wald ``lower`` and ``upper``.
 
         A coefficient on time, the hazard or the odds also has its ``ratio``, with ``ratio_lower``
         and ``ratio_upper``. Where Wald intervals are unreliable, an `InferenceWarning` says why,
         as does ``attrs["caution"]``.
+
+        Parameters
+        ----------
+        roles : bool, default False
+            Whether to begin with a column of text, ``role``, that says what each parameter does.
         """
-        return announced(self._summary())
+        if roles and self.family is None:
+            raise ValueError(NO_ROLES)
+        frame = announced(self._summary())
+        return with_roles(self._model, frame) if roles else frame
 
     def _summary(self) -> pd.DataFrame:
         ends = self._inference.of_parameters("wald", 0.95)

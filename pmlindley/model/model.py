@@ -23,6 +23,7 @@ from pmlindley.model.parameters import Parameters
 from pmlindley.model.records import Records
 from pmlindley.model.regression import Formulas, Regression, as_written, lay_out
 from pmlindley.model.rough_fit import RoughFit, past_a_threshold, rough_fit
+from pmlindley.model.structure import EFFECTS
 from pmlindley.native.kernel import Floats
 
 
@@ -81,6 +82,15 @@ class Model(Parameters):
         #: As one row of the matrix: the mean of the design, and that mean less the reference.
         self.mean_row = self._joined(means, [-1] * len(self.groups))
         self.gap_row = self.mean_row - self._joined(references, [0] * len(self.groups))
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """Say what each of the parameters does."""
+        roles = {name: self.baseline.roles[name] for name in self.law_names}
+        for each in self.regressions:
+            kind = "log {} ratio" if each.target in EFFECTS else "effect on {}"
+            roles |= dict.fromkeys(each.design.names, kind.format(each.target))
+        return roles | {name: "group spread" for each in self.regressions for name in each.groups}
 
     def validate(self, values: Mapping[str, float]) -> None:
         """Refuse values outside their domains, or against a joint constraint."""

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pmlindley.estimation.handbuilt.result import ModelFit
+from pmlindley.estimation.ratios import with_roles
 from pmlindley.estimation.result import Fit
 from pmlindley.model.regression import with_formula
 from pmlindley.model.specification import moved_references
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from pmlindley.bayes.handbuilt.posterior import ModelPosterior
     from pmlindley.bayes.posterior import Posterior
     from pmlindley.data.lifetimes import Lifetimes
+    from pmlindley.model.model import Model
 
 _STUDY_ROWS, _MODEL_ROWS = 60, 40
 _FLAGS = {
@@ -125,6 +127,12 @@ def figures_line(figures: Mapping[str, Any], style: str | None = None) -> str:
     return ", ".join(f"{label} = {text}" for label, text in cells.items() if text)
 
 
+def roles_line(model: Model) -> str:
+    """Give the roles of a law's parameters, for a table that has no room for them."""
+    named = [f"{name} ({role})" for name in model.law_names if (role := model.roles[name])]
+    return f"Parameters: {', '.join(named)}." * bool(named)
+
+
 def fit_page(fit: Fit, intervals: pd.DataFrame | None = None, extra: Sequence[str] = ()) -> Page:
     """Show the estimates and the verdict, by default with Wald intervals where there are any."""
     frame = fit._summary()
@@ -143,7 +151,8 @@ def fit_page(fit: Fit, intervals: pd.DataFrame | None = None, extra: Sequence[st
         *extra,
         verdict_line(fit),
     ]
-    tables = [Table(records(frame)), ratios, *cause_page(fit._model, fit.data, fit._values[None])]
+    estimates = Table(records(with_roles(fit._model, frame)), optional=["role"])
+    tables = [estimates, ratios, *cause_page(fit._model, fit.data, fit._values[None])]
     return [fit._title(), data_line(fit.data), *tables, *filter(None, lines)]
 
 
@@ -172,6 +181,7 @@ def _posterior_page(post: Posterior) -> Page:
         data_line(post.data),
         Table(rows, optional=["mean", "sd"], styles={"r_hat": ".3f", "ess": ".0f"}),
         effects.ratio_table({"posterior": effects.ratios(post._model, frame, "median")}),
+        roles_line(post._model),
         "95% equal-tailed intervals.",
         *cause_page(post._model, post.data, post._draws.values[::10]),
         *effects.meanings(post._model),
@@ -244,6 +254,7 @@ def versus_page(post: Posterior, versus: pd.DataFrame, extra: Sequence[str] = ()
         data_line(post.data),
         Table(records(versus[columns]), fold="mle_lower" if has_mle else None),
         effects.ratio_table(ratios),
+        roles_line(post._model),
         f"{percent(about['level'])} intervals: {kinds}.",
         *effects.meanings(post._model),
         *cause_page(post._model, post.data, post._draws.values[::10]),

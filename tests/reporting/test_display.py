@@ -27,10 +27,19 @@ def test_fit(glass):
     shows(pml.fit(glass, "Weibull", "ad", fixed={"alpha": 2}), "objective", "Fixed: alpha = 2")
 
 
+def test_roles_are_printed_and_join_a_summary_only_on_request():
+    fit = pml.fit(pml.datasets.load("lung_cancer"), "Gamma", formula="age")
+    shows(fit, "role", "shape", "rate", "log time ratio")
+    assert fit.summary(roles=True)["role"].tolist() == ["shape", "rate", "log time ratio"]
+    assert fit.summary().to_numpy().dtype == float
+
+
 @pytest.mark.filterwarnings("ignore::pmlindley.SamplingWarning")
 def test_posterior(glass):
     post = pml.sample(glass, "Lindley", draws=20, seed=1)
     shows(post, "Priors", post.priors["median"], "80 draws", "Do not trust")
+    shows(post, "theta (rate, shape)")
+    assert post.summary(roles=True)["role"].to_dict() == {"theta": "rate, shape", "median": ""}
 
 
 def test_comparison(glass):

@@ -27,6 +27,7 @@ from pmlindley.counts import require_count
 from pmlindley.estimation.handbuilt.findings import Subject
 from pmlindley.estimation.handbuilt.fitting import fit_if_possible
 from pmlindley.estimation.handbuilt.result import REBUILD, ModelFit, needs_a_family
+from pmlindley.estimation.ratios import NO_ROLES
 from pmlindley.model.handbuilt.evaluation import as_tensor
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.snapshot import Snapshot
@@ -137,6 +138,7 @@ class ModelPosterior(Posterior):
         *,
         names: str | Sequence[str] | None = None,
         interval: str = "equal-tailed",
+        roles: bool = False,
     ) -> pd.DataFrame:
         """Return each entry's posterior, its R-hat and bulk ESS, and its variable's prior.
 
@@ -146,7 +148,11 @@ class ModelPosterior(Posterior):
         names : str or list of str, optional
             Variables or entries; by default, all.
         interval : {"equal-tailed", "hdi"}
+        roles : bool, default False
+            Only a family's parameters have roles, so True is refused.
         """
+        if roles:
+            raise ValueError(NO_ROLES)
         draws = {name: self._entries[name] for name in self._subject.chosen(names)}
         mixing, rows = health.mixing(self._dataset(draws)), {}
         for index, (name, values) in enumerate(draws.items()):

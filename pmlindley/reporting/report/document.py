@@ -126,8 +126,11 @@ def _average(evidence: Evidence) -> dict[str, Any] | None:
 def _leader(evidence: Evidence, name: str) -> dict[str, Any]:
     fit = evidence.fitted[name]
     summary = fit._summary() if fit.family else fit._summary().loc[main_entries(fit)[0]]
+    roles = {x: {"Role": role} for x, role in fit._model.roles.items()} if fit.family else {}
     parameters = [
-        {"Parameter": x, "Estimate": value, "s.e.": se, "95% interval": _interval(low, high)}
+        {"Parameter": x}
+        | roles.get(x, {})
+        | {"Estimate": value, "s.e.": se, "95% interval": _interval(low, high)}
         for x, value, se, low, high in summary[["estimate", "se", "lower", "upper"]].itertuples()
     ]
     leader = {
