@@ -18,6 +18,12 @@ def names() -> list[str]:
     Returns
     -------
     list of str
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> pml.datasets.names()[:3]
+    ['glass_fibres', 'kevlar49', 'bladder_cancer']
     """
     return list(_DATASETS)
 
@@ -39,6 +45,13 @@ def info(name: str) -> DatasetInfo:
     ------
     ValueError
         For an unknown name. The message gives the nearest ones.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> about = pml.datasets.info("guinea_pigs")
+    >>> about.n, about.unit, about.source
+    (72, 'days', 'Bjerkedal 1960')
     """
     key = str(name).strip().lower()
     if key in _DATASETS:
@@ -68,6 +81,12 @@ def load(name: str) -> Lifetimes:
     ------
     ValueError
         For an unknown name. The message gives the nearest ones.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> pml.datasets.load("lung_cancer").describe()
+    '228 units: 165 failed, 63 right censored'
     """
     from pmlindley.data.sample_files import load_sample
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
 
     from pmlindley.distributions.frozen import FrozenDistribution
+    from pmlindley.model.specification import FamilyLike
 
 __all__ = ["distributions", "shape_surface"]
 
@@ -37,6 +38,14 @@ def distributions(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> laws = [pml.Weibull.freeze(alpha=shape, beta=1) for shape in (0.8, 2)]
+    >>> ax = pml.plots.distributions(laws, "hazard")
+    >>> [line.get_label() for line in ax.lines]
+    ['alpha = 0.8, beta = 1', 'alpha = 2, beta = 1']
     """
     from pmlindley.reporting.plots.distribution import plot_distributions
 
@@ -45,7 +54,7 @@ def distributions(
 
 
 def shape_surface(
-    family: Any,
+    family: FamilyLike,
     x: tuple[str, ArrayLike],
     y: tuple[str, ArrayLike],
     fixed: Mapping[str, float] | None = None,
@@ -73,6 +82,14 @@ def shape_surface(
     Returns
     -------
     matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> x, y = ("alpha", [1, 2, 3]), ("beta", [0.5, 1, 2])
+    >>> ax = pml.plots.shape_surface("PowerLindley", x, y, measure="quantiles")
+    >>> ax.get_xlabel(), ax.get_ylabel()
+    ('alpha', 'beta')
     """
     from pmlindley.reporting.plots.distribution import plot_shape_surface
 

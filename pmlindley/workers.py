@@ -26,6 +26,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from pmlindley.counts import LimitError, require_count, require_within_limit
+from pmlindley.hints import Seed
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -45,14 +46,14 @@ _is_worker = ContextVar("is_worker", default=False)
 _engine = ContextVar[Engine | None]("engine", default=None)
 
 
-def whole_seed(seed: Any) -> int:
+def whole_seed(seed: Seed) -> int:
     """Turn a user's seed, generator or None into a number that reproduces the run."""
     if seed is None or isinstance(seed, np.random.Generator | np.random.RandomState):
         return int(np.random.default_rng(seed).integers(2**31))
     return require_count(seed, "seed", least=0)
 
 
-def seed_sequence(seed: Any) -> np.random.SeedSequence:
+def seed_sequence(seed: Seed) -> np.random.SeedSequence:
     """Return the root of the streams that tasks draw from."""
     return np.random.SeedSequence(whole_seed(seed))
 

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,11 +15,12 @@ import pandas as pd
 from pmlindley.bayes.health import SamplingWarning
 from pmlindley.compatibility import pareto_shape
 from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.hints import CredibleKind, LossName
 from pmlindley.native.kernel import Floats
 from pmlindley.wording import briefly
 
-LOSSES = ("squared", "absolute", "linex")
-INTERVALS = ("equal-tailed", "hdi")
+LOSSES = get_args(LossName)
+INTERVALS = get_args(CredibleKind)
 #: Beyond this Pareto shape, as for LOO, no practical number of draws gives an average.
 MAX_PARETO_K = 0.7
 # With fewer draws there is no tail to fit.

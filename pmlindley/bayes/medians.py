@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import pytensor.tensor as pt
 
 from pmlindley.distributions.family import require_known
 from pmlindley.distributions.lookup import resolve
 from pmlindley.laws.coordinates import complete
-from pmlindley.laws.stable import real
+from pmlindley.laws.stable import Tensor, real
+from pmlindley.model.specification import FamilyLike
 
 
-def parameters_from_median(family: Any, median: Any, **shapes: Any) -> dict[str, Any]:
+def parameters_from_median(
+    family: FamilyLike, median: pt.TensorLike, **shapes: pt.TensorLike
+) -> dict[str, Tensor]:
     """Solve a family's rate or scale from its median, differentiably.
 
     The median and the shapes are far less correlated than the papers' parameters, so NUTS
@@ -33,6 +34,8 @@ def parameters_from_median(family: Any, median: Any, **shapes: Any) -> dict[str,
 
     Examples
     --------
+    >>> import pmlindley as pml
+    >>> import pymc as pm
     >>> params = pml.parameters_from_median(pml.PowerLindley, median=120.0, alpha=1.5)
     >>> round(float(pm.icdf(pml.PowerLindley.dist(**params), 0.5).eval()), 6)
     120.0

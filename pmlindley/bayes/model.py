@@ -15,6 +15,7 @@ from pmlindley.bayes.observed import register
 from pmlindley.bayes.ordering import component_order
 from pmlindley.bayes.priors import (
     PriorBuilder,
+    Priors,
     checked_priors,
     fixed_values,
     median_names,
@@ -23,6 +24,7 @@ from pmlindley.bayes.priors import (
 from pmlindley.counts import require_count
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Data, Seed
 from pmlindley.laws.coordinates import free_splines
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import conditions
@@ -36,7 +38,7 @@ from pmlindley.model.observed.recording import Recording
 from pmlindley.model.placement import placement
 from pmlindley.model.records import Records
 from pmlindley.model.regression import RESERVED, Formulas
-from pmlindley.model.specification import specify
+from pmlindley.model.specification import FamilyLike, specify
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel
 from pmlindley.workers import whole_seed
@@ -242,7 +244,7 @@ class PriorModel:
 
 
 def build_model(
-    data: Any, family: Any, *, priors: Mapping[str, Any] | None = None, formula: Formulas = None
+    data: Data, family: FamilyLike, *, priors: Priors | None = None, formula: Formulas = None
 ) -> pm.Model:
     """Return a plain PyMC model that samples a family's shapes and its median.
 
@@ -265,18 +267,27 @@ def build_model(
     Returns
     -------
     pymc.Model
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> import pymc as pm
+    >>> priors = {"median": pm.LogNormal.dist(0.5, 1.0)}
+    >>> model = pml.build_model(pml.datasets.load("glass_fibres"), "Weibull", priors=priors)
+    >>> sorted(variable.name for variable in model.free_RVs)
+    ['alpha', 'median']
     """
     return PriorModel.checked(data, family, priors, formula).observed_model()
 
 
 def prior_predictive(
-    data: Any,
-    family: Any,
+    data: Data,
+    family: FamilyLike,
     *,
-    priors: Mapping[str, Any] | None = None,
+    priors: Priors | None = None,
     formula: Formulas = None,
     draws: int = 500,
-    seed: Any = None,
+    seed: Seed = None,
 ) -> Any:
     """Draw parameters from the priors, and lifetimes for the sample's units from those.
 
@@ -291,6 +302,13 @@ def prior_predictive(
     -------
     InferenceData or DataTree
         With the groups ``prior`` and ``prior_predictive``.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> drawn = pml.prior_predictive([12.0, 30.0, 41.0], "Exponential", draws=100, seed=1)
+    >>> drawn.prior_predictive["lifetime"].shape  # chains, draws, units
+    (1, 100, 3)
     """
     model = build_model(data, family, priors=priors, formula=formula)
     draws = require_count(draws, "draws")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 import numpy as np
 import pandas as pd
@@ -31,12 +31,28 @@ from pmlindley.estimation.ratios import with_ratios, with_roles
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.experiments.scheme import Scheme
+from pmlindley.hints import (
+    Cause,
+    ContrastScale,
+    Covariates,
+    CredibleKind,
+    LossName,
+    OneOrMoreNumbers,
+    Panels,
+    QuantityName,
+    Seed,
+)
+from pmlindley.laws.stable import Tensor
 from pmlindley.model.causes import cause_codes
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model, variable_name
 from pmlindley.model.records import TooLittleInformation
 from pmlindley.native.kernel import Floats
 from pmlindley.workers import whole_seed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # So many draws show where a posterior lies.
 _TYPICAL_DRAWS = 25
@@ -74,7 +90,12 @@ class Posterior:
     """
 
     def __init__(
-        self, data: Lifetimes, model: Model, given: Mapping[str, Any], run: Run, idata: Any
+        self,
+        data: Lifetimes,
+        model: Model,
+        given: Mapping[str, Tensor | float | None],
+        run: Run,
+        idata: Any,
     ) -> None:
         self._model, self._given, self._run = model, dict(given), run
         self.data, self.formula, self.idata = data, model.formula, idata
@@ -136,7 +157,7 @@ class Posterior:
         return {x: posterior[variable_name(x)].values for x in (*self._model.names, *self.priors)}
 
     def summary(
-        self, level: float = 0.95, *, interval: str = "equal-tailed", roles: bool = False
+        self, level: float = 0.95, *, interval: CredibleKind = "equal-tailed", roles: bool = False
     ) -> pd.DataFrame:
         """Return each parameter's posterior, its R-hat and bulk ESS, and its prior.
 
@@ -160,7 +181,9 @@ class Posterior:
         frame = with_ratios(self._model, frame.assign(prior=pd.Series(self.priors)), "median")
         return with_roles(self._model, frame) if roles else frame
 
-    def estimate(self, loss: str = "squared", *, asymmetry: float | None = None) -> pd.DataFrame:
+    def estimate(
+        self, loss: LossName = "squared", *, asymmetry: float | None = None
+    ) -> pd.DataFrame:
         """Return each parameter's Bayes estimate: the value with the least expected loss.
 
         Parameters
@@ -186,7 +209,13 @@ class Posterior:
         return estimate_table(self._entries, Loss.of(loss, asymmetry))
 
     def group_effects(self, level: float = 0.95) -> pd.DataFrame:
-        """Give what `Fit.group_effects` gives, as the posterior median with a credible interval."""
+        """Give what `Fit.group_effects` gives, as the posterior median with a credible interval.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that each interval holds.
+        """
         require_level(level)
         index, draws = self._model.group_index(), self._draws.values[:, len(self._model.names) :]
         lower, median, upper = credible_interval(draws, level)
@@ -209,6 +238,11 @@ class Posterior:
         The median life, B10 life and mean life stay well determined when the parameters are not.
         In a regression they are those of a unit at the mean of the design.
 
+        Parameters
+        ----------
+        level : float, default 0.95
+            The probability that each interval holds.
+
         Returns
         -------
         DataFrame
@@ -221,15 +255,15 @@ class Posterior:
 
     def predict(
         self,
-        quantity: str = "survival",
-        at: Any = None,
+        quantity: QuantityName = "survival",
+        at: OneOrMoreNumbers | None = None,
         *,
-        covariates: Any = None,
+        covariates: Covariates | None = None,
         given: float | None = None,
         average: bool = False,
-        cause: Any = None,
+        cause: Cause | None = None,
         level: float = 0.95,
-        interval: str = "equal-tailed",
+        interval: CredibleKind = "equal-tailed",
     ) -> pd.DataFrame:
         """Give what `Fit.predict` gives, as the posterior median with a credible interval.
 
@@ -244,17 +278,17 @@ class Posterior:
 
     def contrast(
         self,
-        quantity: str,
-        at: Any = None,
-        first: Any = None,
-        second: Any = None,
-        scale: str = "difference",
+        quantity: QuantityName,
+        at: OneOrMoreNumbers | None = None,
+        first: Covariates | None = None,
+        second: Covariates | None = None,
+        scale: ContrastScale = "difference",
         *,
         given: float | None = None,
         average: bool = False,
-        cause: Any = None,
+        cause: Cause | None = None,
         level: float = 0.95,
-        interval: str = "equal-tailed",
+        interval: CredibleKind = "equal-tailed",
     ) -> pd.DataFrame:
         """Give what `Fit.contrast` gives, as the posterior median with a credible interval.
 
@@ -267,7 +301,7 @@ class Posterior:
         sides = PredictionAsked(quantity, at, None, given, average, cause)
         return announced(self._answer(ContrastAsked(sides, first, second, scale), level, interval))
 
-    def forecast(self, ahead: Any, *, level: float = 0.95) -> pd.DataFrame:
+    def forecast(self, ahead: OneOrMoreNumbers, *, level: float = 0.95) -> pd.DataFrame:
         """Give what `Fit.forecast` gives, with the count's posterior predictive interval.
 
         Parameters
@@ -317,8 +351,14 @@ class Posterior:
         table.attrs = about | table.attrs
         return table
 
-    def posterior_predictive(self, draws: int = 1000, *, seed: Any = None) -> Floats:
+    def posterior_predictive(self, draws: int = 1000, *, seed: Seed = None) -> Floats:
         """Draw a new, uncensored lifetime for every unit, between its entry and its cutoff.
+
+        Parameters
+        ----------
+        draws : int, default 1000
+            How many lifetimes to draw for each unit.
+        seed : int or Generator, optional
 
         Returns
         -------
@@ -327,12 +367,27 @@ class Posterior:
         return checks.posterior_predictive(self._draws, require_count(draws, "draws"), seed)
 
     def predictive_check(
-        self, *, level: float = 0.95, draws: int = 200, seed: Any = None, scheme: Any = None
+        self,
+        *,
+        level: float = 0.95,
+        draws: int = 200,
+        seed: Seed = None,
+        scheme: Scheme | str | None = None,
     ) -> pd.DataFrame:
         """Compare the Kaplan-Meier or Turnbull estimate with those of replicated samples.
 
         The replicates are truncated, censored and recorded as the data were, or by a `Scheme`.
         ``attrs["scheme"]`` says how.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The share of the replicates that the band holds.
+        draws : int, default 200
+            The number of replicated samples.
+        seed : int or Generator, optional
+        scheme : Scheme or str, optional
+            How the replicates are censored and recorded; by default, as the data show.
 
         Returns
         -------
@@ -356,7 +411,14 @@ class Posterior:
         """
         return influence.sensitivity(self._draws)
 
-    def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+    # A grid of panels is an array of Axes, unless there is only one.
+    @overload
+    def plot(
+        self, kind: Literal["marginals", "pairs"], *, ax: Panels = None, **options: Any
+    ) -> Any: ...
+    @overload
+    def plot(self, kind: str = ..., *, ax: Axes | None = None, **options: Any) -> Axes: ...
+    def plot(self, kind: str = "survival", *, ax: Panels = None, **options: Any) -> Any:
         """Draw the posterior with the MLE marked, and return the axes.
 
         Parameters
@@ -373,7 +435,13 @@ class Posterior:
         return plot_posterior(self, kind, ax=ax, **options)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the posterior, with its data, to a file that `load` opens."""
+        """Write the posterior, with its data, to a file that `load` opens.
+
+        Parameters
+        ----------
+        path : path-like
+            A file that is already there is replaced.
+        """
         from pmlindley.reporting.saving.writing import save
 
         save(self, path)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pymc as pm
@@ -24,6 +24,9 @@ from pmlindley.model.model import Model, variable_name
 from pmlindley.model.placement import placement
 from pmlindley.model.records import Records, describe_one_sided, require_information
 from pmlindley.model.rough_fit import RoughFit
+
+#: By name, an unnamed PyMC distribution or a fixed number.
+Priors: TypeAlias = Mapping[str, Tensor | float]
 
 #: The standard deviation of the log median, and of the effect of a covariate's standard deviation,
 #: in spreads of log time. The median's is also this many times the distance of its extrapolation.

@@ -3,34 +3,40 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import xarray as xr
 
 from pmlindley.bayes.draws import representable
 from pmlindley.bayes.effort import Plan, plan, until_healthy
+from pmlindley.bayes.handbuilt.posterior import ModelPosterior
 from pmlindley.bayes.handbuilt.sampling import sample_model
 from pmlindley.bayes.health import SamplingWarning
 from pmlindley.bayes.model import PriorModel, group_dimensions
 from pmlindley.bayes.pointwise import unit_groups
 from pmlindley.bayes.posterior import Posterior, Run
-from pmlindley.bayes.priors import fixed_values
+from pmlindley.bayes.priors import Priors, fixed_values
 from pmlindley.bayes.samplers import sampler_for
 from pmlindley.compatibility import as_inference_data
 from pmlindley.distributions.family import require_known
 from pmlindley.estimation.fitting import is_hand_built
 from pmlindley.estimation.verdict.remarks import improper_threshold, short_follow_up
+from pmlindley.hints import Data, PyMCModel, Seed
 from pmlindley.model.handbuilt.snapshot import Potentials, Snapshot
 from pmlindley.model.model import variable_name
 from pmlindley.model.regression import Formulas
-from pmlindley.model.specification import categories_without_failures, warn_of_many_levels
+from pmlindley.model.specification import (
+    FamilyLike,
+    categories_without_failures,
+    warn_of_many_levels,
+)
 from pmlindley.workers import whole_seed
 
 
-def _require_variables(prior: PriorModel, wanted: Any) -> None:
+def _require_variables(prior: PriorModel, wanted: str | Sequence[str] | None) -> None:
     if not prior.pymc.free_RVs:
         rest = "fit gives the group effects" if prior.model.groups else "there is nothing to sample"
         raise ValueError(f"priors: every parameter is fixed, so {rest}")
@@ -72,14 +78,33 @@ def _sample_family(prior: PriorModel, effort: Plan, seed: int) -> Posterior:
     return result
 
 
+@overload
 def sample(
-    data: Any,
-    family: Any = None,
+    data: PyMCModel,
+    family: None = None,
     *,
-    priors: Mapping[str, Any] | None = None,
+    potentials: Potentials = None,
+    seed: Seed = None,
+    **sample_kwargs: Any,
+) -> ModelPosterior: ...
+@overload
+def sample(
+    data: Data,
+    family: FamilyLike,
+    *,
+    priors: Priors | None = None,
+    formula: Formulas = None,
+    seed: Seed = None,
+    **sample_kwargs: Any,
+) -> Posterior: ...
+def sample(
+    data: Data | PyMCModel,
+    family: FamilyLike | None = None,
+    *,
+    priors: Priors | None = None,
     formula: Formulas = None,
     potentials: Potentials = None,
-    seed: Any = None,
+    seed: Seed = None,
     **sample_kwargs: Any,
 ) -> Posterior:
     """Sample the posterior of `build_model`'s model, or of your own, with NUTS.
@@ -109,6 +134,17 @@ def sample(
     -----
     SamplingWarning
         If the last run still misses the marks.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> post = pml.sample(pml.datasets.load("glass_fibres"), "Weibull", seed=1)
+    >>> post.diagnostics["ok"]
+    True
+    >>> post.versus_mle().loc[["beta"], ["mle", "median"]].round(1)
+               mle  median
+    parameter
+    beta       1.6     1.6
     """
     options = dict(sample_kwargs)
     if seed is not None and "random_seed" in options:

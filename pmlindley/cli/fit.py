@@ -16,6 +16,8 @@ from pmlindley.counts import LimitError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pmlindley.hints import ConfidenceKind
+
 
 def _ends(text: str) -> tuple[float | None, float | None]:
     lower, upper = (float(end) if end.strip() else None for end in text.split(":"))
@@ -47,7 +49,7 @@ def _fits(
 
 def _intervals(
     fits: dict[str, pml.Fit | str],
-    kind: str | None,
+    kind: ConfidenceKind | None,
     wanted: bool,
     seed: int,
     scheme: Any,
@@ -145,7 +147,7 @@ def fit(
     fixed: tuple[str, ...],
     bounds: tuple[str, ...],
     start: tuple[str, ...],
-    interval: str | None,
+    interval: ConfidenceKind | None,
     level: float | None,
     replicates: int,
     scheme: str | None,

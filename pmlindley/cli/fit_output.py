@@ -55,7 +55,8 @@ def _models(fits: Fits, intervals: Intervals, level: float) -> list[dict[str, An
         model |= {"params": fit.params, "se": fit.se, "lower": {}, "upper": {}}
         model |= {"interval": None, "level": None, "objective": fit.objective}
         if isinstance(ends := intervals.get(method), pd.DataFrame):
-            model |= ends.to_dict() | {"interval": ends.attrs["kind"], "level": ends.attrs["level"]}
+            model |= {end: ends[end].to_dict() for end in ends.columns}
+            model |= {"interval": ends.attrs["kind"], "level": ends.attrs["level"]}
         table = pd.DataFrame({x: pd.Series(model[x], dtype=float) for x in _BY_PARAMETER})
         model["ratios"] = effects.ratios(fit._model, table, "params")
         model["group_effects"] = effects.fitted_group_rows(fit, level)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes, complete_rows
+from pmlindley.hints import Numbers
 
 
-def as_lifetimes(data: Any, formula: str | Sequence[str] | None = None) -> Lifetimes:
+def as_lifetimes(data: object, formula: str | Sequence[str] | None = None) -> Lifetimes:
     """Accept a `Lifetimes`, an array of exact times, or another library's table of lifetimes.
 
     The formula shows which of a table's columns are covariates, and which rows of a sample read
@@ -24,7 +25,7 @@ def as_lifetimes(data: Any, formula: str | Sequence[str] | None = None) -> Lifet
     is_table = any(isinstance(data, getattr(sys.modules.get(x), name, ())) for x, name in tables)
     if is_table or (isinstance(data, np.ndarray) and data.dtype.names):
         return _read_table(data, formula)
-    return Lifetimes(data)
+    return Lifetimes(cast("Numbers", data))  # which refuses anything else
 
 
 def _read_table(data: Any, formula: str | Sequence[str] | None) -> Lifetimes:

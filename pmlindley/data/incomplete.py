@@ -50,6 +50,6 @@ def missing_covariates(
     names = names_in(formula)
     gaps = covariates[[x for x in covariates.columns if x in names or "." in names]].isna()
     lacking = " or ".join(show(name) for name in gaps.columns[gaps.any()])
-    rows = gaps.to_numpy(bool).any(axis=1)
+    rows = gaps.any(axis=1).to_numpy(bool)
     counted = rows if weights is None or not lacking else rows & (weights > 0)
     return counted, f"covariate {lacking} is missing"

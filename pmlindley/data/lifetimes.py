@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
 
@@ -22,9 +22,11 @@ from pmlindley.data.columns import (
 from pmlindley.data.incomplete import missing_covariates
 from pmlindley.data.labels import label_from
 from pmlindley.data.rows import RowError, refuse_rows
+from pmlindley.hints import Cause, Covariates, OneOrMoreNumbers
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from numpy.typing import ArrayLike, DTypeLike
 
 _ARRAYS = ("lower", "upper", "entry", "cutoff", "weights")
@@ -94,7 +96,8 @@ class Lifetimes:
 
     Examples
     --------
-    >>> Lifetimes([3, 5, 6], [1, 1, 0], weights=[1, 1, 8]).describe()
+    >>> import pmlindley as pml
+    >>> pml.Lifetimes([3, 5, 6], [1, 1, 0], weights=[1, 1, 8]).describe()
     '10 units: 2 failed, 8 right censored'
     """
 
@@ -103,14 +106,14 @@ class Lifetimes:
 
     def __init__(
         self,
-        time: ArrayLike,
+        time: OneOrMoreNumbers,
         event: ArrayLike | None = None,
         *,
-        entry: ArrayLike | None = None,
-        cutoff: ArrayLike | None = None,
-        cause: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
-        covariates: pd.DataFrame | Mapping[str, Any] | None = None,
+        entry: OneOrMoreNumbers | None = None,
+        cutoff: ArrayLike | Sequence[float | None] | None = None,
+        cause: ArrayLike | Sequence[Cause | None] | None = None,
+        weights: OneOrMoreNumbers | None = None,
+        covariates: Covariates | None = None,
         name: str | None = None,
         unit: str | None = None,
         label: str | None = None,
@@ -118,22 +121,22 @@ class Lifetimes:
         lower = upper = _positive_times(time)
         if event is not None:
             upper = np.where(as_events(event, len(lower)), lower, np.inf)
-        given = {"time": time, "event": event, "entry": entry, "cutoff": cutoff, "weights": weights}
-        given |= {"cause": cause}
+        given: dict[str, object] = {"time": time, "event": event, "entry": entry, "cutoff": cutoff}
+        given |= {"weights": weights, "cause": cause}
         label = _label_of([time], unit) if label is None else label
         self._contents = _assemble(lower, upper, given, covariates, name, unit, label)
 
     @classmethod
     def from_intervals(
         cls,
-        lower: ArrayLike,
-        upper: ArrayLike,
+        lower: ArrayLike | Sequence[float | None],
+        upper: ArrayLike | Sequence[float | None],
         *,
-        entry: ArrayLike | None = None,
-        cutoff: ArrayLike | None = None,
-        cause: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
-        covariates: pd.DataFrame | Mapping[str, Any] | None = None,
+        entry: OneOrMoreNumbers | None = None,
+        cutoff: ArrayLike | Sequence[float | None] | None = None,
+        cause: ArrayLike | Sequence[Cause | None] | None = None,
+        weights: OneOrMoreNumbers | None = None,
+        covariates: Covariates | None = None,
         name: str | None = None,
         unit: str | None = None,
         label: str | None = None,
@@ -152,6 +155,12 @@ class Lifetimes:
         Returns
         -------
         Lifetimes
+
+        Examples
+        --------
+        >>> import pmlindley as pml
+        >>> pml.Lifetimes.from_intervals([0, 2, 5], [2, 5, float("inf")]).describe()
+        '3 units: 1 right censored, 1 left censored, 1 interval censored'
         """
         given = {
             "lower": lower,
@@ -168,8 +177,8 @@ class Lifetimes:
     @classmethod
     def progressive(
         cls,
-        time: ArrayLike,
-        removed: ArrayLike,
+        time: OneOrMoreNumbers,
+        removed: OneOrMoreNumbers,
         *,
         name: str | None = None,
         unit: str | None = None,
@@ -193,7 +202,8 @@ class Lifetimes:
 
         Examples
         --------
-        >>> Lifetimes.progressive([2, 5, 9], [3, 0, 1]).describe()
+        >>> import pmlindley as pml
+        >>> pml.Lifetimes.progressive([2, 5, 9], [3, 0, 1]).describe()
         '7 units: 3 failed, 4 right censored'
         """
         failures = cls(time, name=name, unit=unit, label=label)
@@ -362,7 +372,10 @@ class Lifetimes:
         import pandas as pd
 
         if (self.is_exact | self.is_right).all():
-            columns = {"time": self.lower, "event": self.is_exact.astype(np.int64)}
+            columns: dict[Hashable, ArrayLike] = {
+                "time": self.lower,
+                "event": self.is_exact.astype(np.int64),
+            }
         else:
             columns = {"lower": self.lower, "upper": self.upper}
         if self.entry.any():
@@ -380,10 +393,15 @@ class Lifetimes:
                 columns[name] = column
         return pd.DataFrame(columns, copy=True)
 
-    def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
-        """Draw the Kaplan-Meier or Turnbull estimate, or for "ttt" the total time on test.
+    def plot(self, kind: str = "survival", *, ax: Axes | None = None, **options: Any) -> Axes:
+        """Draw the Kaplan-Meier or Turnbull estimate, or the total time on test; return the axes.
 
-        The estimate takes the options ``level`` and ``log``. The axes are returned.
+        Parameters
+        ----------
+        kind : {"survival", "ttt"}
+        ax : matplotlib.axes.Axes, optional
+        **options
+            For the estimate: the ``level`` of its band, and ``log`` for a logarithmic x axis.
         """
         from pmlindley.reporting.plots.data import plot_data
 
@@ -423,7 +441,7 @@ def _require_rows(times: np.ndarray) -> None:
         raise ValueError("the sample is empty: there are no times.")
 
 
-def _positive_times(time: Any) -> np.ndarray:
+def _positive_times(time: object) -> np.ndarray:
     times = as_floats(time, "time")
     _require_rows(times)
     if not (times.min() > 0 and times.max() < np.inf):
@@ -435,7 +453,7 @@ def _positive_times(time: Any) -> np.ndarray:
     return times
 
 
-def _interval_ends(lower: Any, upper: Any) -> tuple[np.ndarray, np.ndarray]:
+def _interval_ends(lower: object, upper: object) -> tuple[np.ndarray, np.ndarray]:
     start = as_floats(lower, "lower")
     _require_rows(start)
     end = as_floats(upper, "upper", rows=len(start))
@@ -456,7 +474,7 @@ def _assemble(
     lower: np.ndarray,
     upper: np.ndarray,
     given: dict[str, Any],
-    covariates: Any,
+    covariates: Covariates | None,
     name: str | None,
     unit: str | None,
     label: str | None,
@@ -498,7 +516,7 @@ def _require_before_cutoff(
     )
 
 
-def _covariate_frame(covariates: Any, rows: int) -> pd.DataFrame | None:
+def _covariate_frame(covariates: Covariates | None, rows: int) -> pd.DataFrame | None:
     from pmlindley.data.covariates import as_frame
 
     frame = as_frame(covariates)

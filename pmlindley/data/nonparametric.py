@@ -11,10 +11,10 @@ from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.rows import refuse_rows
 from pmlindley.data.turnbull import innermost_masses
+from pmlindley.hints import Data
 
 if TYPE_CHECKING:
     import pandas as pd
-    from numpy.typing import ArrayLike
 
 
 def needs_turnbull(data: Lifetimes) -> bool:
@@ -29,7 +29,7 @@ def units_from(times: np.ndarray, ages: np.ndarray, counts: np.ndarray) -> np.nd
 
 
 def product_limit(
-    data: Lifetimes | ArrayLike,
+    data: Data,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Return the distinct failure times, the failures and units at risk there, and the survival.
 
@@ -59,7 +59,7 @@ def product_limit(
     return times, events, at_risk, np.cumprod((at_risk - events) / at_risk)
 
 
-def kaplan_meier(data: Lifetimes | ArrayLike, *, level: float = 0.95) -> pd.DataFrame:
+def kaplan_meier(data: Data, *, level: float = 0.95) -> pd.DataFrame:
     """Estimate the survival function from exact and right-censored times.
 
     Late entry and counts are respected. With late entry the estimate is conditional on
@@ -82,6 +82,16 @@ def kaplan_meier(data: Lifetimes | ArrayLike, *, level: float = 0.95) -> pd.Data
     -----
     UserWarning
         If the estimate reaches 0 before later units enter, so that it ignores them.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> data = pml.Lifetimes([3, 5, 6, 9, 12], event=[1, 0, 1, 1, 0])
+    >>> pml.kaplan_meier(data)[["time", "at_risk", "survival"]].round(3)
+       time  at_risk  survival
+    0   3.0        5     0.800
+    1   6.0        3     0.533
+    2   9.0        2     0.267
     """
     import pandas as pd
     from scipy.special import ndtri
@@ -113,7 +123,7 @@ def kaplan_meier(data: Lifetimes | ArrayLike, *, level: float = 0.95) -> pd.Data
     )
 
 
-def turnbull(data: Lifetimes | ArrayLike) -> pd.DataFrame:
+def turnbull(data: Data) -> pd.DataFrame:
     """Estimate the survival function under any censoring and truncation, by maximum likelihood.
 
     This is the estimate of Turnbull (1976), with Frydman's (1994) intervals for truncation.
@@ -138,6 +148,15 @@ def turnbull(data: Lifetimes | ArrayLike) -> pd.DataFrame:
     UserWarning
         If truncation splits the units into sets that cannot be compared, so that some get no
         mass, or if the estimate has not converged.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> data = pml.Lifetimes.from_intervals([0, 1, 4, 4], [2, 3, 6, 5])
+    >>> pml.turnbull(data)[["lower", "upper", "mass"]].round(3)
+       lower  upper  mass
+    0    1.0    2.0   0.5
+    1    4.0    5.0   0.5
     """
     import pandas as pd
 
@@ -147,7 +166,7 @@ def turnbull(data: Lifetimes | ArrayLike) -> pd.DataFrame:
     )
 
 
-def aalen_johansen(data: Lifetimes) -> pd.DataFrame:
+def aalen_johansen(data: Data) -> pd.DataFrame:
     """Estimate each cause's cumulative incidence: the share that has failed of it by each time.
 
     This is the estimate of Aalen and Johansen (1978), for exact and right-censored times. Late
@@ -163,6 +182,17 @@ def aalen_johansen(data: Lifetimes) -> pd.DataFrame:
     DataFrame
         Indexed by the distinct failure times, with a column for each cause, and one labelled None
         if some failures have none. A row adds up to one less the Kaplan-Meier estimate.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> data = pml.Lifetimes([2, 4, 5, 8], [1, 1, 0, 1], cause=["wear", "crack", None, "wear"])
+    >>> pml.aalen_johansen(data)
+    cause  crack  wear
+    time
+    2.0     0.00  0.25
+    4.0     0.25  0.25
+    8.0     0.25  0.75
     """
     import pandas as pd
 

@@ -128,6 +128,25 @@ def read_lifetimes(
     ------
     ValueError
         If the file is missing, too large, invalid or ambiguous.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> import io
+    >>> file = io.StringIO('''Life (h),Status
+    ... 120,failed
+    ... 340,suspended''')
+    >>> pml.read_lifetimes(file)
+    <Lifetimes, 2 units: 1 failed, 1 right censored; in h>
+
+    Between dates, a unit with no end is censored on the day that the records stop.
+
+    >>> import pandas as pd
+    >>> log = pd.DataFrame({"fitted": ["2022-01-01", "2022-06-01"], "broke": ["2022-02-01", ""]})
+    >>> pml.read_lifetimes(log, start="fitted", end="broke", as_of="2022-06-30").to_frame()
+       time  event
+    0  31.0      1
+    1  29.0      0
     """
     _check_choices(decimal=decimal, layout=layout, date_order=date_order)
     if header is not None and not (type(header) is int and header >= 0):

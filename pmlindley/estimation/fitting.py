@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import cast, overload
 
 import numpy as np
 import pymc as pm
@@ -15,32 +15,58 @@ from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import ParameterError
 from pmlindley.estimation.estimate import Estimate, estimate
 from pmlindley.estimation.handbuilt.fitting import fit_model
+from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.objectives.summands import require_method
 from pmlindley.estimation.one_sided import bound_scale, can_be_bounded
 from pmlindley.estimation.problem import LifetimeProblem
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.search.constraints import Constraints, checked_values
+from pmlindley.hints import Bounds, Data, PyMCModel
 from pmlindley.model.handbuilt.snapshot import Potentials, Snapshot
 from pmlindley.model.model import Model
 from pmlindley.model.records import TooLittleInformation, require_information
 from pmlindley.model.regression import Formulas
 from pmlindley.model.specification import (
+    FamilyLike,
     categories_without_failures,
     moved_references,
     specify,
     warn_of_many_levels,
 )
+from pmlindley.native.kernel import Floats
 from pmlindley.progress import show_progress
 from pmlindley.wording import listed
 
 
+@overload
 def fit(
-    data: Any,
-    family: Any = None,
+    data: PyMCModel,
+    family: None = None,
     method: str = "mle",
     *,
     fixed: Mapping[str, float] | None = None,
-    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+    bounds: Bounds | None = None,
+    start: Mapping[str, float] | None = None,
+    potentials: Potentials = None,
+) -> ModelFit: ...
+@overload
+def fit(
+    data: Data,
+    family: FamilyLike,
+    method: str = "mle",
+    *,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
+    start: Mapping[str, float] | None = None,
+    formula: Formulas = None,
+) -> Fit: ...
+def fit(
+    data: Data | PyMCModel,
+    family: FamilyLike | None = None,
+    method: str = "mle",
+    *,
+    fixed: Mapping[str, float] | None = None,
+    bounds: Bounds | None = None,
     start: Mapping[str, float] | None = None,
     formula: Formulas = None,
     potentials: Potentials = None,
@@ -85,15 +111,25 @@ def fit(
 
     Examples
     --------
-    >>> round(pml.fit(pml.datasets.load("glass_fibres"), "Weibull").loglik, 4)
-    -15.2068
+    >>> import pmlindley as pml
+    >>> fit = pml.fit(pml.datasets.load("glass_fibres"), "Weibull")
+    >>> fit.status, round(fit.loglik, 2)
+    ('converged', -15.21)
+    >>> {name: round(value, 2) for name, value in fit.params.items()}
+    {'alpha': 5.78, 'beta': 1.63}
+
+    With covariates, a coefficient is the log of the factor by which they stretch the lifetime.
+
+    >>> lung = pml.datasets.load("lung_cancer")
+    >>> round(pml.fit(lung, "Weibull", formula="age + sex").params["sex[T.male]"], 2)
+    -0.38
     """
     method = require_method(method)
     unsuited = {"family": family, "formula": formula, "method": None if method == "mle" else method}
     if is_hand_built(data, potentials, **unsuited):
         return fit_model(Snapshot(data, potentials), fixed, bounds, start)
     data = as_lifetimes(data, formula)
-    model = specify(family, data, formula)
+    model = specify(cast("FamilyLike", family), data, formula)
     require_one_grouping(model)
     constraints = Constraints.of(model, fixed, bounds)
     first_guess = checked_values(model, start, "start")
@@ -114,7 +150,7 @@ def fit(
     return Fit(data, model, method, constraints, found)
 
 
-def is_hand_built(data: Any, potentials: Potentials, **for_samples: Any) -> bool:
+def is_hand_built(data: object, potentials: Potentials, **for_samples: object) -> bool:
     """Tell a PyMC model from a sample, and refuse the arguments that belong to the other."""
     if not isinstance(data, pm.Model):
         if potentials is not None:
@@ -143,7 +179,7 @@ def require_one_grouping(model: Model) -> None:
         )
 
 
-def _with_progress(problem: LifetimeProblem, extra: Any) -> Estimate:
+def _with_progress(problem: LifetimeProblem, extra: Floats | None) -> Estimate:
     title = f"Fitting {len(problem.model.names)} parameters of {problem.model.owner}, step"
     with show_progress(title, None) as advance:
         problem.objective.on_step = partial(advance, 1, "")

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
@@ -21,6 +21,7 @@ from pmlindley.estimation.uncertainty.cautions import InferenceWarning
 from pmlindley.estimation.uncertainty.ties import before_rounding
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, refuse_idle
+from pmlindley.hints import Cluster, Seed
 from pmlindley.model.records import Records
 from pmlindley.model.structure import parameter_of
 from pmlindley.native.kernel import Floats
@@ -69,7 +70,9 @@ def _least(fitted: LifetimeProblem, samples: list[Records], columns: slice) -> F
     return np.concatenate([search(fitted.on(part)).values[:, 0] for part in parts])
 
 
-def _ratios(null: LifetimeProblem, alternative: LifetimeProblem, samples: list[Records]) -> Any:
+def _ratios(
+    null: LifetimeProblem, alternative: LifetimeProblem, samples: list[Records]
+) -> list[float]:
     width = null.model.mean_row.shape[1]
     with np.errstate(invalid="ignore"):
         gains = _least(null, samples, slice(width)) - _least(
@@ -108,9 +111,9 @@ def likelihood_ratio_test(
     alternative: Fit,
     *,
     bootstrap: int = 0,
-    seed: Any = None,
+    seed: Seed = None,
     n_jobs: int = 1,
-    client: Any = None,
+    client: Cluster = None,
     scheme: Scheme | str | None = None,
 ) -> LikelihoodRatioTest:
     """Test a model against one that contains it.
@@ -142,6 +145,14 @@ def likelihood_ratio_test(
     InferenceWarning
         If the chi-squared law does not hold: on an edge, at a limit, on a ridge, with a close rival
         optimum, or far from a quadratic likelihood. Also if an added intercept is tested too.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> data = pml.datasets.load("guinea_pigs")
+    >>> test = pml.likelihood_ratio_test(pml.fit(data, "Exponential"), pml.fit(data, "Weibull"))
+    >>> round(test.statistic, 1), test.df, test.p_value < 0.001
+    (34.5, 1, True)
     """
     if not bootstrap:
         refuse_idle(scheme)

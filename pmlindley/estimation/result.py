@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import pandas as pd
 
@@ -30,11 +30,25 @@ from pmlindley.estimation.uncertainty.inference import Inference
 from pmlindley.estimation.verdict.remarks import short_follow_up
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, refuse_idle
+from pmlindley.hints import (
+    Cause,
+    Cluster,
+    ConfidenceKind,
+    ContrastScale,
+    Covariates,
+    OneOrMoreNumbers,
+    Panels,
+    QuantityName,
+    Seed,
+)
 from pmlindley.model.causes import cause_codes, cause_laws
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.regression import with_formula
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Fit:
@@ -111,7 +125,7 @@ class Fit:
         return self._at_zeros()._in_full()
 
     @property
-    def cause_distributions(self) -> dict[Any, FrozenDistribution]:
+    def cause_distributions(self) -> dict[Cause, FrozenDistribution]:
         """By label, the law that each cause of a series would have alone, as `distribution` is."""
         return cause_laws(self._at_zeros(), self.data)
 
@@ -157,7 +171,7 @@ class Fit:
     def _inference(self) -> Inference:
         return Inference(self._problem, self._estimate)
 
-    def _plan(self, kind: str, scheme: Any, *settings: Any) -> Plan | None:
+    def _plan(self, kind: str, scheme: Scheme | str | None, *settings: Any) -> Plan | None:
         """Plan a bootstrap, if that is the `kind` of what is wanted."""
         if kind == "bootstrap":
             return Plan(Experiment.of([self._model], self.data, scheme), *settings)
@@ -166,13 +180,13 @@ class Fit:
 
     def confint(
         self,
-        kind: str | None = None,
+        kind: ConfidenceKind | None = None,
         *,
         level: float = 0.95,
         replicates: int = 1000,
-        seed: Any = None,
+        seed: Seed = None,
         n_jobs: int = 1,
-        client: Any = None,
+        client: Cluster = None,
         scheme: Scheme | str | None = None,
     ) -> pd.DataFrame:
         """Return confidence intervals, as columns ``lower`` and ``upper`` indexed by parameter.
@@ -200,11 +214,11 @@ class Fit:
         InferenceWarning
             If this kind of interval is unreliable for this fit.
         """
-        kind = self._inference.kind(kind, level)
-        plan = self._plan(kind, scheme, replicates, seed, n_jobs, client)
-        return announced(self._inference.of_parameters(kind, level, plan))
+        chosen = self._inference.kind(kind, level)
+        plan = self._plan(chosen, scheme, replicates, seed, n_jobs, client)
+        return announced(self._inference.of_parameters(chosen, level, plan))
 
-    def profile(self, name: str, values: Any = None) -> pd.DataFrame:
+    def profile(self, name: str, values: OneOrMoreNumbers | None = None) -> pd.DataFrame:
         """Return the profile likelihood of one parameter.
 
         Parameters
@@ -226,17 +240,17 @@ class Fit:
 
     def predict(
         self,
-        quantity: str = "survival",
-        at: Any = None,
+        quantity: QuantityName = "survival",
+        at: OneOrMoreNumbers | None = None,
         *,
-        covariates: Any = None,
+        covariates: Covariates | None = None,
         given: float | None = None,
         average: bool = False,
-        cause: Any = None,
+        cause: Cause | None = None,
         level: float = 0.95,
-        kind: str | None = None,
+        kind: ConfidenceKind | None = None,
         replicates: int = 1000,
-        seed: Any = None,
+        seed: Seed = None,
         scheme: Scheme | str | None = None,
     ) -> pd.DataFrame:
         """Estimate a feature of the law, with a confidence interval.
@@ -278,19 +292,19 @@ class Fit:
 
     def contrast(
         self,
-        quantity: str,
-        at: Any = None,
-        first: Any = None,
-        second: Any = None,
-        scale: str = "difference",
+        quantity: QuantityName,
+        at: OneOrMoreNumbers | None = None,
+        first: Covariates | None = None,
+        second: Covariates | None = None,
+        scale: ContrastScale = "difference",
         *,
         given: float | None = None,
         average: bool = False,
-        cause: Any = None,
+        cause: Cause | None = None,
         level: float = 0.95,
-        kind: str | None = None,
+        kind: ConfidenceKind | None = None,
         replicates: int = 1000,
-        seed: Any = None,
+        seed: Seed = None,
         scheme: Scheme | str | None = None,
     ) -> pd.DataFrame:
         """Set a quantity at one setting of the covariates against the same at another.
@@ -319,12 +333,12 @@ class Fit:
 
     def forecast(
         self,
-        ahead: Any,
+        ahead: OneOrMoreNumbers,
         *,
         level: float = 0.95,
-        kind: str | None = None,
+        kind: ConfidenceKind | None = None,
         replicates: int = 1000,
-        seed: Any = None,
+        seed: Seed = None,
         scheme: Scheme | str | None = None,
     ) -> pd.DataFrame:
         """Forecast the number of failures among the right-censored units of the sample.
@@ -349,7 +363,7 @@ class Fit:
         question: Question,
         level: float = 0.95,
         kind: str | None = None,
-        scheme: Any = None,
+        scheme: Scheme | str | None = None,
         *bootstrap: Any,
     ) -> pd.DataFrame:
         """Tabulate an answer, leaving any caution in the table's ``attrs``."""
@@ -362,9 +376,9 @@ class Fit:
         self,
         *,
         bootstrap: int = 0,
-        seed: Any = None,
+        seed: Seed = None,
         n_jobs: int = 1,
-        client: Any = None,
+        client: Cluster = None,
         scheme: Scheme | str | None = None,
     ) -> goodness.GoodnessOfFit:
         """Measure the goodness of fit.
@@ -431,7 +445,12 @@ class Fit:
         )[0]
         return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper}, index=index)
 
-    def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+    # A grid of panels is an array of Axes, unless there is only one.
+    @overload
+    def plot(self, kind: Literal["profile"], *, ax: Panels = None, **options: Any) -> Any: ...
+    @overload
+    def plot(self, kind: str = ..., *, ax: Axes | None = None, **options: Any) -> Axes: ...
+    def plot(self, kind: str = "survival", *, ax: Panels = None, **options: Any) -> Any:
         """Draw the fit against the data, and return the axes.
 
         Parameters
@@ -449,7 +468,13 @@ class Fit:
         return plot_fit(self, kind, ax=ax, **options)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the fit, with its data, to a JSON file that `load` opens."""
+        """Write the fit, with its data, to a JSON file that `load` opens.
+
+        Parameters
+        ----------
+        path : path-like
+            A file that is already there is replaced.
+        """
         from pmlindley.reporting.saving.writing import save
 
         save(self, path)

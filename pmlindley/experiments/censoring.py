@@ -190,7 +190,7 @@ def censoring_of(records: Records, scheme: Scheme, overrun: float = 0.0) -> Cens
     if kind == "progressive":
         return Removals(records, scheme.removals or _removals_shown(records))
     stop = scheme.failures or int(failures.sum())
-    stop = max(round(stop * records.n), 1) if stop < 1 else stop
+    stop = max(round(stop * records.n), 1) if stop < 1 else int(stop)
     if stop > records.n:
         raise ValueError(f"the scheme stops at failure {stop}, but there are {records.n} units")
     return Removals(records, np.r_[np.zeros(stop - 1), records.n - stop])

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pmlindley.counts import require_count
+from pmlindley.hints import Numbers, OneOrMoreNumbers
 
 CENSORINGS = ("complete", "type1", "type2", "progressive", "random", "units")
 
 
-def _times(value: Any, name: str) -> tuple[float, ...]:
+def _times(value: object, name: str) -> tuple[float, ...]:
     try:
         times = np.array(value, dtype=float, ndmin=1)
     except (TypeError, ValueError):
@@ -23,7 +25,7 @@ def _times(value: Any, name: str) -> tuple[float, ...]:
     return tuple(times.tolist())
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
@@ -55,17 +57,31 @@ class Scheme:
 
     Examples
     --------
+    >>> import pmlindley as pml
     >>> pml.Scheme(failures=12, rounding=0.5).censoring
     'type2'
     """
 
     censoring: str | None = None
-    end: Any = None
-    failures: Any = None
-    removals: Any = None
-    inspections: Any = None
-    rounding: Any = None
-    by: Any = None
+    end: tuple[float, ...] | None = None
+    failures: float | None = None
+    removals: tuple[int, ...] | None = None
+    inspections: tuple[float, ...] | None = None
+    rounding: float | None = None
+    by: tuple[str, ...] | None = None
+
+    if TYPE_CHECKING:
+        # The arguments are looser than the fields, which `__post_init__` makes of them.
+        def __init__(
+            self,
+            censoring: str | None = None,
+            end: OneOrMoreNumbers | None = None,
+            failures: float | None = None,
+            removals: Numbers | None = None,
+            inspections: OneOrMoreNumbers | None = None,
+            rounding: float | None = None,
+            by: str | Sequence[str] | None = None,
+        ) -> None: ...
 
     def __post_init__(self) -> None:
         if self.censoring is not None and self.censoring not in CENSORINGS:
@@ -117,7 +133,7 @@ class Scheme:
         return f"Scheme({', '.join(given)})"
 
 
-def as_scheme(scheme: Any) -> Scheme:
+def as_scheme(scheme: Scheme | str | None) -> Scheme:
     """Take a user's scheme, the name of one, or None."""
     if isinstance(scheme, Scheme):
         return scheme
@@ -126,7 +142,7 @@ def as_scheme(scheme: Any) -> Scheme:
     return Scheme(scheme)
 
 
-def refuse_idle(scheme: Any) -> None:
+def refuse_idle(scheme: Scheme | str | None) -> None:
     """Refuse a scheme that was given where nothing is drawn."""
     if scheme is not None:
         raise ValueError("a scheme says how to draw samples, so it needs a bootstrap")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,11 @@ _LARGEST_LOG_TIME, _LARGEST_LOG_ODDS = 690.0, 1e100
 
 
 def aligned(
-    model: Model, values: Floats, matrix: Floats, log_times: Floats, onto: Any = None
+    model: Model,
+    values: Floats,
+    matrix: Floats,
+    log_times: Floats,
+    onto: Floats | FrozenDistribution | None = None,
 ) -> Floats:
     """Return the log times at which the baseline has each row's own F; infinite if it never has.
 
@@ -30,7 +33,7 @@ def aligned(
         return log_times - shift
     target = model.at_origin(values) if onto is None else onto
     if not isinstance(target, FrozenDistribution):
-        target = model.frozen(values, onto[None])
+        target = model.frozen(values, target[None])
     with np.errstate(all="ignore"):
         own = model.frozen(values, matrix)._at(log_times)
         return target._log_quantile((own.cdf - own.sf).clip(-_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS))
@@ -47,7 +50,9 @@ def on_one_law(
     return rescaled(model, values, records, unit), unit
 
 
-def rescaled(model: Model, values: Floats, records: Records, onto: Any = None) -> Records:
+def rescaled(
+    model: Model, values: Floats, records: Records, onto: Floats | FrozenDistribution | None = None
+) -> Records:
     """Return a sample with its times `aligned`. One beyond them all is censored at the last."""
     if not model.regressions:
         return records

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,7 +62,7 @@ class Averaged(FrozenDistribution):
     def _shape(self) -> tuple[int, ...]:
         return self._components._shape[:-1]
 
-    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+    def _mapped(self, function: Callable[[Floats], Floats]) -> Self:
         def by_component(x: Floats) -> Floats:
             return np.stack([function(each) for each in np.moveaxis(x, -1, 0)], axis=-1)
 
@@ -85,20 +85,20 @@ class Averaged(FrozenDistribution):
             return LogValues(density, cdf, sf, density - sf, np.where(cdf < -37, cdf, np.log(-sf)))
 
     @property
-    def _lower_end(self) -> Any:
+    def _lower_end(self) -> Floats:
         return np.min(np.atleast_1d(self._components._lower_end), axis=-1)
 
-    def _mixed_odds(self, log_odds: Any) -> Any:
+    def _mixed_odds(self, log_odds: Floats | float) -> Floats | float:
         if np.ndim(log_odds) == 0:
             return log_odds
         return self._mixed(log_expit(log_odds)) - self._mixed(log_expit(-log_odds))
 
     @property
-    def _floor(self) -> Any:
+    def _floor(self) -> Floats | float:
         return self._mixed_odds(self._components._floor)
 
     @property
-    def _ceiling(self) -> Any:
+    def _ceiling(self) -> Floats | float:
         return self._mixed_odds(self._components._ceiling)
 
     def _log_quantile(self, log_odds: Floats) -> Floats:
@@ -135,11 +135,11 @@ class Averaged(FrozenDistribution):
         )
         return np.where(terms[..., is_far].sum(axis=-1) > _STILL_GROWING * total, np.inf, total)
 
-    def mean(self) -> Any:
+    def mean(self) -> Floats:
         """Average the components' means."""
         return self._total(self._components.mean() * np.exp(self._log_weights))
 
-    def mean_residual_life(self, t: ArrayLike) -> Any:
+    def mean_residual_life(self, t: ArrayLike) -> Floats:
         """Average over the components, as they stand among the survivors."""
         lives = self._components.mean_residual_life(np.asarray(t, dtype=float)[..., None])
         return self._total(self.among_survivors(t, lives))
@@ -151,11 +151,12 @@ class Averaged(FrozenDistribution):
         return np.where(shares == 0, 0.0, shares * values)
 
 
-def over_rows(law: Any, shares: Floats) -> Averaged:
+def over_rows(law: FrozenFamily | Averaged, shares: Floats) -> Averaged:
     """Mix each run of as many laws as there are `shares`, along the last axis."""
     log_weights, lead = np.log(shares), law._shape[:-1]
     if isinstance(law, Averaged):
-        law, log_weights = law._components, (log_weights[:, None] + law._log_weights).ravel()
+        log_weights = (log_weights[:, None] + law._log_weights).ravel()
+        law = law._components
     shape = law._shape
     runs = law._mapped(lambda x: np.broadcast_to(x, shape).reshape(*lead, -1, len(log_weights)))
     return Averaged(runs, log_weights)

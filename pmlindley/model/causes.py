@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pytensor.tensor as pt
@@ -15,9 +15,11 @@ from pmlindley.distributions.composition import compose
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
 from pmlindley.distributions.named_law import NamedLaw
+from pmlindley.hints import Cause
 from pmlindley.laws.constructions import Shifted
 from pmlindley.laws.generators import HazardIntercept, Intercept, LehmannII, Scaled
 from pmlindley.laws.law import Competing, log_cause_shares
+from pmlindley.laws.steps import Generated
 from pmlindley.model.averaged import Averaged
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel, elementwise
@@ -55,7 +57,9 @@ def cause_codes(family: type[NamedLaw], data: Lifetimes) -> Floats:
     return causes.codes.astype(float)
 
 
-def cause_index(family: type[NamedLaw], data: Lifetimes, quantity: Any, cause: Any) -> int | None:
+def cause_index(
+    family: type[NamedLaw], data: Lifetimes, quantity: str, cause: Cause | None
+) -> int | None:
     """Return the input of the series that a prediction of incidence is about."""
     if not (isinstance(quantity, str) and quantity == "incidence"):
         if cause is not None:
@@ -73,8 +77,8 @@ def cause_parameters(family: type[NamedLaw]) -> list[list[str]]:
     return [[*law.domains] for law in next(family._law.parts(Competing)).inputs]
 
 
-def _alone(family: Any, index: int, params: dict[str, Any]) -> FrozenFamily:
-    parts = family._recipe[1]
+def _alone(family: type[NamedLaw], index: int, params: dict[str, Floats]) -> FrozenFamily:
+    parts = vars(family)["_recipe"][1]
     if isinstance(family._law, Competing):
         return FrozenFamily(family, params)._input(index)
     if parts[0] not in _FOR_EACH_INPUT:
@@ -83,12 +87,13 @@ def _alone(family: Any, index: int, params: dict[str, Any]) -> FrozenFamily:
             '"incidence" instead'
         )
     inner = _alone(parts[1], index, params)
-    own: Any = compose(parts[0], inner.family)
-    pairs = zip(own._law.generator.domains, family._law.generator.domains, strict=True)
+    own = compose(parts[0], inner.family)
+    steps = (cast(Generated, x._law).generator.domains for x in (own, family))
+    pairs = zip(*steps, strict=True)
     return FrozenFamily(own, inner.params | {name: params[outer] for name, outer in pairs})
 
 
-def cause_laws(law: FrozenFamily, data: Lifetimes) -> dict[Any, FrozenDistribution]:
+def cause_laws(law: FrozenFamily, data: Lifetimes) -> dict[Cause, FrozenDistribution]:
     """Return the law that each cause would have if it were the only one."""
     if not uses_causes(law.family, data):
         raise ValueError("a law for each cause needs a Series, fitted to data with causes")
@@ -108,7 +113,7 @@ def cause_shares(law: FrozenFamily, log_x: Floats) -> Floats:
     return elementwise(_kernel(law.family), log_x.clip(-1e4, 1e4), *law.params.values())
 
 
-def incidence(law: Any, index: int, times: Floats, age: float = 0.0) -> Floats:
+def incidence(law: FrozenDistribution, index: int, times: Floats, age: float = 0.0) -> Floats:
     """Return the chance that a unit of some age fails of one cause by each time.
 
     That is the cause's mean share over the quantiles between the two, which is smooth and bounded.
@@ -122,7 +127,7 @@ def incidence(law: Any, index: int, times: Floats, age: float = 0.0) -> Floats:
     log_mass = alive + np.log(-np.expm1(after - alive))
     log_odds = np.logaddexp(before, log_mass + log_expit(_NODES))
     log_odds -= np.logaddexp(after, log_mass + log_expit(-_NODES))
-    law = law._mapped(lambda x: x[..., None])
-    shares = cause_shares(law, law._log_quantile(np.maximum(log_odds, -1e4)))[index]
+    by_node = cast("FrozenFamily", law)._mapped(lambda x: x[..., None])
+    shares = cause_shares(by_node, by_node._log_quantile(np.maximum(log_odds, -1e4)))[index]
     failing = np.exp(log_mass - alive)[..., 0]
     return np.where(failing == 0, 0.0, failing * (shares @ _WEIGHTS))

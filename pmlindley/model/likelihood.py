@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 import pytensor.tensor as pt
 
@@ -11,10 +11,10 @@ from pmlindley.laws.likelihood import Kinds, encode
 from pmlindley.model.records import Records
 from pmlindley.model.structure import Structure
 from pmlindley.native.building import building_quickly
-from pmlindley.native.kernel import Kernel
+from pmlindley.native.kernel import Floats, Kernel
 
 
-def columns_of(records: Records) -> tuple[Kinds, dict[str, Any]]:
+def columns_of(records: Records) -> tuple[Kinds, dict[str, Floats]]:
     """Restate a sample as the columns that its kinds name, and its ``weight``."""
     kinds, columns = encode(
         records.lower, records.upper, records.entry, records.cutoff, records.cause

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family, validated
@@ -97,7 +97,7 @@ class Model(Parameters):
         validated(self.baseline, {x: values[x] for x in self.law_names if x in values})
         super().validate({x: values[x] for x in values if x not in self.law_names})
 
-    def _joined(self, parts: Sequence[Floats], codes: Sequence[Any], rows: int = 1) -> Floats:
+    def _joined(self, parts: Sequence[Floats], codes: Sequence[ArrayLike], rows: int = 1) -> Floats:
         """Set each regression's columns side by side, and the groups' numbers after them."""
         matrix = np.zeros((rows, sum(map(len, self._origins)) + len(codes)))
         for block, part, origin in zip(self.blocks, parts, self._origins, strict=True):
@@ -109,7 +109,7 @@ class Model(Parameters):
             matrix[:, term.column] = column
         return matrix
 
-    def encode(self, covariates: Any) -> Floats:
+    def encode(self, covariates: pd.DataFrame) -> Floats:
         """Return the matrix of a table of covariates. A row with no known group is in a new one."""
         codes = [term.grouping.codes(covariates) for term in self.groups]
         for term, numbers in zip(self.groups, codes, strict=True):
@@ -158,7 +158,7 @@ class Model(Parameters):
         """Name the PyMC variable that holds one of the values."""
         return variable_name(f"{name}_at_mean" if name in self.drifting else name)
 
-    def vector(self, draws: Mapping[Any, Any]) -> Floats:
+    def vector(self, draws: Mapping[str, ArrayLike]) -> Floats:
         """Put the values of a PyMC model's variables in order, on the last axis."""
         scalars = np.stack([np.asarray(draws[self.source(x)], float) for x in self.names], axis=-1)
         effects = [np.asarray(draws[variable_name(term.name)], float) for term in self.groups]
@@ -232,7 +232,7 @@ class Model(Parameters):
 
     def frozen(self, values: Floats, matrix: Floats) -> FrozenDistribution:
         """Freeze the law of each row, on a new last axis, averaged over its unknown effects."""
-        shifts, variances = self.shifts(values, matrix), dict[int, Any]()
+        shifts, variances = self.shifts(values, matrix), dict[int, Floats]()
         for term in self.groups:
             if (unknown := (term.codes(matrix) < 0) | (not self._has_effects(values))).any():
                 own = unknown * values[..., term.sd, None] ** 2

@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from pmlindley.data.files.options import option
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Flags, Indices
 from pmlindley.native.kernel import Floats
 
 
-def _sorted_rows(keys: Sequence[Any], rows: Any) -> tuple[Any, Any]:
+def _sorted_rows(keys: Sequence[np.ndarray], rows: Indices) -> tuple[Indices, Flags]:
     """Sort rows by each key in turn, and mark those that differ from the one before."""
     rows, is_new = rows.copy(), np.arange(len(rows)) == 0
     for key in keys:
@@ -73,14 +73,14 @@ class Records:
         counts = np.add.reduceat(every.counts[order], np.flatnonzero(is_new)).astype(float)
         return every.at(order[is_new], counts)
 
-    def at(self, rows: Any, counts: Floats | None = None) -> Records:
+    def at(self, rows: Indices | Flags | slice, counts: Floats | None = None) -> Records:
         """Take some rows, perhaps with other counts."""
         times = (x[rows] for x in (self.lower, self.upper, self.entry, self.cutoff))
         counts = self.counts[rows] if counts is None else counts
         return Records(*times, counts, self.covariates[rows], self.cause[rows])  # type: ignore[call-arg]
 
     @classmethod
-    def of_times(cls, times: Floats, censored: Any) -> Records:
+    def of_times(cls, times: Floats, censored: Flags) -> Records:
         """Merge exact and right-censored times."""
         failures = len(times) - np.count_nonzero(censored)
         times = np.concatenate(
@@ -101,12 +101,12 @@ class Records:
         return int(self.counts.sum())
 
     @cached_property
-    def is_exact(self) -> Any:
+    def is_exact(self) -> Flags:
         """Mark the exact times."""
         return self.lower == self.upper
 
     @cached_property
-    def is_right(self) -> Any:
+    def is_right(self) -> Flags:
         """Mark the right-censored times."""
         return self.upper == np.inf
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import qr
 
 from pmlindley.model.identifiability import (
@@ -68,7 +68,7 @@ def redundant_without_replicates(model: Model, fixed: Mapping[str, float]) -> li
     if model.names[term.sd] in fixed or len(model.blocks) > 1:
         return []
 
-    def quantiles(law: Mapping[str, Any], sd: Any = 0.5) -> Floats:
+    def quantiles(law: Mapping[str, ArrayLike], sd: ArrayLike = 0.5) -> Floats:
         values = np.zeros((len(STENCIL), len(model.names)))
         for index, name in enumerate(model.law_names):
             values[:, index] = np.ravel(law[name])
@@ -89,7 +89,7 @@ def redundant_parameters(model: Model, matrix: Floats, fixed: Mapping[str, float
     log_odds = LOG_ODDS[::4] if rows.shape[1] > _WIDE else LOG_ODDS
     shifts = [shift[None, :, None] for shift in _ordinary_shifts(model, rows)]
 
-    def quantiles(law: Mapping[str, Any], moved: int | None = None) -> Floats:
+    def quantiles(law: Mapping[str, ArrayLike], moved: int | None = None) -> Floats:
         values = np.hstack([np.broadcast_to(law[x], (len(STENCIL), 1)) for x in model.law_names])
         steps = [x + STENCIL[:, None, None] * (i == moved) for i, x in enumerate(shifts)]
         return fingerprint(model.law_at(values, steps), log_odds)

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
+from pmlindley.hints import Indices
 from pmlindley.model.structure import EFFECTS, parameter_of
 from pmlindley.native.kernel import Floats
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from pmlindley.data.design import Design
     from pmlindley.data.groups import Grouping
 
@@ -60,12 +63,12 @@ class Regression:
     mean: Floats
     reference: Floats
 
-    def columns(self, covariates: Any) -> Floats:
+    def columns(self, covariates: pd.DataFrame) -> Floats:
         """Return the covariates, `encoded`."""
         return encoded(self.design, covariates)
 
 
-def encoded(design: Design, covariates: Any) -> Floats:
+def encoded(design: Design, covariates: pd.DataFrame | None) -> Floats:
     """Return a column for each coefficient, and then one for any offset."""
     matrix = design.matrix(covariates)
     return np.c_[matrix, design.offset(covariates)] if design.has_offset else matrix
@@ -127,7 +130,7 @@ class Block(NamedTuple):
     columns: slice
     offset: int | None = None
 
-    def times(self, values: Any, matrix: Floats) -> Any:
+    def times(self, values: Floats, matrix: Floats) -> Floats:
         """Return the predictor, without its group effects, for each row of `matrix`."""
         shift = values[..., self.coefficients] @ matrix[:, self.columns].T
         return shift if self.offset is None else shift + matrix[:, self.offset]
@@ -151,7 +154,7 @@ class GroupTerm(NamedTuple):
         column = sd.removeprefix(f"{prefix}sd_")
         return f"{prefix}effect_{column}", f"{prefix}z_{column}"
 
-    def codes(self, matrix: Floats) -> Any:
+    def codes(self, matrix: Floats) -> Indices:
         """Return each row's group, or -1 for a new one."""
         return matrix[:, self.column].astype(np.intp)
 

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast
+from typing import TypeAlias
 
 import numpy as np
 
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.distributions.family import Family
 from pmlindley.distributions.lookup import resolve
+from pmlindley.hints import Indices
 from pmlindley.laws.splines import Spline
+from pmlindley.laws.steps import Baseline
 from pmlindley.model.model import Model
 from pmlindley.model.placement import default_knots
 from pmlindley.model.redundancy import redundant_parameters
 from pmlindley.model.regression import Formulas, Regression, learn, prefix_of
 from pmlindley.model.structure import parameter_of
 from pmlindley.wording import briefly
+
+#: A family, a baseline, or a name, an acronym or a composition.
+FamilyLike: TypeAlias = type[Family] | type[Baseline] | str
 
 # A category with more levels than this is better served by group effects.
 _MANY_LEVELS = 50
@@ -45,7 +52,7 @@ def _at_its_mean(regression: Regression, data: Lifetimes) -> Regression:
     return replace(regression, reference=np.where(is_number, regression.mean, 0.0))
 
 
-def specify(family: Any, data: Lifetimes, formula: Formulas = None) -> Model:
+def specify(family: FamilyLike, data: Lifetimes, formula: Formulas = None) -> Model:
     """Resolve a user's family and formulas."""
     family = resolve(family, partial(default_knots, data))
     if formula is None:
@@ -66,16 +73,18 @@ def specify(family: Any, data: Lifetimes, formula: Formulas = None) -> Model:
     return model
 
 
-def _categories(model: Model, data: Lifetimes) -> dict[str, tuple[Any, list[Any]]]:
+def _categories(model: Model, data: Lifetimes) -> dict[str, tuple[Indices, list[Hashable]]]:
     if (covariates := data.covariates) is None:
         return {}
     used = covariates[data.weights > 0]
     return {x: y for each in model.regressions for x, y in each.design.categories(used).items()}
 
 
-def _indicators(model: Model, data: Lifetimes) -> dict[str, tuple[Any, list[Any]]]:
+def _indicators(model: Model, data: Lifetimes) -> dict[str, tuple[Indices, list[Hashable]]]:
     """Treat as categories the numbers that take two values, and have a coefficient as they are."""
-    found, covariates = {}, cast("Any", data.covariates)
+    if (covariates := data.covariates) is None:
+        return {}
+    found = {}
     for each in model.regressions:
         prefix = prefix_of(each.target)
         for name in (x for x in each.design.columns if prefix + x in each.design.names):

@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pytensor.tensor as pt
 
@@ -17,11 +17,16 @@ from pmlindley.laws.generators import HazardIntercept, Intercept, OddsIntercept
 from pmlindley.laws.law import Reparameterisation, Values, conditions, from_axis, middle_on_axis
 from pmlindley.laws.likelihood import Kinds, log_likelihood
 from pmlindley.laws.splines import Spline
-from pmlindley.laws.stable import Tensor, real
+from pmlindley.laws.stable import Numeric, Operand, Tensor, real
+from pmlindley.laws.steps import Generator
 
 #: Each effect is a regression on the one parameter of a step, which does nothing at zero.
 #: The first is the innermost.
-EFFECTS: dict[str, Any] = {"time": Intercept, "odds": OddsIntercept, "hazard": HazardIntercept}
+EFFECTS: dict[str, type[Generator]] = {
+    "time": Intercept,
+    "odds": OddsIntercept,
+    "hazard": HazardIntercept,
+}
 
 
 def parameter_of(target: str) -> str:
@@ -39,7 +44,7 @@ class Drift(NamedTuple):
     rate: float = 1.0
     powers: tuple[tuple[str, int], ...] = ()
 
-    def size(self, values: Mapping[str, Any]) -> Any:
+    def size(self, values: Mapping[str, Numeric]) -> Numeric | float:
         """Evaluate it, on numbers or on tensors."""
         return math.prod((values[name] ** power for name, power in self.powers), start=self.rate)
 
@@ -114,7 +119,9 @@ class Structure:
         moving |= {x.name for each in self.predictors for x in self._following(each)}
         return tuple(name for name in self.law_names if name in moving)
 
-    def drifted(self, values: Mapping[str, Any], shifts: Sequence[Any]) -> dict[str, Any]:
+    def drifted(
+        self, values: Mapping[str, Numeric], shifts: Sequence[Numeric]
+    ) -> dict[str, Numeric]:
         """Let the baseline's parameters take up the shifts of the centred predictors."""
         moved = dict(values)
         for predictor, shift in zip(self.predictors, shifts, strict=True):
@@ -127,7 +134,9 @@ class Structure:
                 moved[each.name] = each.from_shape(shape, moved[each.other])
         return moved
 
-    def row_parameters(self, values: Mapping[str, Any], shifts: Sequence[Any]) -> dict[str, Any]:
+    def row_parameters(
+        self, values: Mapping[str, Numeric], shifts: Sequence[Numeric]
+    ) -> dict[str, Numeric]:
         """Return the parameters of `row_family`, from numbers or from tensors."""
         moved = dict(values)
         for name, shift in zip(map(parameter_of, self.targets), shifts, strict=True):
@@ -157,7 +166,11 @@ class Structure:
         return from_axis(self.row_family._law, middle_on_axis(self.row_family._law, parameters))
 
     def natural(
-        self, working: Values, direct: Collection[str], gaps: Sequence[Tensor], log_odds: Any = 0
+        self,
+        working: Values,
+        direct: Collection[str],
+        gaps: Sequence[Tensor],
+        log_odds: Operand = 0,
     ) -> dict[str, Tensor]:
         """Map working parameters, as `complete` takes them, to the baseline's own.
 

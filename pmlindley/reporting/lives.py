@@ -49,7 +49,7 @@ def lives_lines(result: Comparison) -> list[str]:
         return [f"There are no averaged lives: {average.why_none()}."] * has_laws
     unit, parts = f" {result.data.unit}" if result.data.unit else "", []
     for life, share, name in [("B10", "10% fail", "B10 life"), ("B50 (median)", "half", "median")]:
-        value, low, high, is_outside = table.loc[life]
+        value, low, high, is_outside = table.loc[life].to_numpy()
         interval = f"95% interval {cell(low, digits=4)} to {cell(high, digits=4)}"
         notes = f"the {name}; {interval}{'; extrapolated' * bool(is_outside)}"
         if np.isinf(value):

@@ -95,7 +95,7 @@ class Average:
         scored = {
             name: post
             for name, post in posteriors.items()
-            if post.family and np.isfinite(table.at[name, "elpd_loo"])
+            if post.family and np.isfinite(table["elpd_loo"][name])
         }
         self.is_bayesian = bool(scored)
         healthy = {name: post for name, post in scored.items() if post.diagnostics["ok"]}

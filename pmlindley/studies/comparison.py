@@ -5,19 +5,25 @@ from __future__ import annotations
 import re
 import warnings
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeGuard
 
 from pmlindley.data.conversion import as_lifetimes
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.distributions.family import Family
 from pmlindley.estimation.fitting import fit, require_one_grouping
 from pmlindley.estimation.result import Fit
+from pmlindley.hints import Cluster, Data, PyMCModel, Seed
 from pmlindley.model.handbuilt.snapshot import Potentials
 from pmlindley.model.records import Records, require_information
 from pmlindley.model.regression import Formulas, as_written
-from pmlindley.model.specification import categories_without_failures, specify, warn_of_many_levels
+from pmlindley.model.specification import (
+    FamilyLike,
+    categories_without_failures,
+    specify,
+    warn_of_many_levels,
+)
 from pmlindley.model.structure import EFFECTS
 from pmlindley.progress import show_progress
 from pmlindley.studies.comparison_entries import Entry, checked_entries, is_entry
@@ -27,11 +33,14 @@ from pmlindley.studies.family_sets import comparable
 from pmlindley.wording import briefly, listed
 from pmlindley.workers import run_tasks, whole_seed
 
+if TYPE_CHECKING:
+    from pmlindley.bayes.posterior import Posterior
+
 
 class _Outcome(NamedTuple):
     row: dict[str, Any]
-    fit: Any = None
-    posterior: Any = None
+    fit: Fit | None = None
+    posterior: Posterior | None = None
     error: str | None = None
 
 
@@ -95,7 +104,7 @@ def _quietly(warned: Sequence[str], work: Callable[[Any], _Outcome], task: Any) 
         return work(task)
 
 
-def _completed(entry: Entry, fitted: Fit, seed: int, options: Any) -> _Outcome:
+def _completed(entry: Entry, fitted: Fit, seed: int, options: dict[str, Any] | None) -> _Outcome:
     """Tabulate a fit and its posterior. A posterior that fails is reported, and sinks no other."""
     row = fit_columns(fitted)
     if options is None:
@@ -115,7 +124,11 @@ def _completed(entry: Entry, fitted: Fit, seed: int, options: Any) -> _Outcome:
 
 
 def _one_family(
-    data: Lifetimes, formula: Formulas, seed: int, options: Any, family: type[Family]
+    data: Lifetimes,
+    formula: Formulas,
+    seed: int,
+    options: dict[str, Any] | None,
+    family: type[Family],
 ) -> _Outcome:
     """Fit one family. Whatever goes wrong is reported with the table, and sinks no other."""
     try:
@@ -127,14 +140,16 @@ def _one_family(
         return _Outcome({"k": len(family.parameters), "status": "failed"}, error=_reason(error))
 
 
-def _one_entry(seed: int, options: Any, entry: Entry) -> _Outcome:
+def _one_entry(seed: int, options: dict[str, Any] | None, entry: Entry) -> _Outcome:
     try:
         return _completed(entry, entry.fit(), seed, options)
     except Exception as error:
         return _Outcome({"status": "failed"}, error=_reason(error))
 
 
-def _is_of_entries(data: Any, potentials: Potentials, **for_samples: Any) -> bool:
+def _is_of_entries(
+    data: object, potentials: Potentials, **for_samples: object
+) -> TypeGuard[Mapping[str, object]]:
     """Tell named entries from a sample, and refuse the arguments that belong to the other."""
     if not isinstance(data, Mapping):
         if is_entry(data) or (isinstance(data, list | tuple) and data and is_entry(data[0])):
@@ -148,15 +163,15 @@ def _is_of_entries(data: Any, potentials: Potentials, **for_samples: Any) -> boo
 
 
 def compare(
-    data: Any,
-    families: Any = None,
+    data: Data | Mapping[str, PyMCModel | Fit | Posterior],
+    families: FamilyLike | Iterable[FamilyLike] | None = None,
     *,
     bayes: bool = True,
     formula: Formulas = None,
     potentials: Potentials = None,
-    seed: Any = None,
+    seed: Seed = None,
     n_jobs: int = 1,
-    client: Any = None,
+    client: Cluster = None,
     progress: bool = True,
     **sample_kwargs: Any,
 ) -> Comparison:
@@ -199,6 +214,18 @@ def compare(
     -----
     UserWarning
         If a run misses the sampling marks, or a LOO estimate is doubtful.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> data = pml.datasets.load("glass_fibres")
+    >>> result = pml.compare(data, ["Weibull", "Gamma", "LogNormal"], bayes=False)
+    >>> result.table[["k", "status", "aic"]].round(1)
+               k     status   aic
+    family
+    Weibull    2  converged  34.4
+    Gamma      2  converged  51.9
+    LogNormal  2  converged  60.0
     """
     formula, seed = as_written(formula), whole_seed(seed)
     if sample_kwargs and not bayes:
@@ -206,16 +233,17 @@ def compare(
     options, warned = sample_kwargs if bayes else None, []
     tasks: dict[str, Any]
     # What is wrong with the input is wrong for every row, so it is refused here.
-    if is_named := _is_of_entries(data, potentials, families=families, formula=formula):
-        tasks = {entry.name: entry for entry in checked_entries(data, potentials)}
-        work, units = partial(_one_entry, seed, options), tasks[next(iter(data))].observations.n
+    if _is_of_entries(data, potentials, families=families, formula=formula):
+        entries = checked_entries(data, potentials)
+        sample, tasks = None, {entry.name: entry for entry in entries}
+        work, units = partial(_one_entry, seed, options), entries[0].observations.n
     else:
-        data, classes = comparable(as_lifetimes(data, formula), families)
+        sample, classes = comparable(as_lifetimes(data, formula), families)
         tasks = {family.__name__: family for family in classes}
-        require_information(Records.of(data), "", 1)
+        require_information(Records.of(sample), "", 1)
         if formula is not None:
-            warned = _check_formulas(data, classes, formula, bayes)
-        work, units = partial(_one_family, data, formula, seed, options), data.n
+            warned = _check_formulas(sample, classes, formula, bayes)
+        work, units = partial(_one_family, sample, formula, seed, options), sample.n
     if bayes:
         from pmlindley.bayes.effort import plan
 
@@ -233,8 +261,8 @@ def compare(
         for field in ("fit", "posterior", "error")
     )
     table = build_table({name: x.row for name, x in outcomes.items()}, posteriors, bayes=bayes)
-    if is_named:
-        data, table = None, table.rename_axis("model")
-    result = Comparison(data, formula, seed, table, fits, posteriors, errors)
+    if sample is None:
+        table = table.rename_axis("model")
+    result = Comparison(sample, formula, seed, table, fits, posteriors, errors)
     result._warn()
     return result

@@ -15,12 +15,15 @@ from pmlindley.estimation.prediction.forecast import ForecastAsked
 from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
+from pmlindley.hints import Cause, ContrastScale, Covariates, OneOrMoreNumbers, QuantityName
 from pmlindley.model.regression import Formulas, as_written
 from pmlindley.studies.averaging import Average, is_sound
 from pmlindley.studies.comparison_table import what_is_scored
 from pmlindley.wording import listed
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
     from pmlindley.bayes.posterior import Posterior
 
 MAX_PARETO_K = 0.7
@@ -119,7 +122,7 @@ class Comparison:
         opening = f"The fit of {best} is degenerate, {fault}"
         if sound is None:
             return [f"{opening}, and no other is sound." if len(fitted) > 1 else f"{opening}."]
-        behind = self.table.at[sound, "delta_aic"]
+        behind = self.table["delta_aic"][sound]
         return [f"{opening}. The best sound fit is {sound}, {behind:.1f} behind in AIC."]
 
     def _ranking(self) -> list[str]:
@@ -177,13 +180,13 @@ class Comparison:
 
     def predict(
         self,
-        quantity: str = "survival",
-        at: Any = None,
+        quantity: QuantityName = "survival",
+        at: OneOrMoreNumbers | None = None,
         *,
-        covariates: Any = None,
+        covariates: Covariates | None = None,
         given: float | None = None,
         average: bool = False,
-        cause: Any = None,
+        cause: Cause | None = None,
         level: float = 0.95,
     ) -> pd.DataFrame:
         """Give what `Fit.predict` gives, with an interval that allows for the choice of model.
@@ -206,15 +209,15 @@ class Comparison:
 
     def contrast(
         self,
-        quantity: str,
-        at: Any = None,
-        first: Any = None,
-        second: Any = None,
-        scale: str = "difference",
+        quantity: QuantityName,
+        at: OneOrMoreNumbers | None = None,
+        first: Covariates | None = None,
+        second: Covariates | None = None,
+        scale: ContrastScale = "difference",
         *,
         given: float | None = None,
         average: bool = False,
-        cause: Any = None,
+        cause: Cause | None = None,
         level: float = 0.95,
     ) -> pd.DataFrame:
         """Give what `Fit.contrast` gives, mixed over the models as in `predict`.
@@ -227,7 +230,7 @@ class Comparison:
         sides = PredictionAsked(quantity, at, None, given, average, cause)
         return announced(self._average.answer(ContrastAsked(sides, first, second, scale), level))
 
-    def forecast(self, ahead: Any, *, level: float = 0.95) -> pd.DataFrame:
+    def forecast(self, ahead: OneOrMoreNumbers, *, level: float = 0.95) -> pd.DataFrame:
         """Give what `Fit.forecast` gives, mixed over the models as in `predict`.
 
         Parameters
@@ -237,7 +240,7 @@ class Comparison:
         """
         return announced(self._average.answer(ForecastAsked(ahead), level))
 
-    def plot(self, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+    def plot(self, kind: str = "survival", *, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the leading fits over the data, or the criteria, and return the axes.
 
         Parameters
@@ -255,13 +258,25 @@ class Comparison:
         return plot_comparison(self, kind, ax=ax, **options)
 
     def report(self, path: str | PathLike[str]) -> None:
-        """Write the conclusion, the table, figures and diagnostics to one offline HTML file."""
+        """Write the conclusion, the table, figures and diagnostics to one offline HTML file.
+
+        Parameters
+        ----------
+        path : path-like
+            A file that is already there is replaced.
+        """
         from pmlindley.reporting.report.document import write_report
 
         write_report(self, path)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the comparison, with its data, fits and posteriors, to a file that `load` opens."""
+        """Write the comparison, with its data, fits and posteriors, to a file that `load` opens.
+
+        Parameters
+        ----------
+        path : path-like
+            A file that is already there is replaced.
+        """
         from pmlindley.reporting.saving.writing import save
 
         save(self, path)

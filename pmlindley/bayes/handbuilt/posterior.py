@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 import numpy as np
 import pandas as pd
@@ -28,6 +28,7 @@ from pmlindley.estimation.handbuilt.findings import Subject
 from pmlindley.estimation.handbuilt.fitting import fit_if_possible
 from pmlindley.estimation.handbuilt.result import REBUILD, ModelFit, needs_a_family
 from pmlindley.estimation.ratios import NO_ROLES
+from pmlindley.hints import CredibleKind, Panels, Seed
 from pmlindley.model.handbuilt.evaluation import as_tensor
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.snapshot import Snapshot
@@ -137,7 +138,7 @@ class ModelPosterior(Posterior):
         level: float = 0.95,
         *,
         names: str | Sequence[str] | None = None,
-        interval: str = "equal-tailed",
+        interval: CredibleKind = "equal-tailed",
         roles: bool = False,
     ) -> pd.DataFrame:
         """Return each entry's posterior, its R-hat and bulk ESS, and its variable's prior.
@@ -206,7 +207,7 @@ class ModelPosterior(Posterior):
         return frame.rename(index={str(i): name for i, name in enumerate(draws)})
 
     def posterior_predictive(
-        self, draws: int = 1000, *, seed: Any = None, variable: str | None = None
+        self, draws: int = 1000, *, seed: Seed = None, variable: str | None = None
     ) -> Floats:
         """Draw new values of an observed variable, with the model's `pm.Data` as they now stand.
 
@@ -244,7 +245,7 @@ class ModelPosterior(Posterior):
         except NotImplementedError as error:
             raise ValueError(f"{variable} has a density, but no way to draw from it") from error
 
-    def plot(self, kind: str = "marginals", *, ax: Any = None, **options: Any) -> Any:
+    def plot(self, kind: str = "marginals", *, ax: Panels = None, **options: Any) -> Any:
         """Draw the posterior with the MLE marked, and return the axes.
 
         Parameters
@@ -255,7 +256,7 @@ class ModelPosterior(Posterior):
             ``level``; the ``parameter`` or parameters to draw; and ``variable`` and ``seed`` as in
             `posterior_predictive`.
         """
-        return super().plot(kind, ax=ax, **options)
+        return super().plot(kind, ax=cast("Any", ax), **options)
 
     def contrast(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not available."""

@@ -36,7 +36,7 @@ def _cells(column: pd.Series) -> Cells:
     kind = column.dtype.kind
     if kind in "fiu" and isinstance(column.dtype, np.dtype):
         # Arrow knows only the machine's own byte order and widths.
-        column = column if column.dtype.isnative else column.astype(f"{kind}8")
+        column = column if column.dtype.isnative else column.astype(np.dtype(f"{kind}8"))
         texts = pa.array(column.to_numpy(f"{kind}8"), from_pandas=True).cast(pa.large_string())
         return Cells(texts.fill_null(""), column)
     values = column.astype(object).where(column.notna(), "")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from pmlindley.estimation.handbuilt.inference import ModelInference
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.hints import OneOrMoreNumbers, Panels
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.snapshot import Snapshot
 
@@ -82,7 +83,9 @@ class ModelFit(Fit):
     def _observations(self) -> Observations:
         return self._subject.observations
 
-    def _intervals(self, kind: str, level: float, names: Any = None) -> pd.DataFrame:
+    def _intervals(
+        self, kind: str, level: float, names: str | Sequence[str] | None = None
+    ) -> pd.DataFrame:
         require_level(level)
         if kind not in ("wald", "profile"):
             raise ValueError(f"a PyMC model has wald and profile intervals, and not {kind!r}")
@@ -103,7 +106,7 @@ class ModelFit(Fit):
 
     def confint(  # type: ignore[override]
         self,
-        kind: str | None = None,
+        kind: Literal["wald", "profile"] | None = None,
         *,
         level: float = 0.95,
         names: str | Sequence[str] | None = None,
@@ -127,8 +130,16 @@ class ModelFit(Fit):
         """
         return announced(self._intervals(kind or "wald", level, names)[["lower", "upper"]])
 
-    def profile(self, name: str, values: Any = None) -> pd.DataFrame:
-        """Return the profile likelihood of one entry of a free variable, as `Fit.profile` does."""
+    def profile(self, name: str, values: OneOrMoreNumbers | None = None) -> pd.DataFrame:
+        """Return the profile likelihood of one entry of a free variable, as `Fit.profile` does.
+
+        Parameters
+        ----------
+        name : str
+            A scalar variable, or an entry such as ``"rate[north]"``.
+        values : array_like, optional
+            Where to evaluate it; by default, across its 99% interval.
+        """
         require_known(self._subject.name, self._subject.names, [name])
         with np.errstate(all="ignore"):
             return self._profiler().curve(name, values)
@@ -136,10 +147,18 @@ class ModelFit(Fit):
     def _summary(self) -> pd.DataFrame:
         return self._intervals("wald", 0.95)
 
-    def plot(self, kind: str = "profile", *, ax: Any = None, **options: Any) -> Any:
-        """Draw the profile likelihoods, with `Fit.plot`'s ``level`` and ``parameter``."""
+    def plot(self, kind: str = "profile", *, ax: Panels = None, **options: Any) -> Any:
+        """Draw the profile likelihoods, and return the axes.
+
+        Parameters
+        ----------
+        kind : {"profile"}
+        ax : matplotlib.axes.Axes or array of them, optional
+        **options
+            ``level`` and ``parameter``, as for `Fit.plot`.
+        """
         return (
-            super().plot(kind, ax=ax, **options)
+            super().plot("profile", ax=ax, **options)
             if kind == "profile"
             else needs_a_family(repr(kind))
         )

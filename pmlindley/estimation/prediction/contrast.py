@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,9 +14,10 @@ from pmlindley.estimation.prediction.prediction import Prediction, PredictionAsk
 from pmlindley.estimation.prediction.quantities import QUANTITIES
 from pmlindley.estimation.prediction.request import Context, Question, Request
 from pmlindley.estimation.prediction.settings import Settings, used_columns
+from pmlindley.hints import ContrastScale
 from pmlindley.native.kernel import Floats
 
-SCALES = ("difference", "ratio")
+SCALES = get_args(ContrastScale)
 
 
 def _paired(first: Any, second: Any) -> list[pd.DataFrame]:

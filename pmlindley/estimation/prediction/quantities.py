@@ -11,6 +11,7 @@ from scipy.special import expit, log_expit, logit
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.estimation.prediction.request import Context
 from pmlindley.estimation.prediction.tails import continued_life, limiting_life
+from pmlindley.hints import QuantityName
 from pmlindley.laws.domains import LOCATION
 from pmlindley.model.averaged import Averaged
 from pmlindley.model.causes import cause_index, incidence
@@ -18,7 +19,7 @@ from pmlindley.model.placement import placement
 from pmlindley.native.kernel import Floats
 
 #: The power of time in each quantity's unit.
-QUANTITIES = {
+QUANTITIES: dict[QuantityName, int] = {
     "survival": 0,
     "hazard": -1,
     "cumulative_hazard": 0,

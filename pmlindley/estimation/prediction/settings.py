@@ -92,7 +92,7 @@ class Settings:
         sample = sample.iloc[np.unique(kinds, return_index=True)[1]].reset_index(drop=True)
         self._shares = np.bincount(kinds, counts) / counts.sum()
         tables = [
-            sample.assign(**{name: [frame[name].iloc[i]] * len(sample) for name in frame})
+            sample.assign(**{name: [frame[name].iloc[i]] * len(sample) for name in frame.columns})
             for frame in self.labels
             for i in range(len(frame))
         ]

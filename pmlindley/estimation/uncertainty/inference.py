@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,10 @@ from pmlindley.estimation.uncertainty.region import Region
 from pmlindley.estimation.uncertainty.ties import rounding_bias
 from pmlindley.estimation.verdict.explanation import NO_OPTIMUM
 from pmlindley.estimation.verdict.quadratic import irregularity
+from pmlindley.hints import ConfidenceKind
 from pmlindley.native.kernel import Floats
 
-KINDS = ("wald", "profile", "bootstrap")
+KINDS = get_args(ConfidenceKind)
 # Predictions times distinct rows: a profile of so many takes about ten seconds.
 _MOST_WORK = 1_000_000
 # So many draws of the normal approximation, widened so much, reach about four standard errors.
@@ -129,7 +130,7 @@ class Inference:
         )
         for name, bounds in problem.constraints.bounds.items():
             frame.loc[name] = frame.loc[name].clip(*bounds)
-        frame.attrs = self._about(kind, level, draws)
+        frame.attrs.update(self._about(kind, level, draws).items())
         return frame
 
     def band(

@@ -5,14 +5,14 @@ from __future__ import annotations
 import threading
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 from pymc.logprob.utils import CheckParameterValue
 from pytensor.compile.sharedvalue import SharedVariable
-from pytensor.graph.basic import Constant
+from pytensor.graph.basic import Apply, Constant
+from pytensor.graph.fg import FunctionGraph
 from pytensor.graph.replace import clone_replace, graph_replace
 from pytensor.graph.rewriting.basic import in2out, node_rewriter
 from pytensor.graph.rewriting.utils import rewrite_graph
@@ -24,9 +24,9 @@ from pmlindley.native.kernel import Floats
 from pmlindley.native.portable import compiling, working_mode
 
 
-def as_tensor(x: Any) -> Tensor:
+def as_tensor(x: Tensor) -> Tensor:
     """Drop the names of a `pymc.dims` variable's dimensions."""
-    return x.values if hasattr(x.type, "dims") else pt.as_tensor(x)
+    return x.values if hasattr(x.type, "dims") else pt.as_tensor(x)  # type: ignore[attr-defined]
 
 
 def is_random(graph: Tensor) -> bool:
@@ -44,7 +44,7 @@ def as_it_stands(graphs: Sequence[Tensor]) -> list[Tensor]:
 
 
 @node_rewriter([CheckParameterValue])
-def _check_to_nan(fgraph: Any, node: Any) -> list[Tensor]:
+def _check_to_nan(fgraph: FunctionGraph, node: Apply) -> list[Tensor]:
     value, *conditions = node.inputs
     return [pt.switch(pt.all(conditions), value, np.nan).astype(value.dtype)]
 
@@ -54,7 +54,7 @@ def nan_where_invalid(graph: Tensor) -> Tensor:
     return rewrite_graph(clone_replace(graph), include=(), custom_rewrite=in2out(_check_to_nan))
 
 
-def value_of(graph: Any) -> Any:
+def value_of(graph: Tensor) -> Floats:
     """Evaluate a graph that has no inputs, with nothing to compile."""
     if isinstance(graph := as_tensor(graph), Constant):
         return graph.data
@@ -76,7 +76,7 @@ class Compiled:
         # A PyTensor function keeps its intermediate values in itself.
         self._lock = threading.Lock()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), self._graph, {"_width": self._width}
 
     def _compile(self) -> Callable[..., Floats]:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymc.distributions.censored import CensoredRV
 from pymc.distributions.custom import CustomDistRV, CustomSymbolicDistRV
 from pymc.distributions.truncated import TruncatedRV
 
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Indices
+from pmlindley.laws.stable import Tensor
 from pmlindley.model.handbuilt.evaluation import is_random, value_of
 from pmlindley.model.observed.recording import RecordedRV, recorded_times
 from pmlindley.native.kernel import Floats
@@ -36,7 +38,7 @@ class Observations:
     counts: Floats
 
     @classmethod
-    def of_columns(cls, counts: Any, *columns: Any) -> Observations:
+    def of_columns(cls, counts: Floats, *columns: ArrayLike) -> Observations:
         """Broadcast the columns to the counts."""
         return cls(np.column_stack(np.broadcast_arrays(counts, *columns)[1:]).astype(float), counts)
 
@@ -54,7 +56,7 @@ class Observations:
         return cls.of_columns(np.ones(count), *[np.nan] * len(COLUMNS))
 
     @classmethod
-    def of_variable(cls, variable: Any, values: Any, count: int) -> Observations:
+    def of_variable(cls, variable: Tensor, values: Floats, count: int) -> Observations:
         """Describe an observed variable, whose `values` give `count` terms of the likelihood."""
         op, is_discrete = variable.owner.op, not variable.dtype.startswith("float")
         if isinstance(op, RecordedRV) and np.array_equal(values, op.recording.times):
@@ -97,11 +99,11 @@ class Observations:
         return not np.isnan(self.table[:, 0]).any()
 
 
-def _if_constant(bound: Any, shape: tuple[int, ...]) -> Any:
+def _if_constant(bound: Tensor, shape: tuple[int, ...]) -> Floats | float:
     return np.nan if is_random(bound) else np.broadcast_to(value_of(bound), shape).ravel()
 
 
-def matched(samples: Sequence[Observations]) -> tuple[list[Any], Floats]:
+def matched(samples: Sequence[Observations]) -> tuple[list[Indices], Floats]:
     """Pair the units of equally large samples, in any order and with any counts.
 
     Return each sample's rows in one common order, and the number of units at each place.

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import Any
 
 import cloudpickle
 import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
+from numpy.typing import ArrayLike
 from pymc.distributions.custom import CustomDistRV, CustomSymbolicDistRV
 from pymc.distributions.mixture import MixtureRV
 from pymc.initial_point import make_initial_point_expression
@@ -72,7 +72,7 @@ def split(vector: Tensor, shapes: list[tuple[int, ...]]) -> list[Tensor]:
     ]
 
 
-def flattened(arrays: Any) -> Floats:
+def flattened(arrays: Iterable[ArrayLike]) -> Floats:
     """Invert `split`, for numbers."""
     return np.concatenate([[], *map(np.ravel, arrays)])
 
@@ -125,7 +125,7 @@ class Snapshot:
         )
         self.lifetimes = ops[0].recording.data if is_same else None
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return _unpickled, (cloudpickle.dumps(vars(self)),)  # a model holds local functions
 
     def _build(self, model: pm.Model, roles: dict[str, str | None]) -> None:
@@ -197,12 +197,12 @@ def _initial_values(model: pm.Model) -> list[Floats]:
     return [np.array(x, dtype=float) for x in found]
 
 
-def _parents(model: pm.Model, variable: Any) -> list[str]:
+def _parents(model: pm.Model, variable: Tensor) -> list[str]:
     above = set(ancestors(variable.owner.inputs, blockers=model.basic_RVs))
     return [x.name for x in model.free_RVs if x in above]
 
 
-def _has_hidden_support(model: pm.Model, variable: Any) -> bool:
+def _has_hidden_support(model: pm.Model, variable: Tensor) -> bool:
     kinds = CustomDistRV | CustomSymbolicDistRV | MixtureRV
     return isinstance(variable.owner.op, kinds) and model.rvs_to_transforms[variable] is None
 
@@ -217,7 +217,9 @@ def _undeclared(names: list[str]) -> str:
     )
 
 
-def _log_prior(model: pm.Model, variables: list[Any], holders: Mapping[Any, Any]) -> Tensor:
+def _log_prior(
+    model: pm.Model, variables: list[Tensor], holders: Mapping[Tensor, Tensor]
+) -> Tensor:
     """Return some variables' log density, on the scale that a sampler moves on."""
     if not variables:
         return pt.zeros(())

@@ -5,15 +5,17 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from itertools import pairwise, product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
 from pymc.distributions.transforms import _default_transform
+from pymc.logprob.transforms import Transform
 from scipy.special import logit
 
+from pmlindley.hints import Flags
 from pmlindley.laws.domains import POSITIVE, SHARE, Domain
 from pmlindley.laws.stable import Tensor, log_sigmoid
 from pmlindley.model.handbuilt.evaluation import as_tensor, value_of
@@ -34,7 +36,7 @@ def entry_names(model: pm.Model, name: str, shape: tuple[int, ...]) -> list[str]
     return [f"{name}[{', '.join(place)}]" for place in product(*axes)] if shape else [name]
 
 
-def typed_like(variable: Any, value: Any) -> Any:
+def typed_like(variable: Tensor, value: Tensor | Floats) -> Tensor:
     """Give a tensor the type of a variable, which may have named dimensions."""
     value = pt.as_tensor(value).astype(variable.dtype)
     if hasattr(variable.type, "dims"):
@@ -60,7 +62,7 @@ def _within(entries: list[str], lower: Floats, upper: Floats) -> Working:
     domains = [Domain(x, y, closed=True) for x, y in zip(lower.flat, upper.flat, strict=True)]
     low, high = (np.nan_to_num(x.ravel(), posinf=0, neginf=0) for x in (lower, upper))
     has_low, has_high = np.isfinite(lower).ravel(), np.isfinite(upper).ravel()
-    maps: list[tuple[Any, Callable[[Tensor], Tensor]]] = [
+    maps: list[tuple[Flags, Callable[[Tensor], Tensor]]] = [
         (has_low & has_high, lambda raw: low + (high - low) * pt.sigmoid(raw)),
         (has_low & ~has_high, lambda raw: low + pt.exp(raw)),
         (~has_low & has_high, lambda raw: high - pt.exp(-raw)),
@@ -94,7 +96,7 @@ def _simplex(entries: list[str], shape: tuple[int, ...]) -> Working:
     return Working(dict.fromkeys(names, SHARE), constrain, unconstrain)
 
 
-def _ordered_domains(rows: list[list[str]], steps: list[Any]) -> dict[str, Domain]:
+def _ordered_domains(rows: list[list[str]], steps: list[Transform]) -> dict[str, Domain]:
     is_positive = getattr(steps[-1], "positive", False) or steps[0].name == "log"
     domains, is_share = {}, steps[0].name == "logodds"
     for row in rows:
@@ -106,7 +108,7 @@ def _ordered_domains(rows: list[list[str]], steps: list[Any]) -> dict[str, Domai
     return domains
 
 
-def working_form(model: pm.Model, variable: Any, start: Floats) -> Working:
+def working_form(model: pm.Model, variable: Tensor, start: Floats) -> Working:
     """Read a variable's domain from its transform; `start` is one of its values."""
     inputs, entries = variable.owner.inputs, entry_names(model, variable.name, start.shape)
     transform = model.rvs_to_transforms[variable] or _default_transform(variable.owner.op, variable)

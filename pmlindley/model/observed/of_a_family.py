@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import pytensor.tensor as pt
 from pymc.distributions.dist_math import check_parameters
 from pymc.distributions.distribution import _support_point
 from pymc.logprob.abstract import _logprob
 from pymc.pytensorf import normalize_rng_param
+from pytensor.graph.basic import Variable
 from pytensor.tensor.random.utils import normalize_size_param
 
 from pmlindley.distributions.family import Family
@@ -33,7 +33,9 @@ class RecordedFamilyRV(RecordedRV):
 
     family: type[Family]
 
-    def rv_op(self, *inputs: Any, size: Any = None, rng: Any = None) -> Tensor:
+    def rv_op(
+        self, *inputs: Tensor, size: pt.TensorLike | None = None, rng: Variable | None = None
+    ) -> Tensor:
         """Rebuild the variable, as PyMC does to resize it."""
         return _variable(self.family, self.recording, self._print_name[0], inputs, size, rng)
 
@@ -56,8 +58,13 @@ class _Likelihood:
 
 
 def _variable(
-    family: type[Family], recording: Recording, label: str, inputs: Any, size: Any, rng: Any = None
-) -> Any:
+    family: type[Family],
+    recording: Recording,
+    label: str,
+    inputs: Sequence[Tensor],
+    size: pt.TensorLike | None,
+    rng: Variable | None = None,
+) -> Tensor:
     outer = [normalize_rng_param(rng), normalize_size_param(size), *map(real, inputs)]
     inner = [x.type() for x in outer]
     next_rng, log_odds = standard_logistic(*inner[:2])
@@ -78,17 +85,21 @@ def _variable(
     return op.labelled(recording, label)(*outer)
 
 
-def recorded_family(family: type[Family], params: Values, recording: Recording, label: str) -> Any:
+def recorded_family(
+    family: type[Family], params: Values, recording: Recording, label: str
+) -> Tensor:
     """Return the unnamed variable; `label` is its law's printed name."""
     inputs = [
         recording.by_row(real(params[name]), "shift" if name == "Intercept" else name)
         for name in family.parameters
     ]
-    return _variable(family, recording, label, inputs, (recording.units(inputs).count,))
+    return _variable(family, recording, label, inputs, (recording.units(inputs).size,))
 
 
 @_logprob.register(RecordedFamilyRV)
-def _logp(op: RecordedFamilyRV, value: Sequence[Tensor], *inputs: Tensor, **options: Any) -> Tensor:
+def _logp(
+    op: RecordedFamilyRV, value: Sequence[Tensor], *inputs: Tensor, **options: object
+) -> Tensor:
     recording, params = op.recording, [*map(op.recording.by_unit, inputs[2:])]
     times = recording.checked_times(value[0], may_move=MOVING_TIMES in options)
     function = _Likelihood(op.family, recording.kinds)
@@ -97,6 +108,8 @@ def _logp(op: RecordedFamilyRV, value: Sequence[Tensor], *inputs: Tensor, **opti
 
 
 @_support_point.register(RecordedFamilyRV)
-def _median(op: RecordedFamilyRV, rv: Tensor, rng: Any, size: Tensor, *inputs: Any) -> Tensor:
+def _median(
+    op: RecordedFamilyRV, rv: Tensor, rng: Variable, size: Tensor, *inputs: Tensor
+) -> Tensor:
     median = from_axis(op.family._law, middle_on_axis(op.family._law, by_name(op.family, inputs)))
     return pt.full(size, median[op.recording.units(inputs).rows] if median.ndim else median)

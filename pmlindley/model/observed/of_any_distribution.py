@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 import pymc as pm
@@ -19,6 +19,7 @@ from pytensor.graph.traversal import io_toposort
 
 from pmlindley.distributions.random_variable import FamilyRV
 from pmlindley.laws.likelihood import log_likelihood_from
+from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor, at_least, log_add, log_sigmoid, real
 from pmlindley.model.observed.recording import MOVING_TIMES, RecordedRV, Recording, Units
 
@@ -93,7 +94,7 @@ def _other_inputs(graph: Tensor, moving: Tensor) -> list[Tensor]:
     return list(dict.fromkeys(tensors))
 
 
-def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Any) -> Tensor:
+def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Sequence[Tensor | int]) -> Tensor:
     """Draw between two times, by inversion: PyMC cannot truncate a mixture."""
 
     def time(s: Tensor) -> Tensor:
@@ -136,13 +137,13 @@ def _within(dist: Tensor, entry: Tensor, cutoff: Tensor, shape: Any) -> Tensor:
 def _on_a_grid(dist: Tensor, shift: Tensor, recording: Recording, units: Units) -> Tensor:
     """Draw for each unit. Rows with laws of their own all get as many draws as the largest."""
     factor, entry, cutoff = pt.exp(shift), units.entry, units.cutoff
-    shape: tuple[Any, ...]
-    places: tuple[Any, ...]
+    shape: tuple[Tensor | int, ...]
+    places: tuple[Tensor, ...]
     if dist.ndim:
         shape, places = (units.numbers.max() + 1, entry.shape[0]), (units.numbers, units.rows)
     else:
         factor = factor[units.rows] if factor.ndim else factor
-        entry, cutoff, shape, places = entry[units.rows], cutoff[units.rows], (units.count,), ()
+        entry, cutoff, shape, places = entry[units.rows], cutoff[units.rows], (units.size,), ()
     if recording.has_window:
         draws = _within(dist, entry / factor, cutoff / factor, shape)
     else:
@@ -150,7 +151,7 @@ def _on_a_grid(dist: Tensor, shift: Tensor, recording: Recording, units: Units) 
     return (draws * factor)[places]
 
 
-def recorded_distribution(dist: Tensor, shift: Any, recording: Recording) -> Any:
+def recorded_distribution(dist: Tensor, shift: pt.TensorLike, recording: Recording) -> Tensor:
     """Return the unnamed variable."""
     label, shift = dist.owner.op._print_name[0], recording.by_row(real(shift), "shift")
     if dist.owner.op.ndim_supp:
@@ -167,7 +168,7 @@ def recorded_distribution(dist: Tensor, shift: Any, recording: Recording) -> Any
         raise ValueError(f"these data need the logp and logcdf of {label}: {error}") from None
     units = recording.units([dist, shift])
     draws = _on_a_grid(dist, shift, recording, units)
-    draws = pt.specify_shape(draws, (units.count,)) if isinstance(units.count, int) else draws
+    draws = pt.specify_shape(draws, (units.size,)) if isinstance(units.size, int) else draws
     inner = [x.type() for x in (draws, dist, shift)]
     op = RecordedDistributionRV(inputs=inner, outputs=[inner[0].copy()])
     op.is_discrete = _is_discrete(dist)
@@ -190,19 +191,19 @@ def _row_likelihood(recording: Recording, dist: Tensor, shift: Tensor, times: Te
         exact[f"log_{name}"] = real(np.where(is_used, ends[rows], recording.times))
     factor = pt.exp(-recording.require_rows(shift))
 
-    def at(column: str) -> Any:
-        return _Point(dist, by_row(exact[column]) * factor)
+    def at(column: str) -> Point:
+        return cast("Point", _Point(dist, by_row(exact[column]) * factor))
 
     each = log_likelihood_from(at, recording.kinds, columns)
     return each[rows] if recording.has_counts else each
 
 
 @_logprob.register(RecordedDistributionRV)
-def _logp(op: RecordedRV, value: Sequence[Tensor], *inputs: Tensor, **options: Any) -> Tensor:
+def _logp(op: RecordedRV, value: Sequence[Tensor], *inputs: Tensor, **options: object) -> Tensor:
     times = op.recording.checked_times(value[0], may_move=MOVING_TIMES in options)
     return _row_likelihood(op.recording, inputs[1], inputs[2], times)
 
 
 @_support_point.register(RecordedDistributionRV)
 def _typical(op: RecordedRV, rv: Tensor, *inputs: Tensor) -> Tensor:
-    return pt.full((op.recording.units(inputs[1:]).count,), np.median(op.recording.times))
+    return pt.full((op.recording.units(inputs[1:]).size,), np.median(op.recording.times))

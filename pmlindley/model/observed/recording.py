@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pytensor.tensor as pt
@@ -12,8 +12,10 @@ from pytensor.graph.basic import Constant
 from pytensor.raise_op import CheckAndRaise
 
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Indices
 from pmlindley.laws.likelihood import Kinds, encode
 from pmlindley.laws.stable import Tensor, real
+from pmlindley.native.kernel import Floats
 
 #: A model holds one entry for each unit.
 MAX_UNITS = 5_000_000
@@ -26,14 +28,14 @@ _OTHER_TIMES = (
 )
 
 
-def unit_rows(data: Lifetimes) -> Any:
+def unit_rows(data: Lifetimes) -> Indices:
     """Return each unit's row."""
     if data.n > MAX_UNITS:
         raise ValueError(f"a PyMC model holds at most {MAX_UNITS:,} units; these are {data.n:,}")
     return np.arange(len(data)).repeat(data.weights)
 
 
-def recorded_times(data: Lifetimes) -> Any:
+def recorded_times(data: Lifetimes) -> Floats:
     """Return one time for each row: its lower end, or the upper for a left-censored one."""
     return np.where(data.is_left, data.upper, data.lower)
 
@@ -41,7 +43,7 @@ def recorded_times(data: Lifetimes) -> Any:
 class Units(NamedTuple):
     """The units to draw for: each one's row and its number in that row, and each row's window."""
 
-    count: Any
+    size: Tensor | int
     rows: Tensor
     numbers: Tensor
     entry: Tensor
@@ -51,7 +53,7 @@ class Units(NamedTuple):
 class Recording:
     """A sample, unit by unit; with `causes`, those of its rows."""
 
-    def __init__(self, data: Lifetimes, causes: Any = None) -> None:
+    def __init__(self, data: Lifetimes, causes: Floats | None = None) -> None:
         self.data, self.rows = data, unit_rows(data)
         self.times = recorded_times(data)[self.rows]
         self.causes = np.zeros(len(data)) if causes is None else causes
@@ -61,7 +63,7 @@ class Recording:
         self.has_counts = bool((data.weights != 1).any())
         self.has_window = self.kinds.entry or self.kinds.cutoff
 
-    def by_row(self, value: Any, name: str) -> Tensor:
+    def by_row(self, value: Tensor, name: str) -> Tensor:
         """Return a scalar, or a vector for the rows; refuse any other shape."""
         shape = value.type.shape
         if shape not in [(), (1,), (None,), (len(self.data),)]:

@@ -99,9 +99,9 @@ def _adequacy(evidence: Evidence) -> Iterator[str]:
 
 def _simplicity(evidence: Evidence) -> str:
     simple, best, table = evidence.simple, evidence.best, evidence.result.table
-    if simple is None:
+    if simple is None or best is None:
         return "Unknown: no law with one or two parameters, such as Weibull, was fitted."
-    behind = table.at[simple, "delta_aic"]
+    behind = table["delta_aic"][simple]
     place = f"{simple}, the best law with one or two parameters,"
     gap = "has the best AIC" if simple == best else f"is {behind:.1f} behind {best} in AIC"
     if simple in evidence.tests and evidence.tests[simple].rejects:
@@ -110,7 +110,7 @@ def _simplicity(evidence: Evidence) -> str:
         return f"Only laws with one or two parameters were fitted, and {simple} has the best AIC."
     if behind <= 2:
         return f"Yes, among these families. {place} {gap}, so more parameters gain nothing clear."
-    support = ["BIC prefers it"] * bool(table.at[simple, "bic"] <= table.at[best, "bic"])
+    support = ["BIC prefers it"] * bool(table["bic"][simple] <= table["bic"][best])
     support += ["LOO cannot tell it from the best"] * (
         simple in evidence.result._ties().get("LOO", ())
     )
@@ -171,7 +171,7 @@ def _fit_doubts(evidence: Evidence) -> Iterator[str]:
     if by_bic != evidence.best:
         yield f"BIC, which charges more for each parameter, prefers {by_bic}."
     close = [name for name in result._ties()["AIC"] if name in evidence.lives]
-    early = [evidence.lives[name].at["B1", "estimate"] for name in close]
+    early = [evidence.lives[name]["estimate"]["B1"] for name in close]
     if early and max(early) > 1.5 * min(early):
         yield (
             "Models that fit about equally well disagree on early failures: their B1 lives run "

@@ -169,13 +169,13 @@ def _posterior(result: Comparison, name: str) -> dict[str, Any]:
     frame = post.versus_mle() if post.family else post.versus_mle().loc[main_entries(post)[0]]
     rows = [
         {
-            "Quantity": row.Index,
-            "MLE": row.mle,
-            "95% confidence": _interval(row.mle_lower, row.mle_upper),
-            "Posterior median": row.median,
-            "95% credible": _interval(row.lower, row.upper),
+            "Quantity": name,
+            "MLE": row["mle"],
+            "95% confidence": _interval(row["mle_lower"], row["mle_upper"]),
+            "Posterior median": row["median"],
+            "95% credible": _interval(row["lower"], row["upper"]),
         }
-        for row in frame.itertuples()
+        for name, row in frame.iterrows()
     ]
     notes = {note: list(frame.index[frame["note"] == note]) for note in frame["note"] if note}
     return {"name": name, "post": post, "table": Table(rows), "notes": notes}

@@ -136,4 +136,5 @@ class Evidence:
         """The ``weight`` and the B-lives of each model in the average, the heaviest first."""
         estimates = self.result._average.each_estimate(ALL_LIVES)
         table = pd.DataFrame.from_dict(estimates, orient="index", columns=list(LIVES.values()))
-        return table.rename_axis(self.result.table.index.name).assign(weight=self.result.weights)
+        table.index.name = self.result.table.index.name
+        return table.assign(weight=self.result.weights)

@@ -98,6 +98,13 @@ def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:
     ValueError
         If the file is missing, truncated, of another program or of a newer release, or if a
         field is missing, of the wrong type, or at odds with another.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> pml.fit(pml.datasets.load("glass_fibres"), "Weibull").save("fibres.json")
+    >>> round(pml.load("fibres.json").aic, 1)
+    34.4
     """
     supplied = supplied_parts([families] if isinstance(families, type) else families)
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from pmlindley.estimation.objectives.medians import component_middles
 from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, as_scheme
+from pmlindley.hints import SearchStart
 from pmlindley.model.labels import exchangeable
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
@@ -27,7 +28,7 @@ from pmlindley.studies.simulation.bayesian import BAYES, Bayesian
 from pmlindley.wording import briefly, listed
 from pmlindley.workers import whole_seed
 
-STARTS = ("search", "truth")
+STARTS = get_args(SearchStart)
 
 
 @dataclass(frozen=True)
@@ -196,7 +197,7 @@ def _methods(given: Any) -> tuple[str, ...]:
 def _removals_by_size(removals: Any) -> dict[int, tuple[int, ...]]:
     given, by_size = as_list(removals, "removals"), {}
     for each in given if all(np.iterable(x) and not isinstance(x, str) for x in given) else [given]:
-        counts = Scheme(removals=each).removals
+        counts = Scheme(removals=each).removals or ()
         if (n := len(counts) + sum(counts)) in by_size:
             raise ValueError(f"two lists of removals both make {n} units; run a study for each")
         by_size[n] = counts

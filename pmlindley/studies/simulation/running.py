@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import closing, nullcontext
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pmlindley.experiments.progressive import in_shorthand
 from pmlindley.experiments.scheme import Scheme
+from pmlindley.hints import Cluster, CredibleKind, LossName, SearchStart, Seed
+from pmlindley.model.specification import FamilyLike
 from pmlindley.progress import show_progress
 from pmlindley.storage import AnyPath
 from pmlindley.studies.simulation.batches import fit_batch, plan
@@ -30,6 +32,9 @@ from pmlindley.studies.simulation.outcomes import (
 from pmlindley.studies.simulation.study import Study
 from pmlindley.workers import connected, require_jobs, run_tasks
 
+if TYPE_CHECKING:
+    from pmlindley.bayes.priors import Priors
+
 _FATES = {
     BOUNDARY: "ended at a limit of the family. They count where the search stopped, and can "
     "dominate a mean error: see median_abs_error and fitted_cdf_error.",
@@ -44,25 +49,25 @@ _FATES = {
 
 
 def simulate(
-    family: Any,
+    family: FamilyLike,
     params: Mapping[str, float] | Sequence[Mapping[str, float]],
     *,
     sizes: int | Sequence[int] | None = None,
     methods: str | Sequence[str] = ("mle",),
     replicates: int = 1000,
-    start: str = "search",
-    seed: Any = None,
+    start: SearchStart = "search",
+    seed: Seed = None,
     n_jobs: int = 1,
     censoring: float = 0.0,
-    client: Any = None,
+    client: Cluster = None,
     checkpoint: AnyPath | None = None,
     progress: bool = True,
     scheme: Scheme | None = None,
     removals: Sequence[int] | Sequence[Sequence[int]] | None = None,
-    priors: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
-    loss: str | Sequence[str] | None = None,
+    priors: Priors | Sequence[Priors] | None = None,
+    loss: LossName | Sequence[LossName] | None = None,
     asymmetry: float | Sequence[float] | None = None,
-    interval: str | None = None,
+    interval: CredibleKind | None = None,
 ) -> Study:
     """Measure the errors of estimators on samples from known parameters, and rank them.
 
@@ -122,9 +127,12 @@ def simulate(
 
     Examples
     --------
+    >>> import pmlindley as pml
     >>> study = pml.simulate("Lindley", {"theta": 2}, sizes=[20, 80], replicates=200, seed=1)
-    >>> study.table[["n", "parameter"]].values.tolist()
-    [[20, 'theta'], [80, 'theta']]
+    >>> study.table[["n", "parameter", "mean", "rmse"]].round(1)
+        n parameter  mean  rmse
+    0  20     theta   2.1   0.4
+    1  80     theta   2.0   0.2
     """
     n_jobs = require_jobs(n_jobs, client)
     file = None if checkpoint is None else Checkpoint(checkpoint)
@@ -169,7 +177,7 @@ def _complete(
     outcomes: Outcomes,
     file: Checkpoint | None,
     n_jobs: int,
-    client: Any,
+    client: Cluster,
     progress: bool,
 ) -> None:
     """Fit the batches that `outcomes` lacks."""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Panels
 from pmlindley.native.kernel import Floats
 from pmlindley.storage import AnyPath
 from pmlindley.studies.simulation import tables
@@ -89,24 +90,31 @@ class Study:
         times, censored = self._design.draw(which, int(n), [number])
         return Lifetimes(times[0], ~censored[0])
 
-    def plot(self, kind: str = "mse", *, ax: Any = None, **options: Any) -> Any:
+    def plot(self, kind: str = "mse", *, ax: Panels = None, **options: Any) -> Any:
         """Draw a measure of error against the sample size.
 
         Parameters
         ----------
-        kind : str, default "mse"
-            What to draw.
-        ax : matplotlib.axes.Axes, optional
-            Where to draw it.
+        kind : {"mse", "bias", "ranks"}
+            The mean squared error or the bias, in a panel for each parameter; or the methods'
+            partial ranks.
+        ax : matplotlib.axes.Axes or array of them, optional
         **options
-            Passed on to the plot.
+            For the first two kinds, the ``parameter`` or parameters to draw, and the ``set`` of
+            true values, counted from 1.
         """
         from pmlindley.reporting.plots.study import plot_study
 
         return plot_study(self, kind, ax=ax, **options)
 
     def save(self, path: AnyPath) -> None:
-        """Write the study, with its raw estimates, to a file that `load` opens."""
+        """Write the study, with its raw estimates, to a file that `load` opens.
+
+        Parameters
+        ----------
+        path : path-like
+            A file that is already there is replaced.
+        """
         from pmlindley.reporting.saving.writing import save
 
         save(self, path)
