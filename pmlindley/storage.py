@@ -1,9 +1,10 @@
-"""Writes files so that a failure or an interruption leaves the older file whole."""
+"""Recognises saved results, and writes files so that a failure leaves the older file whole."""
 
 from __future__ import annotations
 
 import errno
 import os
+import re
 import secrets
 import stat
 import time
@@ -14,6 +15,13 @@ from typing import BinaryIO
 
 AnyPath = str | os.PathLike[str]
 
+#: The name of a saved result's document within a ZIP archive.
+DOCUMENT = "result.json"
+#: Enough bytes for `is_a_result`.
+OPENING = 200
+
+# The byte at which a ZIP archive names its first member.
+_FIRST_NAME = 30
 # Windows locks a file while anything reads it, as scanners and sync clients briefly do.
 _SECONDS_BETWEEN_TRIES = (0.01, 0.03, 0.1, 0.3, 0.6, 1.0)
 
@@ -109,3 +117,13 @@ def write_atomically(path: AnyPath, data: bytes) -> None:
             os.fsync(file.fileno())
             file.close()
             _patiently(lambda: os.replace(file.name, target))
+
+
+def is_a_result(content: bytes | str) -> bool:
+    """Tell a saved result from a file of data, which may be JSON or a ZIP archive too."""
+    opening = content[:OPENING]
+    if isinstance(opening, str):
+        opening = opening.encode(errors="replace")
+    if opening.startswith(b"PK"):
+        return opening.startswith(DOCUMENT.encode(), _FIRST_NAME)
+    return bool(re.match(rb'\s*\{\s*"format"\s*:\s*"pmlindley"', opening))

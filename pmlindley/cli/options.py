@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import click
@@ -132,6 +132,16 @@ def split_items(text: str) -> list[str]:
         else:
             items[-1] += character
     return [item.strip() for item in items if item.strip()]
+
+
+def numbers(_context: click.Context, _option: click.Parameter, texts: Sequence[str]) -> list[float]:
+    """Read an option that takes lists of numbers, and may be repeated."""
+    try:
+        return [float(x) for text in texts for x in split_items(text) or [text]]
+    except ValueError:
+        raise click.BadParameter(
+            f"{' '.join(texts)!r} is not numbers with commas between, such as 0.5,10"
+        ) from None
 
 
 def assignments(

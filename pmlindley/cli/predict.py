@@ -18,15 +18,6 @@ if TYPE_CHECKING:
 _MODELLING = ["families", "formula", "draws", "chains", "n_jobs"]
 
 
-def _numbers(_context: click.Context, _option: click.Parameter, texts: Any) -> list[float]:
-    try:
-        return [float(x) for text in texts for x in options.split_items(text) or [text]]
-    except ValueError:
-        raise click.BadParameter(
-            f"{' '.join(texts)!r} is not numbers with commas between, such as 0.5,10"
-        ) from None
-
-
 def _saved(source: str, family: str | None, bayes: bool | None, reading: Any) -> Result:
     """Open a saved result, and pick the part of it that is asked for."""
     options.refuse_given([*_MODELLING, *reading], "on a saved result, which is not fitted again")
@@ -80,7 +71,11 @@ def _fitted(
 )
 @options.formula_option
 @click.option(
-    "--at", metavar="T,T", multiple=True, callback=_numbers, help="Times, counted from birth."
+    "--at",
+    metavar="T,T",
+    multiple=True,
+    callback=options.numbers,
+    help="Times, counted from birth.",
 )
 @click.option(
     "--quantity",
@@ -93,7 +88,7 @@ def _fitted(
     "--quantiles",
     metavar="P,P",
     multiple=True,
-    callback=_numbers,
+    callback=options.numbers,
     help="Shares failed; 0.1 is the B10 life. If nothing else is asked, 0.01,0.1,0.5,0.9.",
 )
 @click.option("--given", type=float, metavar="AGE", help="An age that the unit has reached.")
@@ -101,7 +96,7 @@ def _fitted(
     "--ahead",
     metavar="T,T",
     multiple=True,
-    callback=_numbers,
+    callback=options.numbers,
     help="Forecast the failures among the units still running, if each runs this much longer.",
 )
 @click.option("--set", "first", metavar="A=60,B=x", multiple=True, help="The unit's covariates.")

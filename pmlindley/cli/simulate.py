@@ -40,13 +40,6 @@ def _removals(text: str) -> list[int]:
     return counts
 
 
-def _asymmetries(text: str) -> list[float]:
-    try:
-        return [float(item) for item in options.split_items(text)]
-    except ValueError:
-        raise ValueError(f"--asymmetry takes numbers, as in -0.5,0.5, not {text!r}") from None
-
-
 def _prior(text: str) -> Any:
     """Read a number, or a PyMC distribution of numbers. Nothing in the text is run."""
     import pymc as pm
@@ -143,7 +136,13 @@ def _document(study: Study) -> dict[str, Any]:
     metavar="A,B",
     help="For bayes, any of squared, absolute and linex. The default is squared.",
 )
-@click.option("--asymmetry", metavar="A,B", help="The asymmetries of the linex loss.")
+@click.option(
+    "--asymmetry",
+    metavar="A,B",
+    multiple=True,
+    callback=options.numbers,
+    help="The asymmetries of the linex loss.",
+)
 @click.option(
     "--interval",
     type=click.Choice(["equal-tailed", "hdi"], case_sensitive=False),
@@ -175,7 +174,7 @@ def simulate(
     removals: tuple[str, ...],
     priors: tuple[str, ...],
     loss: str | None,
-    asymmetry: str | None,
+    asymmetry: list[float],
     paper: str | None,
     scheduler: str | None,
     checkpoint: str | None,
@@ -211,7 +210,7 @@ def simulate(
     destinations.protect(None, checkpoint=checkpoint, save=save)
     design |= options.chosen(
         loss=None if loss is None else options.split_items(loss),
-        asymmetry=None if asymmetry is None else _asymmetries(asymmetry),
+        asymmetry=asymmetry or None,
         priors=[_priors(each) for each in priors] or None,
     )
 

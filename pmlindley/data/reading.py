@@ -26,6 +26,7 @@ from pmlindley.data.files.workbook import is_workbook, read_sheet
 from pmlindley.data.incomplete import names_in
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.data.rows import show
+from pmlindley.storage import is_a_result
 
 _CHOICES = {"decimal": (".", ","), "layout": ("table", "list"), "date_order": ORDERS}
 
@@ -236,6 +237,11 @@ def _file_table(
     chosen = {role: column for role, column in named.items() if column not in (None, "none")}
     several_columns = layout == "table" or bool(set(chosen) - {"time"}) or named["time"] in (2, "2")
     content = sources.fetch(path)
+    if is_a_result(content):
+        raise ValueError(
+            "this is a saved result, not data. Give its file's name, not a pipe, to "
+            "`pmlindley predict` or to `pmlindley.load`."
+        )
     if isinstance(content, bytes) and is_workbook(content):
         grid = read_sheet(content, sheet, decimal, remarks)
     elif sheet is not None:

@@ -45,6 +45,13 @@ def test_bad_data(run, text, message):
     assert message in run(f"{FIT} -", input=text, code=2).stderr
 
 
+@pytest.mark.parametrize("name", ["1-fit.json", "1-posterior-pymc5.zip"])
+def test_a_saved_result_is_not_taken_for_data(run, name):
+    Path("saved").write_bytes(content := (Path(__file__).parents[1] / "saved" / name).read_bytes())
+    for result in (run("predict - --at 1", input=content, code=2), run(f"{FIT} saved", code=2)):
+        assert "is a saved result, not data" in result.stderr
+
+
 def test_a_name_cannot_control_the_terminal(run):
     Path("[red]\x1b[2J.csv").write_text("1\n2\n")
     output = run(f"{FIT} '[red]\x1b[2J.csv'", color=True).output

@@ -173,7 +173,7 @@ def test_the_command_gives_what_the_call_does():
         ("--removals 1,x", "whole numbers"),
         ("--sizes 9 --removals 0,2", "make 4 units"),
         ("--sizes 9 --loss absolute", "no effect"),
-        ("--sizes 9 --methods bayes --loss linex --asymmetry big", "takes numbers"),
+        ("--sizes 9 --methods bayes --loss linex --asymmetry big", "not numbers"),
         ("--sizes 9 --methods bayes --priors lam=Poisson(2)", "no continuous distribution"),
         ("--sizes 9 --methods bayes --priors lam=Gamma(", "NAME=Gamma(2,1)"),
         ("--sizes 9 --methods bayes --priors lam=Gamma(a,b)", "NAME=Gamma(2,1)"),

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import json
-import re
 import zipfile
 from collections.abc import Iterable
 from os import PathLike
@@ -17,10 +16,8 @@ from pmlindley.fields import DECODING_ERRORS, check
 from pmlindley.reporting.saving import layout
 from pmlindley.reporting.saving.documents import from_document
 from pmlindley.reporting.saving.families import supplied_parts
-from pmlindley.reporting.saving.layout import DOCUMENT, FLOAT, FORMAT_VERSION, Document, Draws
-
-# In bytes: enough to recognise a file, and where a zip archive names its first member.
-_OPENING, _FIRST_NAME = 200, 30
+from pmlindley.reporting.saving.layout import FLOAT, FORMAT_VERSION, Document, Draws
+from pmlindley.storage import DOCUMENT, OPENING, is_a_result
 
 
 def _restored(entries: dict[str, Any]) -> Any:
@@ -66,17 +63,14 @@ def _read(content: bytes) -> tuple[Document, Draws]:
 
 
 def is_saved(path: str) -> bool:
-    """Tell a saved result from a file of data, which may be JSON or a zip archive too."""
+    """Tell whether a path holds a saved result."""
     try:
         if not Path(path).is_file():  # a pipe can be read only once
             return False
         with Path(path).open("rb") as file:
-            opening = file.read(_OPENING)
+            return is_a_result(file.read(OPENING))
     except OSError:  # the reader of data says why
         return False
-    if opening.startswith(b"PK"):
-        return opening[_FIRST_NAME:].startswith(DOCUMENT.encode())
-    return bool(re.match(rb'\s*\{\s*"format"\s*:\s*"pmlindley"', opening))
 
 
 def load(path: str | PathLike[str], families: Iterable[type] = ()) -> Any:

@@ -32,8 +32,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 FORMAT_VERSION = 2
-#: The document's name within a ZIP archive.
-DOCUMENT = "result.json"
 #: JSON has no NaN or infinity, so each is written as {"$float": "nan"} or the like.
 FLOAT = "$float"
 

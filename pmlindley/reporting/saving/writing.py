@@ -24,8 +24,8 @@ from pmlindley.model.model import Model
 from pmlindley.model.regression import Regression
 from pmlindley.reporting.saving.families import family_to_dict
 from pmlindley.reporting.saving.handbuilt import findings_to_dict, subject_to_dict
-from pmlindley.reporting.saving.layout import DOCUMENT, FLOAT, FORMAT_VERSION, Document, Draws
-from pmlindley.storage import AnyPath, require_writable, write_atomically
+from pmlindley.reporting.saving.layout import FLOAT, FORMAT_VERSION, Document, Draws
+from pmlindley.storage import DOCUMENT, AnyPath, require_writable, write_atomically
 from pmlindley.studies.comparison_result import Comparison
 from pmlindley.studies.simulation.storage import study_to_dict
 from pmlindley.studies.simulation.study import Study
