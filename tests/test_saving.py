@@ -9,6 +9,8 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 import pytest
+from matplotlib.figure import Figure
+from scipy import stats
 
 import pmlindley as pml
 
@@ -76,34 +78,62 @@ def test_a_comparison_comes_back_with_its_failures(tmp_path):
 
 
 def test_version_1_fit():
+    """The file holds a Lindley regression, whose likelihood is written out here."""
     fit = pml.load(SAVED / "1-fit.json")
-    assert fit.loglik == pytest.approx(-1146.943419, abs=1e-5)
+    params, units = fit.params, LUNG.covariates
+    is_male, theta = units["sex"] == "male", params["theta"]
+    older = units["age"] - units["age"].mean()
+    shift = params["Intercept"] + params["center(age)"] * older + params["sex[T.male]"] * is_male
+    x = LUNG.time / np.exp(shift)
+    log_pdf = np.log(theta**2 * (1 + x) / (1 + theta)) - theta * x - shift
+    log_sf = np.log1p(theta * x / (1 + theta)) - theta * x
+    assert fit.loglik == pytest.approx(np.where(LUNG.event, log_pdf, log_sf).sum(), abs=1e-6)
     fresh = pml.fit(fit.data, fit.family, formula=fit.formula)
     pair = (
         x.predict("quantile", 0.5, covariates=PATIENT).iloc[0, -3:].tolist() for x in (fit, fresh)
     )
     assert next(pair) == pytest.approx(next(pair), rel=1e-5)
-    assert fit.plot().get_xlabel()
+    # Version 1 kept the unit of a sample, but no label.
+    assert fit.plot(ax=Figure().subplots()).get_xlabel() == "Time (days)"
 
 
-@pytest.mark.parametrize("generation", ["pymc5", "pymc6"])
-def test_version_1_posterior_and_comparison(generation):
+# As printed by the release that wrote the files.
+@pytest.mark.parametrize(
+    ("generation", "alpha", "median", "elpd"),
+    [
+        ("pymc5", 5.652348, [1.529525, 1.461536, 1.592836], [-17.478789, -67.650412]),
+        ("pymc6", 5.671898, [1.530651, 1.445975, 1.604645], [-17.676648, -67.924169]),
+    ],
+)
+def test_version_1_posterior_and_comparison(generation, alpha, median, elpd):
     post = pml.load(SAVED / f"1-posterior-{generation}.zip")
-    assert post.summary().loc["alpha", "mean"] == pytest.approx(5.75, abs=0.3)
-    assert post.predict("quantile", 0.5)["estimate"][0] == pytest.approx(1.53, abs=0.03)
+    assert post.summary().loc["alpha", "mean"] == pytest.approx(alpha, abs=1e-6)
+    assert median_life(post, None) == pytest.approx(median, abs=1e-6)
     assert {x.name for x in post.model.free_RVs} == {"alpha", "median"}
     result = pml.load(SAVED / f"1-comparison-{generation}.zip")
-    assert result.table.loc["Weibull", "loglik"] == pytest.approx(-15.206840, abs=1e-6)
-    loo = result.posteriors["Weibull"].loo().elpd_loo
-    assert loo == pytest.approx(result.table.loc["Weibull", "elpd_loo"], abs=0.1)
-    assert result.plot("criteria") is not None
+    alpha, beta = result.fits["Weibull"].params.values()
+    loglik = stats.weibull_min(alpha, scale=beta).logpdf(GLASS.time).sum()
+    assert result.table.loc["Weibull", "loglik"] == pytest.approx(loglik)
+    assert result.table["elpd_loo"].tolist() == pytest.approx(elpd, abs=1e-6)
+    assert result.posteriors["Weibull"].loo().elpd_loo == pytest.approx(elpd[0], abs=0.1)
+    ax = result.plot("criteria", ax=Figure().subplots())
+    assert [x.get_text() for x in ax.get_yticklabels()] == ["Weibull", "QuasiLindley"]
+    drawn = [x for line in ax.lines if line.get_label().startswith("AIC") for x in line.get_xdata()]
+    assert drawn == pytest.approx([0, 136.634534 - 34.413681], abs=1e-5)
 
 
-def test_version_1_study():
-    study = pml.load(SAVED / "1-study.json")
-    fresh = pml.simulate("Exponential", {"lam": 2}, sizes=[10], replicates=20, seed=1)
-    assert study.table["crb"][0] == pytest.approx(0.4)
-    assert list(study.table.columns) == list(fresh.table.columns)
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_study_gives_the_errors_of_the_estimates_in_its_file(version):
+    """Each drew 20 samples of 10 at a rate of 2, whose Cramer-Rao bound is 2 ** 2 / 10."""
+    path = SAVED / f"{version}-study.json"
+    errors = np.array(json.loads(path.read_text())["study"]["estimate"]) - 2
+    table = pml.load(path).table
+    found = table.loc[0, ["bias", "abs_bias", "mse", "bias_se", "crb"]].tolist()
+    expected = [errors.mean(), abs(errors).mean(), (errors**2).mean(), stats.sem(errors), 0.4]
+    assert found == pytest.approx(expected)
+    fresh = pml.simulate("Exponential", {"lam": 2}, sizes=[10], replicates=20, seed=1).table
+    assert list(table.columns) == list(fresh.columns)
+    assert table["mse"][0] == pytest.approx(fresh["mse"][0])
 
 
 def median_life(result, covariates):
@@ -133,9 +163,10 @@ UNIT = {"x": 2021.5, "dose": 0.2, "site": "west", "arm": 1, "clinic": 2}
 
 
 def test_version_2():
-    fit, post, result, study = (
+    """The medians and their intervals are those of the version that wrote the files."""
+    fit, post, result = (
         pml.load(SAVED / f"2-{name}")
-        for name in ("fit.json", "posterior-pymc6.zip", "comparison-pymc5.zip", "study.json")
+        for name in ("fit.json", "posterior-pymc6.zip", "comparison-pymc5.zip")
     )
     assert (fit.data.cutoff < np.inf).any()
     assert pml.fit(fit.data, "Weibull", formula=fit.formula).params == pytest.approx(
@@ -149,7 +180,13 @@ def test_version_2():
     ]:
         assert median_life(each, UNIT) == pytest.approx(written, rel=1e-4)
     assert len(post.group_effects()) == 4 + 3
-    assert study.table["crb"][0] == pytest.approx(0.4)
+
+
+def test_version_2_with_a_label():
+    fit = pml.load(SAVED / "2-labelled-fit.json")
+    assert (fit.data.label, fit.data.time.tolist()) == ("Strength", GLASS.time.tolist())
+    alpha, _, beta = stats.weibull_min.fit(GLASS.time, floc=0)
+    assert fit.params == pytest.approx({"alpha": alpha, "beta": beta}, rel=1e-4)
 
 
 def test_version_2_with_a_spline_a_cure_a_mixture_and_causes():

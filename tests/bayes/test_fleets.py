@@ -6,7 +6,7 @@ import tracemalloc
 import arviz as az
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import pmlindley as pml
 from pmlindley.bayes import loo, pointwise
@@ -41,8 +41,15 @@ def test_blocks_of_distinct_rows_give_what_arviz_gives_for_the_units(monkeypatch
 def test_the_table_of_a_fleet():
     result = pml.compare(fleet(70_000), "Weibull,Exponential,LogNormal", seed=1)
     table, fit = result.table, result.fits["Weibull"]
-    assert list(fit.params.values()) == pytest.approx([1.589783, 104883.8], rel=1e-5)
-    assert fit.loglik == pytest.approx(-157.525945, abs=1e-6)
+    t, counts = fit.data.time, fit.data.weights
+    # Weibull's likelihood equations: one for the shape alone, which then gives the scale.
+    mean_log = np.average(np.log(t[:3]), weights=counts[:3])
+    alpha = optimize.brentq(
+        lambda a: 1 / a + mean_log - np.average(np.log(t), weights=counts * t**a), 0.1, 10
+    )
+    law = stats.weibull_min(alpha, scale=(beta := (counts @ t**alpha / 10) ** (1 / alpha)))
+    assert list(fit.params.values()) == pytest.approx([alpha, beta], rel=1e-5)
+    assert fit.loglik == pytest.approx(counts @ np.r_[law.logpdf(t[:3]), law.logsf(400)], abs=1e-6)
     # LOO and AIC estimate the same thing.
     assert table["elpd_loo"].values == pytest.approx(-table["aic"].values / 2, abs=0.8)
     assert table["stacking_weight"].sum() == pytest.approx(1)

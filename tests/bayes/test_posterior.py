@@ -131,6 +131,7 @@ def test_a_pymc_model_at_the_mle_has_the_fitted_log_likelihood(family):
 
 @brief
 def test_counts_are_repeated_rows():
+    """LOO is about survreg's log-likelihood, less the number of parameters."""
     wheels = load("turbine_wheels")
     ends = (np.repeat(x, wheels.weights) for x in (wheels.lower, wheels.upper))
     counted = pml.sample(wheels, "Weibull", **BRIEF)

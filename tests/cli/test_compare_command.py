@@ -13,6 +13,7 @@ COLUMNS = ["k", "status", "loglik", "aic", "aicc", "bic", "hqic", "ks", "ks_p", 
 
 
 def test_json_has_the_published_fits(run_json):
+    """The figures are from studies/paper_targets.csv."""
     document = run_json(QUICK)
     weibull, lindley = document["models"]
     assert document["data"]["n"] == 63
@@ -32,6 +33,7 @@ def test_csv_is_the_whole_table_and_nothing_else(run, run_json):
 
 @pytest.mark.parametrize(("name", "lines"), [("markdown", 4), ("latex", 8)])
 def test_other_formats_hold_only_the_table(run, name, lines):
+    """Weibull's log-likelihood is from studies/paper_targets.csv."""
     text = run(f"{QUICK} --format {name}").stdout
     assert len(text.splitlines()) == lines
     assert all(word in text for word in ("hqic", "Weibull", "-15.2068"))

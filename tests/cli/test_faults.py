@@ -77,7 +77,8 @@ def test_a_failed_stream_does_not_cost_the_file(run_on, command, stream, fault, 
     monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", -1)
     found, errors = run_on(f"{command} --save out", **{stream: Failing(getattr(errno, fault))})
     assert (found, "cannot write" in errors) == (code, code == 1 and stream == "stdout")
-    assert pml.load("out") is not None
+    kinds = {FIT: pml.Fit, COMPARE: pml.Comparison, SIMULATE: pml.Study}
+    assert isinstance(pml.load("out"), kinds[command])
 
 
 def test_an_invalid_argument_from_a_file_is_no_closed_pipe(run_on):

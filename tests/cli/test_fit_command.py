@@ -39,6 +39,7 @@ def test_all_lists_a_method_that_the_data_rule_out(run, run_json):
 
 
 def test_a_parameter_called_k_does_not_hide_the_count(run):
+    """The estimate is from studies/paper_targets.csv."""
     text = run("fit glass_fibres --family OLLLindley --format csv").stdout
     (row,) = csv.DictReader(io.StringIO(text))
     assert (row["k"], float(row["estimate_k"])) == ("2", pytest.approx(5.137, abs=1e-3))

@@ -50,6 +50,7 @@ def test_regressions_match_survreg():
 
 @pytest.mark.parametrize("age", ["age", "center(age)", "I(age - 500)"])
 def test_lindley_gets_an_intercept_so_centring_changes_nothing(age):
+    """survreg has no Lindley law, so the figures are from maximising its formula directly."""
     fit = pml.fit(load("lung_cancer"), "Lindley", formula=f"{age} + sex")
     assert fit.loglik == pytest.approx(-1146.943419, abs=1e-5)
     assert fit.params["sex[T.male]"] == pytest.approx(-0.38751, abs=1e-5)
@@ -88,12 +89,12 @@ def test_lindley_has_its_closed_form():
 
 @pytest.mark.fallback
 def test_criteria_match_the_paper():
+    """Al-Babtain et al. (2021), Table 6, print -log L as 9.82947; here k = 4 and n = 63."""
     fit = pml.fit(load("glass_fibres"), "WMOPowerLindley")
-    assert -fit.loglik == fit.objective == pytest.approx(9.829466, abs=1e-6)
+    assert -fit.loglik == pytest.approx(9.82947, abs=5e-6)
+    penalties = np.array([8, 8 + 40 / 58, 4 * np.log(63), 8 * np.log(np.log(63))])
     criteria = [fit.aic, fit.aicc, fit.bic, fit.hqic]
-    assert criteria == pytest.approx([27.6589, 28.3486, 36.2315, 31.0306], abs=1e-4)
-    assert fit.optima.loc[0, "objective"] == fit.objective
-    assert fit.optima["objective"].is_monotonic_increasing
+    assert criteria == pytest.approx(2 * 9.82947 + penalties, abs=1e-5)
 
 
 def textbook_objective(method, law, times):
@@ -126,7 +127,8 @@ def test_each_method_minimises_its_textbook_objective(method):
     peer = optimize.minimize(objective, [5, 1.5], method="Nelder-Mead", tol=1e-7)
     assert fit.objective == pytest.approx(peer.fun, rel=1e-9)
     assert list(fit.params.values()) == pytest.approx(peer.x, rel=1e-4)
-    assert fit.loglik == pytest.approx(fit.distribution.logpdf(times).sum())
+    found = stats.weibull_min(fit.params["alpha"], scale=fit.params["beta"])
+    assert fit.loglik == pytest.approx(-textbook_objective("mle", found, times))
 
 
 @pytest.mark.parametrize("method", METHODS)

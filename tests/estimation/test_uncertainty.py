@@ -120,6 +120,7 @@ def test_goodness_of_fit_under_censoring():
 
 
 def test_likelihood_ratio():
+    """The two log-likelihoods are from studies/paper_targets.csv."""
     small, large = pml.fit(GLASS, "PowerLindley"), pml.fit(GLASS, "WMOPowerLindley")
     statistic = 2 * (14.68995902 - 9.829465761)
     expected = (statistic, 2, stats.chi2(2).sf(statistic), False)

@@ -46,6 +46,7 @@ def test_a_closed_edge_is_reached_exactly():
 
 
 def test_an_interior_optimum_that_a_limit_beats_stays_among_the_optima():
+    """The first is SciPy's minimum at lam = -1, the second from studies/paper_targets.csv."""
     optima = pml.fit(load("bladder_cancer"), "TransmutedWeibull").optima
     assert list(optima["status"][:2]) == ["boundary", "converged"]
     assert list(optima["objective"][:2]) == pytest.approx([410.98205, 411.95835], abs=1e-4)
@@ -76,6 +77,7 @@ def test_data_that_cannot_identify_a_model():
 
 
 def test_a_spike_is_never_the_answer():
+    """The sound optimum is from studies/paper_targets.csv."""
     fit = pml.fit(load("kevlar49"), "WeibullLindley")  # a spike would reach 90 and below
     assert (fit.status, fit.objective) == ("converged", pytest.approx(102.62742, abs=1e-5))
     lone = pml.fit(pml.Lifetimes([500, 120, 310, 480], [1, 0, 0, 0]), "Weibull")
@@ -124,6 +126,7 @@ def test_fixing_gives_the_special_case(family, fixed, same_as):
 
 
 def test_compositions_fit_and_pickle():
+    """The optimum is WMOPowerLindley's in studies/paper_targets.csv."""
     fit = pickle.loads(pickle.dumps(pml.fit(GLASS, "wmo(PowerLindley)")))
     assert fit.objective == pytest.approx(9.829466, abs=1e-6)
 

@@ -22,6 +22,7 @@ def shows(result, *phrases):
 
 
 def test_fit(glass):
+    """The figures are from studies/paper_targets.csv."""
     shows(pml.fit(glass, "Weibull"), "5.7807", "-15.2068", "converged", "63 units")
     shows(pml.fit(glass, "TransmutedLindley"), "boundary")
     shows(pml.fit(glass, "Weibull", "ad", fixed={"alpha": 2}), "objective", "Fixed: alpha = 2")

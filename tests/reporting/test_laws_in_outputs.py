@@ -21,6 +21,7 @@ def test_a_saved_fit_keeps_its_knots_components_and_causes(family, tmp_path):
 
 
 def test_a_comparison_places_a_splines_knots():
+    """The log-likelihood and the knots are flexsurv's."""
     result = pml.compare(LUNG, "Spline1", formula="hazard ~ age + sex", bayes=False)
     assert result.table.at["Spline1", "loglik"] == pytest.approx(-1146.810064, abs=1e-5)
     assert "knots are at 5, 226 and 883" in repr(result.fits["Spline1"])

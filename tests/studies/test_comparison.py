@@ -14,11 +14,14 @@ GLASS = pml.datasets.load("glass_fibres")
 
 
 def test_the_table_agrees_with_the_papers_and_with_arviz():
+    """The log-likelihoods are from paper_targets.csv."""
     result = pml.compare(GLASS, ["Lindley", pml.Weibull, "PowerLindley"], seed=1)
     table = result.table
     assert list(table.index) == ["PowerLindley", "Weibull", "Lindley"]
     assert table["loglik"].values == pytest.approx([-14.68996, -15.20684, -81.27844], abs=1e-5)
-    assert table["akaike_weight"].iloc[0] == pytest.approx(1 / (1 + np.exp(-0.51688)), abs=1e-5)
+    assert table["akaike_weight"].iloc[0] == pytest.approx(
+        1 / (1 + np.exp(14.68996 - 15.20684)), abs=1e-5
+    )
     unrounded = {"round_to": "none"} if hasattr(az, "psense") else {}
     peer = az.compare({x: post.idata for x, post in result.posteriors.items()}, **unrounded)
     peer = peer.loc[table.index]
@@ -44,6 +47,7 @@ def test_a_family_that_fails_goes_last_with_its_reason():
 
 
 def test_every_family_reaches_a_verdict_on_tied_and_heavily_censored_data():
+    """Weibull's log-likelihood is survreg's."""
     data = pml.Lifetimes([2, 8, 9, 20, 20], [1, 1, 1, 1, 0], weights=[1, 9, 5, 10, 75])
     result = pml.compare(data, "all", bayes=False)
     assert len(result.fits) == 76
