@@ -92,6 +92,16 @@ def test_a_comparison_fills_in_and_pairs_the_units(result):
     assert found == pytest.approx([gap.sum(), gap.std() * np.sqrt(40)], rel=0.03)
 
 
+def test_replicates_are_drawn_beyond_the_data():
+    """The prior leaves the rate at 1, and every observed time lies between 1 and 1.1."""
+    post = pml.sample(exponential(1e6, 1e6, np.linspace(1, 1.1, 200)), seed=1)
+    median = post.plot("predictive", ax=Figure().subplots(), seed=1).lines[0]
+    x, y = median.get_data()
+    times = np.array([0.2, 0.6, 2, 3])
+    assert y[np.searchsorted(x, times) - 1] == pytest.approx(np.exp(-times), abs=0.02)
+    assert median.get_label() == "PyMC model, median replicate"
+
+
 def test_results_are_shown_drawn_and_reported(vague, result, tmp_path):
     for shown in (vague, vague._mle, result):
         assert "40 units" in repr(shown)

@@ -242,7 +242,7 @@ def _predictive(post: Posterior, ax: Any, level: float, seed: Any = None, log: A
     times, lower, median, upper = columns[:, canvas.visible_points(columns[0], columns[2])]
     axis.apply(ax)
     # The replicates are known only at the data's own times, so they are joined by straight lines.
-    colour = canvas.draw_curve(ax, times, median, f"{_name(post)} replicates")
+    colour = canvas.draw_curve(ax, times, median, f"{_name(post)}, median replicate")
     label = f"{100 * level:g}% of replicates"
     ax.fill_between(times, lower, upper, color=colour, alpha=0.2, linewidth=0, label=label)
     draw_estimate(ax, estimate, axis)

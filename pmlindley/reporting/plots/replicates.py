@@ -45,7 +45,9 @@ def plot_replicates(
 def _in_a_band(observed: Any, draws: Floats, label: str, ax: Axes, level: float) -> None:
     """The replicates are recorded as the data were, so their spread is the data's own."""
     values = observed.values.astype(float).ravel()
-    pooled = np.r_[values, np.quantile(draws, [0.002, 0.998], method="nearest")]
+    # The replicates have steps of their own, also where nothing was observed.
+    steps = np.quantile(draws, np.linspace(0.002, 0.998, _MOST_STEPS // 2), method="nearest")
+    pooled = np.r_[values, steps]
     grid = np.unique(pooled[np.isfinite(pooled)])
     grid = grid[np.unique(np.linspace(0, len(grid) - 1, _MOST_STEPS).astype(int))]
 
@@ -53,7 +55,8 @@ def _in_a_band(observed: Any, draws: Floats, label: str, ax: Axes, level: float)
         return 1 - np.searchsorted(np.sort(sample), grid, side="right") / len(sample)
 
     lower, median, upper = credible_interval(np.array([*map(share_above, draws)]), level)
-    colour = canvas.draw_curve(ax, grid, median, f"{label} replicates", drawstyle="steps-post")
+    label = f"{label}, median replicate"
+    colour = canvas.draw_curve(ax, grid, median, label, drawstyle="steps-post")
     shade: dict[str, Any] = {"color": colour, "alpha": 0.2, "linewidth": 0, "step": "post"}
     ax.fill_between(grid, lower, upper, label=f"{100 * level:g}% of replicates", **shade)
     ax.step(grid, share_above(values), where="post", color=canvas.INK, label="Observed", lw=1.2)
