@@ -8,25 +8,42 @@ from pmlindley.laws.steps import Via, chain
 
 
 class MOLindley(Family):
-    """Marshall-Olkin Lindley distribution.
+    r"""Marshall-Olkin Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G / (G + p (1 - G))
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= \frac{G}{G + p (1 - G)} \\
+        f(x) &= \frac{p g}{[G + p (1 - G)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
     p : tensor_like of float
-        Positive.
+        Tilt; positive. It multiplies the odds of survival under G at every age, so above 1 lives
+        are longer.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Afify et al. (2020) and Al-Babtain et al. (2021). Special cases: Lindley at p = 1,
     and LindleyGeometric for p < 1.
+
+    References
+    ----------
+    Ghitany et al. (2012). Marshall-Olkin extended Lindley distribution and its application. Cited
+    in Afify et al. (2020).
     """
 
     parameters = ("p", "theta")
@@ -35,25 +52,42 @@ class MOLindley(Family):
 
 
 class LindleyGeometric(Family):
-    """Lindley-geometric distribution.
+    r"""Lindley-geometric distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G / (G + (1 - alpha) (1 - G))
+    .. math::
 
-    where G is the Lindley(a) CDF.
+        F(x) &= \frac{G}{1 - \alpha (1 - G)} \\
+        f(x) &= \frac{(1 - \alpha) g}{[1 - \alpha (1 - G)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{a x}{1 + a}\right) e^{-a x} \\
+        g &= \frac{a^2 (1 + x) e^{-a x}}{1 + a}
+
+    G and g are the CDF and the density of Lindley(a).
 
     Parameters
     ----------
     alpha : tensor_like of float
-        In (0, 1).
+        Tilt; in (0, 1). A unit fails at the first of its flaws, each with the law G. Their number
+        is geometric, and this is the chance of one more.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Lindley as alpha goes to 0. It is MOLindley(1 -
     alpha, a).
+
+    References
+    ----------
+    Zakerzadeh and Mahmoudi (2012). A new two parameter lifetime distribution: model and properties.
+    Cited in Afify et al. (2020).
     """
 
     parameters = ("alpha", "a")
@@ -65,24 +99,42 @@ class LindleyGeometric(Family):
 
 
 class WeibullXLindley(Family):
-    """Weibull-X Lindley distribution.
+    r"""Weibull-X Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-(-log(1 - G))^k)
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= 1 - \exp(-w^k) \\
+        f(x) &= \frac{k g w^{k - 1} \exp(-w^k)}{1 - G}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta} \\
+        w &= -\log(1 - G)
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
     k : tensor_like of float
-        Positive.
+        Shape; positive. The power of the cumulative hazard w. Above 1 it narrows the law, and below
+        1 it makes both tails heavier.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A special case or building block in Afify et al. (2020). Special cases: Lindley at k = 1.
+
+    References
+    ----------
+    Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
+    Journal of Taibah University for Science 14, 192-204.
     """
 
     parameters = ("k", "theta")
@@ -90,26 +142,42 @@ class WeibullXLindley(Family):
 
 
 class WeibullLindley(Family):
-    """Weibull-Lindley distribution.
+    r"""Weibull-Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-(beta x)^alpha) (1 - G)
+    .. math::
 
-    where G is the Lindley(lam) CDF.
+        F(x) &= 1 - S \\
+        f(x) &= S \left(\alpha \beta (\beta x)^{\alpha - 1} + \frac{\lambda^2 (1 + x)}
+            {1 + \lambda + \lambda x}\right)
+
+    where
+
+    .. math::
+
+        S &= \left(1 + \frac{\lambda x}{1 + \lambda}\right) e^{-\lambda x - (\beta x)^\alpha}
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
-    beta, lam : tensor_like of float
-        Positive; sets the size of x.
+        Shape; positive. A unit fails at the first of a Weibull and a Lindley time. The Weibull
+        hazard falls with age if this is below 1, and rises if it is above.
+    beta : tensor_like of float
+        Rate; positive. The larger it is, the shorter is the Weibull time.
+    lam : tensor_like of float
+        Rate and shape; positive. The larger it is, the shorter is the Lindley time.
 
     Notes
     -----
     A rival in Afify et al. (2020) and Al-Babtain et al. (2021). Special cases: Weibull as lam goes
     to 0, and Lindley as beta does. The likelihood is unbounded through a hazard spike at the
     largest observation.
+
+    References
+    ----------
+    Asgharzadeh, Nadarajah and Sharafi (2018). Weibull Lindley distribution. Cited in Afify et al.
+    (2020).
     """
 
     parameters = ("alpha", "beta", "lam")
@@ -117,24 +185,41 @@ class WeibullLindley(Family):
 
 
 class ExponentiatedLindley(Family):
-    """Exponentiated Lindley distribution.
+    r"""Exponentiated Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^alpha
+    .. math::
 
-    where G is the Lindley(a) CDF.
+        F(x) &= G^\alpha \\
+        f(x) &= \alpha g G^{\alpha - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{a x}{1 + a}\right) e^{-a x} \\
+        g &= \frac{a^2 (1 + x) e^{-a x}}{1 + a}
+
+    G and g are the CDF and the density of Lindley(a).
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The power of G. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Lindley at alpha = 1.
+
+    References
+    ----------
+    Nadarajah, Bakouch and Tahmasbi (2011). A generalized Lindley distribution. Cited in Afify et
+    al. (2020).
     """
 
     parameters = ("alpha", "a")
@@ -142,24 +227,40 @@ class ExponentiatedLindley(Family):
 
 
 class LehmannIILindley(Family):
-    """Lehmann type II Lindley distribution.
+    r"""Lehmann type II Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 - G)^b
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= 1 - (1 - G)^b \\
+        f(x) &= b g (1 - G)^{b - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
     b : tensor_like of float
-        Positive.
+        Shape; positive. It multiplies the hazard of G at every age, so above 1 lives are shorter.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A special case or building block in Afify et al. (2020). Special cases: Lindley at b = 1.
+
+    References
+    ----------
+    Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
+    Journal of Taibah University for Science 14, 192-204.
     """
 
     parameters = ("b", "theta")
@@ -168,24 +269,41 @@ class LehmannIILindley(Family):
 
 
 class OLLLindley(Family):
-    """Odd log-logistic Lindley distribution.
+    r"""Odd log-logistic Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^k / (G^k + (1 - G)^k)
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= \frac{G^k}{G^k + (1 - G)^k} \\
+        f(x) &= \frac{k g [G (1 - G)]^{k - 1}}{[G^k + (1 - G)^k]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
     k : tensor_like of float
-        Positive.
+        Shape; positive. It multiplies the log-odds of G. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: Lindley at k = 1.
+
+    References
+    ----------
+    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
+    Properties and estimation methods. Journal of King Saud University - Science.
     """
 
     parameters = ("k", "theta")
@@ -194,25 +312,46 @@ class OLLLindley(Family):
 
 
 class OLLMOLindley(Family):
-    """Odd log-logistic Marshall-Olkin Lindley distribution.
+    r"""Odd log-logistic Marshall-Olkin Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^k / (G^k + p (1 - G)^k)
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= \frac{G_1}{G_1 + p (1 - G_1)} \\
+        f(x) &= \frac{p g_1}{[G_1 + p (1 - G_1)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta} \\
+        G_1 &= \frac{G^k}{G^k + (1 - G)^k} \\
+        g_1 &= \frac{k g [G (1 - G)]^{k - 1}}{[G^k + (1 - G)^k]^2}
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
-    k, p : tensor_like of float
-        Positive.
+    k : tensor_like of float
+        Shape; positive. It multiplies the log-odds of G. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
+    p : tensor_like of float
+        Tilt; positive. It multiplies the odds of survival under G_1 at every age, so above 1 lives
+        are longer.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
-    A rival in Al-Babtain et al. (2021). Special cases: MOLindley at k = 1, and OLLLindley at p =
-    1.
+    A rival in Al-Babtain et al. (2021). Special cases: MOLindley at k = 1, and OLLLindley at p = 1.
+
+    References
+    ----------
+    Alizadeh et al. (2017). The odd log-logistic Marshall-Olkin Lindley model for lifetime data.
+    Cited in Al-Babtain et al. (2021).
     """
 
     parameters = ("k", "p", "theta")
@@ -221,25 +360,52 @@ class OLLMOLindley(Family):
 
 
 class OddDagumLindley(Family):
-    """Odd Dagum Lindley distribution.
+    r"""Odd Dagum Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = (G^k / (G^k + p (1 - G)^k))^b
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= G_2^b \\
+        f(x) &= b g_2 G_2^{b - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta} \\
+        G_1 &= \frac{G^k}{G^k + (1 - G)^k} \\
+        g_1 &= \frac{k g [G (1 - G)]^{k - 1}}{[G^k + (1 - G)^k]^2} \\
+        G_2 &= \frac{G_1}{G_1 + p (1 - G_1)} \\
+        g_2 &= \frac{p g_1}{[G_1 + p (1 - G_1)]^2}
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
-    k, p, b : tensor_like of float
-        Positive.
+    k : tensor_like of float
+        Shape; positive. It multiplies the log-odds of G. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
+    p : tensor_like of float
+        Tilt; positive. It multiplies the odds of survival under G_1 at every age, so above 1 lives
+        are longer.
+    b : tensor_like of float
+        Shape; positive. The power of G_2. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: OLLMOLindley at b = 1, and
     ExponentiatedLindley at k = p = 1.
+
+    References
+    ----------
+    Afify and Alizadeh (2020). The odd Dagum family of distributions: properties and applications.
+    Cited in Al-Babtain et al. (2021).
     """
 
     parameters = ("k", "p", "b", "theta")
@@ -248,25 +414,52 @@ class OddDagumLindley(Family):
 
 
 class GeneralizedOddBurrIIILindley(Family):
-    """Generalised odd Burr III Lindley distribution.
+    r"""Generalised odd Burr III Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = (1 + (G^-alpha - 1)^beta)^-k
+    .. math::
 
-    where G is the Lindley(a) CDF.
+        F(x) &= G_2^k \\
+        f(x) &= k g_2 G_2^{k - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{a x}{1 + a}\right) e^{-a x} \\
+        g &= \frac{a^2 (1 + x) e^{-a x}}{1 + a} \\
+        G_1 &= G^\alpha \\
+        g_1 &= \alpha g G^{\alpha - 1} \\
+        G_2 &= \frac{G_1^\beta}{G_1^\beta + (1 - G_1)^\beta} \\
+        g_2 &= \frac{\beta g_1 [G_1 (1 - G_1)]^{\beta - 1}}{[G_1^\beta + (1 - G_1)^\beta]^2}
+
+    G and g are the CDF and the density of Lindley(a).
 
     Parameters
     ----------
-    alpha, beta, k : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. The power of G. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
+    beta : tensor_like of float
+        Shape; positive. It multiplies the log-odds of G_1. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
+    k : tensor_like of float
+        Shape; positive. The power of G_2. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: OLLLindley at alpha = k = 1, and
     ExponentiatedLindley at beta = 1, where only alpha k is identified.
+
+    References
+    ----------
+    Haq, Elgarhy and Hashmi (2019). The generalized odd Burr III family of distributions. Cited in
+    Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "k", "a")
@@ -280,24 +473,43 @@ class GeneralizedOddBurrIIILindley(Family):
 
 
 class ExtendedOddWeibullLindley(Family):
-    """Extended odd Weibull Lindley distribution.
+    r"""Extended odd Weibull Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + beta (G / (1 - G))^alpha)^(-1 / beta)
+    .. math::
 
-    where G is the Lindley(a) CDF.
+        F(x) &= 1 - (1 + \beta r^\alpha)^{-1 / \beta} \\
+        f(x) &= \frac{\alpha g r^{\alpha - 1} (1 + \beta r^\alpha)^{-1 / \beta - 1}}{(1 - G)^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{a x}{1 + a}\right) e^{-a x} \\
+        g &= \frac{a^2 (1 + x) e^{-a x}}{1 + a} \\
+        r &= \frac{G}{1 - G}
+
+    G and g are the CDF and the density of Lindley(a).
 
     Parameters
     ----------
-    alpha, beta : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. The power of the odds r. The larger it is, the narrower is the law.
+    beta : tensor_like of float
+        Shape; positive. The larger it is, the heavier is the right tail.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: OLLLindley at beta = 1.
+
+    References
+    ----------
+    Alizadeh et al. (2018). The extended odd Weibull-G family: properties and applications. Cited in
+    Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")
@@ -306,25 +518,44 @@ class ExtendedOddWeibullLindley(Family):
 
 
 class KumaraswamyLindley(Family):
-    """Kumaraswamy Lindley distribution.
+    r"""Kumaraswamy Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 - G^a)^b
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= 1 - (1 - G^a)^b \\
+        f(x) &= a b g G^{a - 1} (1 - G^a)^{b - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
-    a, b : tensor_like of float
-        Positive.
+    a : tensor_like of float
+        Shape; positive. The larger it is, the rarer are early failures.
+    b : tensor_like of float
+        Shape; positive. It multiplies the hazard at every age, so the larger it is, the lighter is
+        the right tail.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: LehmannIILindley at a = 1, and
     ExponentiatedLindley at b = 1.
+
+    References
+    ----------
+    Merovci and Sharma (2014). The Kumaraswamy-Lindley distribution: properties and applications.
+    Cited in Al-Babtain et al. (2021).
     """
 
     parameters = ("a", "b", "theta")
@@ -332,25 +563,44 @@ class KumaraswamyLindley(Family):
 
 
 class BetaLindley(Family):
-    """Beta Lindley distribution.
+    r"""Beta Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = I_G(a, b)
+    .. math::
 
-    where G is the Lindley(theta) CDF, and I is the regularised incomplete beta function.
+        F(x) &= I(G; a, b) \\
+        f(x) &= \frac{g G^{a - 1} (1 - G)^{b - 1}}{B(a, b)}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
+
+    G and g are the CDF and the density of Lindley(theta). I is the regularised incomplete beta
+    function, and B is the beta function.
 
     Parameters
     ----------
-    a, b : tensor_like of float
-        Positive.
+    a : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the left tail.
+    b : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: LehmannIILindley at a = 1, and
     ExponentiatedLindley at b = 1.
+
+    References
+    ----------
+    Merovci and Sharma (2014). The beta-Lindley distribution: properties and applications. Cited in
+    Al-Babtain et al. (2021).
     """
 
     parameters = ("a", "b", "theta")
@@ -358,25 +608,41 @@ class BetaLindley(Family):
 
 
 class TransmutedLindley(Family):
-    """Transmuted Lindley distribution.
+    r"""Transmuted Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G (1 + lam (1 - G))
+    .. math::
 
-    where G is the Lindley(theta) CDF.
+        F(x) &= G [1 + \lambda (1 - G)] \\
+        f(x) &= g [1 + \lambda (1 - 2 G)]
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        g &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
+
+    G and g are the CDF and the density of Lindley(theta).
 
     Parameters
     ----------
     lam : tensor_like of float
-        In [-1, 1].
+        Shape; in [-1, 1]. It moves the law from the later of two failures under G, at -1, to the
+        earlier of them, at 1.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: Lindley at lam = 0, LehmannIILindley(2) at
     lam = 1, and ExponentiatedLindley(2) at lam = -1.
+
+    References
+    ----------
+    Merovci (2013). Transmuted Lindley distribution. Cited in Al-Babtain et al. (2021).
     """
 
     parameters = ("lam", "theta")
@@ -385,27 +651,44 @@ class TransmutedLindley(Family):
 
 
 class TransmutedTwoParameterLindley(Family):
-    """Transmuted two-parameter Lindley distribution.
+    r"""Transmuted two-parameter Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G (1 + beta (1 - G))
+    .. math::
 
-    where G is the TwoParameterLindley(alpha, a) CDF.
+        F(x) &= G [1 + \beta (1 - G)] \\
+        f(x) &= g [1 + \beta (1 - 2 G)]
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\alpha a x}{a + \alpha}\right) e^{-a x} \\
+        g &= \frac{a^2 (1 + \alpha x) e^{-a x}}{a + \alpha}
+
+    G and g are the CDF and the density of TwoParameterLindley(alpha, a).
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The larger it is, the nearer G is to a gamma law of shape 2.
     beta : tensor_like of float
-        In [-1, 1].
+        Shape; in [-1, 1]. It moves the law from the later of two failures under G, at -1, to the
+        earlier of them, at 1.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
+        exponential law.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: TwoParameterLindley at beta = 0, and
     TransmutedLindley at alpha = 1.
+
+    References
+    ----------
+    Kemaloglu and Yilmaz (2017). Transmuted two-parameter Lindley distribution. Cited in Afify et
+    al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")

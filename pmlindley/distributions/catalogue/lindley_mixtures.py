@@ -7,21 +7,29 @@ from pmlindley.laws.steps import Via, chain
 
 
 class Lindley(Family):
-    """Lindley distribution.
+    r"""Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + theta x / (1 + theta)) exp(-theta x)
+    .. math::
+
+        F(x) &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
+        f(x) &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
 
     Parameters
     ----------
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to an
+        exponential law.
 
     Notes
     -----
-    A rival in Afify et al. (2020) and Al-Babtain et al. (2021). It has no scale parameter, so a
-    fit depends on the unit of time.
+    A rival in Afify et al. (2020) and Al-Babtain et al. (2021). It has no scale parameter, so a fit
+    depends on the unit of time.
+
+    References
+    ----------
+    Lindley (1958). Fiducial distributions and Bayes' theorem. Cited in Afify et al. (2020).
     """
 
     parameters = ("theta",)
@@ -30,23 +38,31 @@ class Lindley(Family):
 
 
 class QuasiLindley(Family):
-    """Quasi Lindley distribution.
+    r"""Quasi Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + a x / (1 + alpha)) exp(-a x)
+    .. math::
+
+        F(x) &= 1 - \left(1 + \frac{a x}{1 + \alpha}\right) e^{-a x} \\
+        f(x) &= \frac{a (\alpha + a x) e^{-a x}}{1 + \alpha}
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Zero or positive.
+        Shape; zero or positive. F is a mixture of an exponential law and a gamma law of shape 2,
+        and this is the odds of the first.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Lindley at alpha = a, Gamma(2, a) at alpha = 0,
     and Exponential as alpha grows.
+
+    References
+    ----------
+    Shanker and Mishra (2013). A quasi Lindley distribution. Cited in Afify et al. (2020).
     """
 
     parameters = ("alpha", "a")
@@ -55,23 +71,32 @@ class QuasiLindley(Family):
 
 
 class TwoParameterLindley(Family):
-    """Two-parameter Lindley distribution.
+    r"""Two-parameter Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + alpha a x / (a + alpha)) exp(-a x)
+    .. math::
+
+        F(x) &= 1 - \left(1 + \frac{\alpha a x}{a + \alpha}\right) e^{-a x} \\
+        f(x) &= \frac{a^2 (1 + \alpha x) e^{-a x}}{a + \alpha}
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The larger it is, the nearer F is to a gamma law of shape 2.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to an
+        exponential law.
 
     Notes
     -----
-    A special case or building block in Afify et al. (2020). Special cases: Lindley at alpha = 1.
-    It is QuasiLindley(a / alpha, a).
+    A special case or building block in Afify et al. (2020). Special cases: Lindley at alpha = 1. It
+    is QuasiLindley(a / alpha, a).
+
+    References
+    ----------
+    Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
+    Journal of Taibah University for Science 14, 192-204.
     """
 
     parameters = ("alpha", "a")
@@ -79,24 +104,40 @@ class TwoParameterLindley(Family):
 
 
 class GammaLindley(Family):
-    """Gamma Lindley distribution.
+    r"""Gamma Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + (beta (1 + theta) - theta) theta x / (beta (1 + theta))) exp(-theta x)
+    .. math::
+
+        F(x) &= 1 - (1 + c \theta x) e^{-\theta x} \\
+        f(x) &= \theta (1 - c + c \theta x) e^{-\theta x}
+
+    where
+
+    .. math::
+
+        c &= 1 - \frac{\theta}{\beta (1 + \theta)}
 
     Parameters
     ----------
     beta : tensor_like of float
-        With beta > theta / (1 + theta).
+        Shape; with beta > theta / (1 + theta). The larger it is, the nearer F is to a gamma law of
+        shape 2.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to an
+        exponential law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: Lindley at beta = 1. It is QuasiLindley
-    under other parameters. Unconfirmed: this is the law of Zeghdoudi and Nedjar. The paper cites
-    no source for its rival of this name, and its printed row does not match.
+    under other parameters. Unconfirmed: this is the law of Zeghdoudi and Nedjar. The paper cites no
+    source for its rival of this name, and its printed row does not match.
+
+    References
+    ----------
+    Nedjar and Zeghdoudi (2016). Gamma Lindley distribution and its application. Cited in Afify et
+    al. (2020).
     """
 
     parameters = ("beta", "theta")
@@ -104,24 +145,34 @@ class GammaLindley(Family):
 
 
 class WeightedLindley(Family):
-    """Weighted Lindley distribution.
+    r"""Weighted Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (theta Q(c, theta x) + c Q(c + 1, theta x)) / (theta + c)
+    .. math::
+
+        F(x) &= 1 - \frac{\theta Q(c, \theta x) + c Q(c + 1, \theta x)}{\theta + c} \\
+        f(x) &= \frac{\theta^{c + 1} x^{c - 1} (1 + x) e^{-\theta x}}{(\theta + c) \Gamma(c)}
 
     where Q is the regularised upper incomplete gamma function.
 
     Parameters
     ----------
     c : tensor_like of float
-        Positive.
+        Shape; positive. The larger it is, the rarer are early failures. Below 1 the density has a
+        pole at 0.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to a
+        gamma law of shape c.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: Lindley at c = 1.
+
+    References
+    ----------
+    Ghitany et al. (2011). A two-parameter weighted Lindley distribution and its applications to
+    survival data. Cited in Al-Babtain et al. (2021).
     """
 
     parameters = ("c", "theta")
@@ -130,25 +181,37 @@ class WeightedLindley(Family):
 
 
 class NewWeightedLindley(Family):
-    """New weighted Lindley distribution.
+    r"""New weighted Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (m^2 (1 + a + a x) exp(-a x) - (1 + a m (1 + x)) exp(-a m x))
-            / (alpha (a m + 2 + alpha))
+    .. math::
 
-    where m = 1 + alpha.
+        F(x) &= 1 - \frac{m^2 (1 + a + a x) e^{-a x} - [1 + a m (1 + x)] e^{-a m x}}{D} \\
+        f(x) &= \frac{a^2 m^2 (1 + x) (1 - e^{-\alpha a x}) e^{-a x}}{D}
+
+    where
+
+    .. math::
+
+        m &= 1 + \alpha \\
+        D &= \alpha (a m + 2 + \alpha)
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The smaller it is, the rarer are early failures.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate and shape; positive. The larger it is, the shorter are lives.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Lindley as alpha grows.
+
+    References
+    ----------
+    Asgharzadeh et al. (2016). A new weighted Lindley distribution with application. Cited in Afify
+    et al. (2020).
     """
 
     parameters = ("alpha", "a")
@@ -157,23 +220,38 @@ class NewWeightedLindley(Family):
 
 
 class QuasiXGamma(Family):
-    """Quasi xgamma distribution.
+    r"""Quasi xgamma distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + (theta x + (theta x)^2 / 2) / (1 + alpha)) exp(-theta x)
+    .. math::
+
+        F(x) &= 1 - \left(1 + \frac{y + y^2 / 2}{1 + \alpha}\right) e^{-y} \\
+        f(x) &= \frac{\theta (\alpha + y^2 / 2) e^{-y}}{1 + \alpha}
+
+    where
+
+    .. math::
+
+        y &= \theta x
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Zero or positive.
+        Shape; zero or positive. F is a mixture of an exponential law and a gamma law of shape 3,
+        and this is the odds of the first.
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
 
     Notes
     -----
-    A special case or building block in Afify et al. (2020). Special cases: Gamma(3, theta) at
-    alpha = 0, and Exponential as alpha grows.
+    A special case or building block in Afify et al. (2020). Special cases: Gamma(3, theta) at alpha
+    = 0, and Exponential as alpha grows.
+
+    References
+    ----------
+    Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
+    Journal of Taibah University for Science 14, 192-204.
     """
 
     parameters = ("alpha", "theta")
@@ -181,26 +259,44 @@ class QuasiXGamma(Family):
 
 
 class QuasiXGammaGeometric(Family):
-    """Quasi xgamma-geometric distribution.
+    r"""Quasi xgamma-geometric distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G / (G + (1 - a) (1 - G))
+    .. math::
 
-    where G is the QuasiXGamma(alpha, beta) CDF.
+        F(x) &= \frac{G}{1 - a (1 - G)} \\
+        f(x) &= \frac{(1 - a) g}{[1 - a (1 - G)]^2}
+
+    where
+
+    .. math::
+
+        y &= \beta x \\
+        G &= 1 - \left(1 + \frac{y + y^2 / 2}{1 + \alpha}\right) e^{-y} \\
+        g &= \frac{\beta (\alpha + y^2 / 2) e^{-y}}{1 + \alpha}
+
+    G and g are the CDF and the density of QuasiXGamma(alpha, beta).
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Zero or positive.
+        Shape; zero or positive. G is a mixture of an exponential law and a gamma law of shape 3,
+        and this is the odds of the first.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
     a : tensor_like of float
-        In (0, 1).
+        Tilt; in (0, 1). A unit fails at the first of its flaws, each with the law G. Their number
+        is geometric, and this is the chance of one more.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: QuasiXGamma as a goes to 0.
+
+    References
+    ----------
+    Sen et al. (2019). The quasi xgamma-geometric distribution with application in medicine. Cited
+    in Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")
@@ -211,26 +307,44 @@ class QuasiXGammaGeometric(Family):
 
 
 class QuasiXGammaPoisson(Family):
-    """Quasi xgamma-Poisson distribution.
+    r"""Quasi xgamma-Poisson distribution.
 
-    ::
+    The CDF and the density are
 
-        F = (1 - exp(-a G)) / (1 - exp(-a))
+    .. math::
 
-    where G is the QuasiXGamma(alpha, beta) CDF.
+        F(x) &= \frac{1 - e^{-a G}}{1 - e^{-a}} \\
+        f(x) &= \frac{a g e^{-a G}}{1 - e^{-a}}
+
+    where
+
+    .. math::
+
+        y &= \beta x \\
+        G &= 1 - \left(1 + \frac{y + y^2 / 2}{1 + \alpha}\right) e^{-y} \\
+        g &= \frac{\beta (\alpha + y^2 / 2) e^{-y}}{1 + \alpha}
+
+    G and g are the CDF and the density of QuasiXGamma(alpha, beta).
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Zero or positive.
+        Shape; zero or positive. G is a mixture of an exponential law and a gamma law of shape 3,
+        and this is the odds of the first.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
     a : tensor_like of float
-        Positive.
+        Shape; positive. A unit fails at the first of its flaws, each with the law G. Their number
+        is Poisson with this mean, given that it is not 0.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: QuasiXGamma as a goes to 0.
+
+    References
+    ----------
+    Sen, Korkmaz and Yousof (2018). The quasi xgamma-Poisson distribution: properties and
+    application. Cited in Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")

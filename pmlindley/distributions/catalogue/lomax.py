@@ -6,23 +6,31 @@ from pmlindley.laws.steps import chain
 
 
 class Lomax(Family):
-    """Lomax distribution.
+    r"""Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + x / lam)^-sigma
+    .. math::
+
+        F(x) &= 1 - (1 + x / \lambda)^{-\sigma} \\
+        f(x) &= \frac{\sigma (1 + x / \lambda)^{-\sigma - 1}}{\lambda}
 
     Parameters
     ----------
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. Every quantile is proportional to it.
     sigma : tensor_like of float
-        Positive.
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases:
-    Exponential as lam and sigma grow.
+    Exponential as lam and sigma grow. It is ``scipy.stats.lomax(sigma, scale=lam)``.
+
+    References
+    ----------
+    Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
+    Appl. Math. & Informatics 41, 1275-1301.
     """
 
     parameters = ("lam", "sigma")
@@ -30,23 +38,33 @@ class Lomax(Family):
 
 
 class PowerLomax(Family):
-    """Power Lomax (Burr XII) distribution.
+    r"""Power Lomax (Burr XII) distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + x^gamma / lam)^-sigma
+    .. math::
+
+        F(x) &= 1 - (1 + x^\gamma / \lambda)^{-\sigma} \\
+        f(x) &= \frac{\sigma \gamma x^{\gamma - 1} (1 + x^\gamma / \lambda)^{-\sigma - 1}}{\lambda}
 
     Parameters
     ----------
     lam : tensor_like of float
-        Positive; sets the size of x.
-    gamma, sigma : tensor_like of float
-        Positive.
+        Scale of x^gamma; positive. The larger it is, the longer are lives.
+    gamma : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at
     gamma = 1, LogLogistic at sigma = 1, and Weibull as lam and sigma grow.
+
+    References
+    ----------
+    Rady, Hassanein and Elhaddad (2016). The power Lomax distribution with an application to bladder
+    cancer data. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("lam", "gamma", "sigma")
@@ -54,26 +72,46 @@ class PowerLomax(Family):
 
 
 class MOPowerLomax(Family):
-    """Marshall-Olkin power Lomax distribution.
+    r"""Marshall-Olkin power Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G / (G + p (1 - G))
+    .. math::
 
-    where G is the PowerLomax(lam, gamma, sigma) CDF.
+        F(x) &= \frac{G}{G + p (1 - G)} \\
+        f(x) &= \frac{p g}{[G + p (1 - G)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x^\gamma / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma \gamma x^{\gamma - 1} (1 + x^\gamma / \lambda)^{-\sigma - 1}}{\lambda}
+
+    G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
     Parameters
     ----------
-    p, gamma, sigma : tensor_like of float
-        Positive.
+    p : tensor_like of float
+        Tilt; positive. It multiplies the odds of survival under G at every age, so above 1 lives
+        are longer.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale of x^gamma; positive. The larger it is, the longer are lives.
+    gamma : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A rival in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax at p = 1, and
     LogLogistic at sigma = 1, where only p lam is identified. Unconfirmed: this is WMOPowerLomax at
     beta = 1, but the paper's printed row does not match it.
+
+    References
+    ----------
+    Gillariose and Tomy (2020). The Marshall-Olkin extended power Lomax distribution with
+    applications. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("p", "lam", "gamma", "sigma")
@@ -82,25 +120,46 @@ class MOPowerLomax(Family):
 
 
 class WeibullXPowerLomax(Family):
-    """Weibull-X power Lomax distribution.
+    r"""Weibull-X power Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-(-log(1 - G))^k)
+    .. math::
 
-    where G is the PowerLomax(lam, gamma, sigma) CDF.
+        F(x) &= 1 - \exp(-w^k) \\
+        f(x) &= \frac{k g w^{k - 1} \exp(-w^k)}{1 - G}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x^\gamma / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma \gamma x^{\gamma - 1} (1 + x^\gamma / \lambda)^{-\sigma - 1}}{\lambda} \\
+        w &= -\log(1 - G)
+
+    G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
     Parameters
     ----------
-    k, gamma, sigma : tensor_like of float
-        Positive.
+    k : tensor_like of float
+        Shape; positive. The power of the cumulative hazard w. Above 1 it narrows the law, and below
+        1 it makes both tails heavier.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale of x^gamma; positive. The larger it is, the longer are lives.
+    gamma : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
-    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases:
-    PowerLomax at k = 1.
+    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax
+    at k = 1.
+
+    References
+    ----------
+    Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
+    Appl. Math. & Informatics 41, 1275-1301.
     """
 
     parameters = ("k", "lam", "gamma", "sigma")
@@ -108,25 +167,45 @@ class WeibullXPowerLomax(Family):
 
 
 class ExponentiatedPowerLomax(Family):
-    """Exponentiated power Lomax distribution.
+    r"""Exponentiated power Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^c
+    .. math::
 
-    where G is the PowerLomax(lam, gamma, sigma) CDF.
+        F(x) &= G^c \\
+        f(x) &= c g G^{c - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x^\gamma / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma \gamma x^{\gamma - 1} (1 + x^\gamma / \lambda)^{-\sigma - 1}}{\lambda}
+
+    G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
     Parameters
     ----------
-    c, gamma, sigma : tensor_like of float
-        Positive.
+    c : tensor_like of float
+        Shape; positive. The power of G. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale of x^gamma; positive. The larger it is, the longer are lives.
+    gamma : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
-    A rival in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax at c = 1. The
-    likelihood is unbounded through a pole at the smallest observation.
+    A rival in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax at c = 1. The likelihood
+    is unbounded through a pole at the smallest observation.
+
+    References
+    ----------
+    El-Monsef, Sweilam and Sabry (2021). The exponentiated power Lomax distribution and its
+    applications. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("c", "lam", "gamma", "sigma")
@@ -134,26 +213,48 @@ class ExponentiatedPowerLomax(Family):
 
 
 class KumaraswamyPowerLomax(Family):
-    """Kumaraswamy power Lomax distribution.
+    r"""Kumaraswamy power Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 - G^a)^b
+    .. math::
 
-    where G is the PowerLomax(lam, gamma, sigma) CDF.
+        F(x) &= 1 - (1 - G^a)^b \\
+        f(x) &= a b g G^{a - 1} (1 - G^a)^{b - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x^\gamma / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma \gamma x^{\gamma - 1} (1 + x^\gamma / \lambda)^{-\sigma - 1}}{\lambda}
+
+    G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
     Parameters
     ----------
-    a, b, gamma, sigma : tensor_like of float
-        Positive.
+    a : tensor_like of float
+        Shape; positive. The larger it is, the rarer are early failures.
+    b : tensor_like of float
+        Shape; positive. It multiplies the hazard at every age, so the larger it is, the lighter is
+        the right tail.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale of x^gamma; positive. The larger it is, the longer are lives.
+    gamma : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases:
     TypeIIToppLeonePowerLomax at a = 2, KumaraswamyLomax at gamma = 1, and PowerLomax at a = 1,
     where only b sigma is identified.
+
+    References
+    ----------
+    Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
+    Appl. Math. & Informatics 41, 1275-1301.
     """
 
     parameters = ("a", "b", "lam", "gamma", "sigma")
@@ -161,24 +262,44 @@ class KumaraswamyPowerLomax(Family):
 
 
 class TypeIIToppLeonePowerLomax(Family):
-    """Type II Topp-Leone power Lomax distribution.
+    r"""Type II Topp-Leone power Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 - G^2)^theta
+    .. math::
 
-    where G is the PowerLomax(lam, gamma, sigma) CDF.
+        F(x) &= 1 - (1 - G^2)^\theta \\
+        f(x) &= 2 \theta g G (1 - G^2)^{\theta - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x^\gamma / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma \gamma x^{\gamma - 1} (1 + x^\gamma / \lambda)^{-\sigma - 1}}{\lambda}
+
+    G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
     Parameters
     ----------
-    theta, gamma, sigma : tensor_like of float
-        Positive.
+    theta : tensor_like of float
+        Shape; positive. It multiplies the hazard at every age, so the larger it is, the lighter is
+        the right tail.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale of x^gamma; positive. The larger it is, the longer are lives.
+    gamma : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A rival in Moradi and Shokooh Ghazani (2023). It is KumaraswamyPowerLomax at a = 2.
+
+    References
+    ----------
+    Al-Marzouki et al. (2019). Type II Topp Leone power Lomax distribution with applications. Cited
+    in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("theta", "lam", "gamma", "sigma")
@@ -187,25 +308,45 @@ class TypeIIToppLeonePowerLomax(Family):
 
 
 class KumaraswamyLomax(Family):
-    """Kumaraswamy Lomax distribution.
+    r"""Kumaraswamy Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 - G^a)^b
+    .. math::
 
-    where G is the Lomax(lam, sigma) CDF.
+        F(x) &= 1 - (1 - G^a)^b \\
+        f(x) &= a b g G^{a - 1} (1 - G^a)^{b - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma (1 + x / \lambda)^{-\sigma - 1}}{\lambda}
+
+    G and g are the CDF and the density of Lomax(lam, sigma).
 
     Parameters
     ----------
-    a, b, sigma : tensor_like of float
-        Positive.
+    a : tensor_like of float
+        Shape; positive. The larger it is, the rarer are early failures.
+    b : tensor_like of float
+        Shape; positive. It multiplies the hazard at every age, so the larger it is, the lighter is
+        the right tail.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. Every quantile is proportional to it.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A rival in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at a = 1, where only b sigma
     is identified.
+
+    References
+    ----------
+    Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
+    Appl. Math. & Informatics 41, 1275-1301.
     """
 
     parameters = ("a", "b", "lam", "sigma")
@@ -213,25 +354,48 @@ class KumaraswamyLomax(Family):
 
 
 class MOAlphaPowerLomax(Family):
-    """Marshall-Olkin alpha power Lomax distribution.
+    r"""Marshall-Olkin alpha power Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        F = A / (A + p (1 - A))
+    .. math::
 
-    where A = (alpha^G - 1) / (alpha - 1), and G is the Lomax(lam, sigma) CDF.
+        F(x) &= \frac{G_1}{G_1 + p (1 - G_1)} \\
+        f(x) &= \frac{p g_1}{[G_1 + p (1 - G_1)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma (1 + x / \lambda)^{-\sigma - 1}}{\lambda} \\
+        G_1 &= \frac{\alpha^G - 1}{\alpha - 1} \\
+        g_1 &= \frac{g \alpha^G \log(\alpha)}{\alpha - 1}
+
+    G and g are the CDF and the density of Lomax(lam, sigma).
 
     Parameters
     ----------
-    p, alpha, sigma : tensor_like of float
-        Positive.
+    p : tensor_like of float
+        Tilt; positive. It multiplies the odds of survival under G_1 at every age, so above 1 lives
+        are longer.
+    alpha : tensor_like of float
+        Shape; positive. Above 1 it moves weight to late failures, and below 1 to early ones. At 1
+        the formulas stand for their limits, G and g.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. Every quantile is proportional to it.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A rival in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at p = alpha = 1.
     Unconfirmed: the law is inferred from its name and its four parameters.
+
+    References
+    ----------
+    Almongy, Almetwally and Mubarak (2021). Marshall-Olkin alpha power Lomax distribution. Cited in
+    Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("p", "alpha", "lam", "sigma")
@@ -240,26 +404,51 @@ class MOAlphaPowerLomax(Family):
 
 
 class MOGumbelLomax(Family):
-    """Marshall-Olkin Gumbel-Lomax distribution.
+    r"""Marshall-Olkin Gumbel-Lomax distribution.
 
-    ::
+    The CDF and the density are
 
-        F = A / (A + p (1 - A))
+    .. math::
 
-    where A = exp(-exp(mu / s) (G / (1 - G))^(-1 / s)), and G is the Lomax(lam, sigma) CDF.
+        F(x) &= \frac{G_1}{G_1 + p (1 - G_1)} \\
+        f(x) &= \frac{p g_1}{[G_1 + p (1 - G_1)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - (1 + x / \lambda)^{-\sigma} \\
+        g &= \frac{\sigma (1 + x / \lambda)^{-\sigma - 1}}{\lambda} \\
+        w &= e^{\mu / s} \left(\frac{1 - G}{G}\right)^{1 / s} \\
+        G_1 &= e^{-w} \\
+        g_1 &= \frac{g w e^{-w}}{s G (1 - G)}
+
+    G and g are the CDF and the density of Lomax(lam, sigma).
 
     Parameters
     ----------
-    p, s, sigma : tensor_like of float
-        Positive.
+    p : tensor_like of float
+        Tilt; positive. It multiplies the odds of survival under G_1 at every age, so above 1 lives
+        are longer.
     mu : tensor_like of float
-        Any real number.
+        Shape; any real number. The log-odds of G at failure have a Gumbel law with this mode, so
+        the larger it is, the longer are lives.
+    s : tensor_like of float
+        Shape; positive. The spread of the log-odds of G at failure. The larger it is, the wider is
+        the law.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. Every quantile is proportional to it.
+    sigma : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
 
     Notes
     -----
     A rival in Moradi and Shokooh Ghazani (2023). Special cases: InverseWeibull at p = sigma = 1.
+
+    References
+    ----------
+    Nwezza and Ugwuowo (2020). The Marshall-Olkin Gumbel-Lomax distribution: properties and
+    applications. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("p", "mu", "s", "lam", "sigma")

@@ -8,24 +8,33 @@ from pmlindley.laws.steps import chain
 
 
 class PowerLindley(Family):
-    """Power Lindley distribution.
+    r"""Power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + beta x^alpha / (1 + beta)) exp(-beta x^alpha)
+    .. math::
+
+        F(x) &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        f(x) &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta}
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        F is to a Weibull law.
 
     Notes
     -----
-    A rival in Al-Babtain et al. (2021) and "Classical Estimation of the Parameters of
-    Exponentiated Power Lindley-Logarithmic Distribution". Special cases: Lindley at alpha = 1. It
-    has no scale parameter, so a fit depends on the unit of time.
+    A rival in Al-Babtain et al. (2021) and "Classical Estimation of the Parameters of Exponentiated
+    Power Lindley-Logarithmic Distribution". Special cases: Lindley at alpha = 1. It has no scale
+    parameter, so a fit depends on the unit of time.
+
+    References
+    ----------
+    Ghitany et al. (2013). Power Lindley distribution and associated inference. Cited in Al-Babtain
+    et al. (2021).
     """
 
     parameters = ("alpha", "beta")
@@ -33,25 +42,44 @@ class PowerLindley(Family):
 
 
 class MOPowerLindley(Family):
-    """Marshall-Olkin power Lindley distribution.
+    r"""Marshall-Olkin power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G / (G + p (1 - G))
+    .. math::
 
-    where G is the PowerLindley(alpha, beta) CDF.
+        F(x) &= \frac{G}{G + p (1 - G)} \\
+        f(x) &= \frac{p g}{[G + p (1 - G)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        g &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta}
+
+    G and g are the CDF and the density of PowerLindley(alpha, beta).
 
     Parameters
     ----------
-    p, alpha : tensor_like of float
-        Positive.
+    p : tensor_like of float
+        Tilt; positive. It multiplies the odds of survival under G at every age, so above 1 lives
+        are longer.
+    alpha : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        G is to a Weibull law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: PowerLindley at p = 1, and MOLindley at
     alpha = 1.
+
+    References
+    ----------
+    Hibatullah, Widyaningsih and Abdullah (2018). Marshall-Olkin extended power Lindley distribution
+    with application. Cited in Al-Babtain et al. (2021).
     """
 
     parameters = ("p", "alpha", "beta")
@@ -60,25 +88,45 @@ class MOPowerLindley(Family):
 
 
 class WeibullXPowerLindley(Family):
-    """Weibull-X power Lindley distribution.
+    r"""Weibull-X power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-(-log(1 - G))^k)
+    .. math::
 
-    where G is the PowerLindley(alpha, beta) CDF.
+        F(x) &= 1 - \exp(-w^k) \\
+        f(x) &= \frac{k g w^{k - 1} \exp(-w^k)}{1 - G}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        g &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta} \\
+        w &= -\log(1 - G)
+
+    G and g are the CDF and the density of PowerLindley(alpha, beta).
 
     Parameters
     ----------
-    k, alpha : tensor_like of float
-        Positive.
+    k : tensor_like of float
+        Shape; positive. The power of the cumulative hazard w. Above 1 it narrows the law, and below
+        1 it makes both tails heavier.
+    alpha : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        G is to a Weibull law.
 
     Notes
     -----
-    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at k
-    = 1, and WeibullXLindley at alpha = 1.
+    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at k =
+    1, and WeibullXLindley at alpha = 1.
+
+    References
+    ----------
+    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
+    Properties and estimation methods. Journal of King Saud University - Science.
     """
 
     parameters = ("k", "alpha", "beta")
@@ -87,25 +135,44 @@ class WeibullXPowerLindley(Family):
 
 
 class OLLPowerLindley(Family):
-    """Odd log-logistic power Lindley distribution.
+    r"""Odd log-logistic power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^k / (G^k + (1 - G)^k)
+    .. math::
 
-    where G is the PowerLindley(alpha, beta) CDF.
+        F(x) &= \frac{G^k}{G^k + (1 - G)^k} \\
+        f(x) &= \frac{k g [G (1 - G)]^{k - 1}}{[G^k + (1 - G)^k]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        g &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta}
+
+    G and g are the CDF and the density of PowerLindley(alpha, beta).
 
     Parameters
     ----------
-    k, alpha : tensor_like of float
-        Positive.
+    k : tensor_like of float
+        Shape; positive. It multiplies the log-odds of G. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
+    alpha : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        G is to a Weibull law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: PowerLindley at k = 1, and OLLLindley at
     alpha = 1.
+
+    References
+    ----------
+    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
+    Properties and estimation methods. Journal of King Saud University - Science.
     """
 
     parameters = ("k", "alpha", "beta")
@@ -114,25 +181,49 @@ class OLLPowerLindley(Family):
 
 
 class OLLMOPowerLindley(Family):
-    """Odd log-logistic Marshall-Olkin power Lindley distribution.
+    r"""Odd log-logistic Marshall-Olkin power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^k / (G^k + p (1 - G)^k)
+    .. math::
 
-    where G is the PowerLindley(alpha, beta) CDF.
+        F(x) &= \frac{G_1}{G_1 + p (1 - G_1)} \\
+        f(x) &= \frac{p g_1}{[G_1 + p (1 - G_1)]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        g &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta} \\
+        G_1 &= \frac{G^k}{G^k + (1 - G)^k} \\
+        g_1 &= \frac{k g [G (1 - G)]^{k - 1}}{[G^k + (1 - G)^k]^2}
+
+    G and g are the CDF and the density of PowerLindley(alpha, beta).
 
     Parameters
     ----------
-    k, p, alpha : tensor_like of float
-        Positive.
+    k : tensor_like of float
+        Shape; positive. It multiplies the log-odds of G. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
+    p : tensor_like of float
+        Tilt; positive. It multiplies the odds of survival under G_1 at every age, so above 1 lives
+        are longer.
+    alpha : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        G is to a Weibull law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: MOPowerLindley at k = 1, OLLPowerLindley at
     p = 1, and OLLMOLindley at alpha = 1.
+
+    References
+    ----------
+    Alizadeh et al. (2017). The odd log-logistic Marshall-Olkin power Lindley distribution. Cited in
+    Al-Babtain et al. (2021).
     """
 
     parameters = ("k", "p", "alpha", "beta")
@@ -141,25 +232,46 @@ class OLLMOPowerLindley(Family):
 
 
 class KumaraswamyPowerLindley(Family):
-    """Kumaraswamy power Lindley distribution.
+    r"""Kumaraswamy power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 - G^a)^b
+    .. math::
 
-    where G is the PowerLindley(alpha, beta) CDF.
+        F(x) &= 1 - (1 - G^a)^b \\
+        f(x) &= a b g G^{a - 1} (1 - G^a)^{b - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        g &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta}
+
+    G and g are the CDF and the density of PowerLindley(alpha, beta).
 
     Parameters
     ----------
-    a, b, alpha : tensor_like of float
-        Positive.
+    a : tensor_like of float
+        Shape; positive. The larger it is, the rarer are early failures.
+    b : tensor_like of float
+        Shape; positive. It multiplies the hazard at every age, so the larger it is, the lighter is
+        the right tail.
+    alpha : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        G is to a Weibull law.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: LehmannIIPowerLindley at a = 1,
     ExponentiatedPowerLindley at b = 1, and KumaraswamyLindley at alpha = 1.
+
+    References
+    ----------
+    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
+    Properties and estimation methods. Journal of King Saud University - Science.
     """
 
     parameters = ("a", "b", "alpha", "beta")
@@ -168,26 +280,45 @@ class KumaraswamyPowerLindley(Family):
 
 
 class ExponentiatedPowerLindley(Family):
-    """Exponentiated power Lindley distribution.
+    r"""Exponentiated power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^omega
+    .. math::
 
-    where G is the PowerLindley(alpha, beta) CDF.
+        F(x) &= G^\omega \\
+        f(x) &= \omega g G^{\omega - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        g &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta}
+
+    G and g are the CDF and the density of PowerLindley(alpha, beta).
 
     Parameters
     ----------
-    alpha, omega : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        G is to a Weibull law.
+    omega : tensor_like of float
+        Shape; positive. The power of G. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
 
     Notes
     -----
     A special case or building block in Al-Babtain et al. (2021) and "Classical Estimation of the
-    Parameters of Exponentiated Power Lindley-Logarithmic Distribution". Special cases:
-    PowerLindley at omega = 1, and ExponentiatedLindley at alpha = 1.
+    Parameters of Exponentiated Power Lindley-Logarithmic Distribution". Special cases: PowerLindley
+    at omega = 1, and ExponentiatedLindley at alpha = 1.
+
+    References
+    ----------
+    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
+    Properties and estimation methods. Journal of King Saud University - Science.
     """
 
     parameters = ("alpha", "beta", "omega")
@@ -195,25 +326,43 @@ class ExponentiatedPowerLindley(Family):
 
 
 class LehmannIIPowerLindley(Family):
-    """Lehmann type II power Lindley distribution.
+    r"""Lehmann type II power Lindley distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 - G)^b
+    .. math::
 
-    where G is the PowerLindley(alpha, beta) CDF.
+        F(x) &= 1 - (1 - G)^b \\
+        f(x) &= b g (1 - G)^{b - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
+        g &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta}
+
+    G and g are the CDF and the density of PowerLindley(alpha, beta).
 
     Parameters
     ----------
-    b, alpha : tensor_like of float
-        Positive.
+    b : tensor_like of float
+        Shape; positive. It multiplies the hazard of G at every age, so above 1 lives are shorter.
+    alpha : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
+        G is to a Weibull law.
 
     Notes
     -----
-    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at b
-    = 1, and LehmannIILindley at alpha = 1.
+    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at b =
+    1, and LehmannIILindley at alpha = 1.
+
+    References
+    ----------
+    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
+    Properties and estimation methods. Journal of King Saud University - Science.
     """
 
     parameters = ("b", "alpha", "beta")
@@ -222,25 +371,40 @@ class LehmannIIPowerLindley(Family):
 
 
 class LindleyWeibull(Family):
-    """Lindley-Weibull distribution.
+    r"""Lindley-Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        S = (1 + a y / (1 + a)) exp(-a y)
+    .. math::
 
-    where y = (alpha x)^beta.
+        F(x) &= 1 - \left(1 + \frac{a y}{1 + a}\right) e^{-a y} \\
+        f(x) &= \frac{a^2 \beta y (1 + y) e^{-a y}}{(1 + a) x}
+
+    where
+
+    .. math::
+
+        y &= (\alpha x)^\beta
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive; sets the size of x.
-    beta, a : tensor_like of float
-        Positive.
+        Rate; positive. Every quantile is inversely proportional to it.
+    beta : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
+    a : tensor_like of float
+        Shape; positive. The larger it is, the shorter are lives, and the nearer F is to a Weibull
+        law.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: PowerLindley at alpha = 1, and Weibull as a
     grows.
+
+    References
+    ----------
+    Cordeiro et al. (2018). The Lindley Weibull distribution: properties and applications. Cited in
+    Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")

@@ -7,20 +7,27 @@ from pmlindley.laws import baselines as b, gamma_baselines as gb, standard_basel
 
 
 class Exponential(Family):
-    """Exponential distribution.
+    r"""Exponential distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-lam x)
+    .. math::
+
+        F(x) &= 1 - e^{-\lambda x} \\
+        f(x) &= \lambda e^{-\lambda x}
 
     Parameters
     ----------
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. The hazard, which is constant, and the reciprocal of the mean.
 
     Notes
     -----
-    A standard rival, not in the papers' tables.
+    It is ``scipy.stats.expon(scale=1 / lam)``.
+
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.expon``.
     """
 
     parameters = ("lam",)
@@ -28,24 +35,31 @@ class Exponential(Family):
 
 
 class Gamma(Family):
-    """Gamma distribution.
+    r"""Gamma distribution.
 
-    ::
+    The CDF and the density are
 
-        S = Q(alpha, beta x)
+    .. math::
+
+        F(x) &= 1 - Q(\alpha, \beta x) \\
+        f(x) &= \frac{\beta^\alpha x^{\alpha - 1} e^{-\beta x}}{\Gamma(\alpha)}
 
     where Q is the regularised upper incomplete gamma function.
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The hazard falls with age if it is below 1, and rises if it is above.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
 
     Notes
     -----
-    A standard rival, not in the papers' tables. Special cases: Exponential at alpha = 1.
+    Special cases: Exponential at alpha = 1. It is ``scipy.stats.gamma(alpha, scale=1 / beta)``.
+
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.gamma``.
     """
 
     parameters = ("alpha", "beta")
@@ -53,24 +67,37 @@ class Gamma(Family):
 
 
 class LogNormal(Family):
-    """Log-normal distribution.
+    r"""Log-normal distribution.
 
-    ::
+    The CDF and the density are
 
-        F = Phi((log x - mu) / sigma)
+    .. math::
 
-    where Phi is the standard normal CDF.
+        F(x) &= \Phi(z) \\
+        f(x) &= \frac{\phi(z)}{\sigma x}
+
+    where
+
+    .. math::
+
+        z &= \frac{\log(x) - \mu}{\sigma}
+
+    :math:`\Phi` and :math:`\phi` are the standard normal CDF and density.
 
     Parameters
     ----------
     mu : tensor_like of float
-        Any real number; sets the size of x.
+        Log scale; any real number. The mean of the log time, which is the log of the median.
     sigma : tensor_like of float
-        Positive.
+        Shape; positive. The standard deviation of the log time.
 
     Notes
     -----
-    A standard rival, not in the papers' tables.
+    It is ``scipy.stats.lognorm(sigma, scale=exp(mu))``.
+
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.lognorm``.
     """
 
     parameters = ("mu", "sigma")
@@ -78,22 +105,35 @@ class LogNormal(Family):
 
 
 class LogLogistic(Family):
-    """Log-logistic distribution.
+    r"""Log-logistic distribution.
 
-    ::
+    The CDF and the density are
 
-        S = 1 / (1 + (x / alpha)^beta)
+    .. math::
+
+        F(x) &= \frac{y}{1 + y} \\
+        f(x) &= \frac{\beta y}{x (1 + y)^2}
+
+    where
+
+    .. math::
+
+        y &= (x / \alpha)^\beta
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. The median.
     beta : tensor_like of float
-        Positive.
+        Shape; positive. Up to 1 the hazard falls with age. Above 1 it rises and then falls.
 
     Notes
     -----
-    A standard rival, not in the papers' tables.
+    It is ``scipy.stats.fisk(beta, scale=alpha)``.
+
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.fisk``.
     """
 
     parameters = ("alpha", "beta")
@@ -101,28 +141,42 @@ class LogLogistic(Family):
 
 
 class GeneralizedGamma(Family):
-    """Generalized gamma distribution.
+    r"""Generalized gamma distribution.
 
-    ::
+    For q > 0, the CDF and the density are
 
-        S = Q(s, s exp(q w)) for q > 0, and F is that for q < 0
+    .. math::
 
-    where w = (log x - mu) / sigma, s = 1 / q^2, and Q is the regularised upper incomplete gamma
-    function.
+        F(x) &= 1 - Q(s, y) \\
+        f(x) &= \frac{q y^s e^{-y}}{\sigma x \Gamma(s)}
+
+    where
+
+    .. math::
+
+        s &= 1 / q^2 \\
+        y &= s e^{q (\log(x) - \mu) / \sigma}
+
+    Q is the regularised upper incomplete gamma function. For q < 0 the CDF is Q(s, y), and the
+    density changes its sign.
 
     Parameters
     ----------
     mu : tensor_like of float
-        Any real number; sets the size of x.
+        Log scale; any real number. Every quantile is proportional to its exponential.
     sigma : tensor_like of float
-        Positive.
+        Shape; positive. The spread of the log time.
     q : tensor_like of float
-        Any real number.
+        Shape; any real number. Above 0 it skews the log time to the left, and below 0 to the right.
 
     Notes
     -----
     In the parameters of Prentice (1974). Special cases: LogNormal at q = 0, through which the law
     is smooth, Weibull at q = 1, InverseWeibull at q = -1, and Gamma at q = sigma.
+
+    References
+    ----------
+    Prentice (1974). A log gamma model and its maximum likelihood estimation. Biometrika 61.
     """
 
     parameters = ("mu", "sigma", "q")
@@ -130,28 +184,45 @@ class GeneralizedGamma(Family):
 
 
 class GeneralizedF(Family):
-    """Generalized F distribution.
+    r"""Generalized F distribution.
 
-    ::
+    The CDF and the density are
 
-        F = I(1 / (1 + exp(-d w) s2 / s1); s1, s2)
+    .. math::
 
-    where w = (log x - mu) / sigma, d = sqrt(q^2 + 2 p), s1 = 2 / (d^2 + q d), s2 = 2 / (d^2 - q d),
-    and I is the regularised incomplete beta function.
+        F(x) &= I\left(\frac{y}{1 + y}; s_1, s_2\right) \\
+        f(x) &= \frac{d y^{s_1}}{\sigma x (1 + y)^{s_1 + s_2} B(s_1, s_2)}
+
+    where
+
+    .. math::
+
+        d &= \sqrt{q^2 + 2 p} \\
+        s_1 &= \frac{2}{d^2 + q d} \\
+        s_2 &= \frac{2}{d^2 - q d} \\
+        y &= \frac{s_1 e^{d (\log(x) - \mu) / \sigma}}{s_2}
+
+    I is the regularised incomplete beta function, and B is the beta function.
 
     Parameters
     ----------
     mu : tensor_like of float
-        Any real number; sets the size of x.
-    sigma, p : tensor_like of float
-        Positive.
+        Log scale; any real number. Every quantile is proportional to its exponential.
+    sigma : tensor_like of float
+        Shape; positive. The spread of the log time.
     q : tensor_like of float
-        Any real number.
+        Shape; any real number. Above 0 it skews the log time to the left, and below 0 to the right.
+    p : tensor_like of float
+        Shape; positive. The larger it is, the heavier are both tails of the log time.
 
     Notes
     -----
     In the parameters of Prentice (1975). It is LogLogistic at q = 0 and p = 1, and tends to
     GeneralizedGamma as p goes to 0.
+
+    References
+    ----------
+    Prentice (1975). Discrimination among some parametric models. Biometrika 62.
     """
 
     parameters = ("mu", "sigma", "q", "p")
@@ -159,24 +230,37 @@ class GeneralizedF(Family):
 
 
 class Gompertz(Family):
-    """Gompertz distribution.
+    r"""Gompertz distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-rate (exp(shape x) - 1) / shape)
+    .. math::
+
+        F(x) &= 1 - e^{-H} \\
+        f(x) &= \mathrm{rate} \, e^{\mathrm{shape} \, x - H}
+
+    where
+
+    .. math::
+
+        H &= \frac{\mathrm{rate} \, (e^{\mathrm{shape} \, x} - 1)}{\mathrm{shape}}
 
     Parameters
     ----------
     shape : tensor_like of float
-        Any real number: the growth of the log hazard in a unit of time.
+        Ageing rate; any real number. The growth of the log hazard in a unit of time.
     rate : tensor_like of float
-        Positive: the hazard at 0.
+        Rate; positive. The hazard at 0.
 
     Notes
     -----
-    It is Exponential at shape = 0, through which the law is smooth. Below 0, a share
-    exp(rate / shape) never fails. In PyMC, the keyword shape is this parameter: give the shape of
-    the variable as size or dims.
+    It is Exponential at shape = 0, through which the law is smooth. Below 0, a share exp(rate /
+    shape) never fails. In PyMC, the keyword shape is this parameter: give the shape of the variable
+    as size or dims. For shape > 0 it is ``scipy.stats.gompertz(rate / shape, scale=1 / shape)``.
+
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.gompertz``.
     """
 
     parameters = ("shape", "rate")
@@ -184,24 +268,37 @@ class Gompertz(Family):
 
 
 class InverseGaussian(Family):
-    """Inverse Gaussian, or Wald, distribution.
+    r"""Inverse Gaussian, or Wald, distribution.
 
-    ::
+    The CDF and the density are
 
-        F = Phi(r (x / mu - 1)) + exp(2 lam / mu) Phi(-r (x / mu + 1))
+    .. math::
 
-    where r = sqrt(lam / x), and Phi is the standard normal CDF.
+        F(x) &= \Phi(r (x / \mu - 1)) + e^{2 \lambda / \mu} \Phi(-r (x / \mu + 1)) \\
+        f(x) &= \frac{r \phi(r (x / \mu - 1))}{x}
+
+    where
+
+    .. math::
+
+        r &= \sqrt{\lambda / x}
+
+    :math:`\Phi` and :math:`\phi` are the standard normal CDF and density.
 
     Parameters
     ----------
     mu : tensor_like of float
-        Positive: the mean.
+        Mean; positive. The mean of the time.
     lam : tensor_like of float
-        Positive.
+        Shape; positive. The variance is mu^3 / lam. Though called a shape, it has the unit of time.
 
     Notes
     -----
-    The parameters are those of pm.Wald.
+    The parameters are those of pm.Wald. It is ``scipy.stats.invgauss(mu / lam, scale=lam)``.
+
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.invgauss``.
     """
 
     parameters = ("mu", "lam")
@@ -210,24 +307,37 @@ class InverseGaussian(Family):
 
 
 class BirnbaumSaunders(Family):
-    """Birnbaum-Saunders, or fatigue life, distribution.
+    r"""Birnbaum-Saunders, or fatigue life, distribution.
 
-    ::
+    The CDF and the density are
 
-        F = Phi((sqrt(x / beta) - sqrt(beta / x)) / alpha)
+    .. math::
 
-    where Phi is the standard normal CDF.
+        F(x) &= \Phi(z) \\
+        f(x) &= \frac{(\sqrt{x / \beta} + \sqrt{\beta / x}) \phi(z)}{2 \alpha x}
+
+    where
+
+    .. math::
+
+        z &= \frac{\sqrt{x / \beta} - \sqrt{\beta / x}}{\alpha}
+
+    :math:`\Phi` and :math:`\phi` are the standard normal CDF and density.
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The larger it is, the wider and the more skewed is the law.
     beta : tensor_like of float
-        Positive: the median.
+        Scale; positive. The median.
 
     Notes
     -----
-    A standard rival, not in the papers' tables.
+    It is ``scipy.stats.fatiguelife(alpha, scale=beta)``.
+
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.fatiguelife``.
     """
 
     parameters = ("alpha", "beta")

@@ -8,23 +8,31 @@ from pmlindley.laws.steps import Via, chain
 
 
 class Weibull(Family):
-    """Weibull distribution.
+    r"""Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-(x / beta)^alpha)
+    .. math::
+
+        F(x) &= 1 - e^{-(x / \beta)^\alpha} \\
+        f(x) &= \frac{\alpha (x / \beta)^{\alpha - 1} e^{-(x / \beta)^\alpha}}{\beta}
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The hazard falls with age if it is below 1, and rises if it is above.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. The characteristic life, by which 63.2% have failed.
 
     Notes
     -----
     A rival in Al-Babtain et al. (2021) and Al Sobhi (2022). Special cases: Exponential at alpha =
-    1.
+    1. It is ``scipy.stats.weibull_min(alpha, scale=beta)``. Many reliability tools swap the two
+    letters, and call the shape beta.
+
+    References
+    ----------
+    Murthy, Xie and Jiang (2004). Weibull Models. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("alpha", "beta")
@@ -33,22 +41,42 @@ class Weibull(Family):
 
 
 class ExponentiatedWeibull(Family):
-    """Exponentiated Weibull distribution.
+    r"""Exponentiated Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        F = (1 - exp(-alpha x^beta))^a
+    .. math::
+
+        F(x) &= G^a \\
+        f(x) &= a g G^{a - 1}
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-\alpha x^\beta} \\
+        g &= \alpha \beta x^{\beta - 1} e^{-\alpha x^\beta}
+
+    G and g are the CDF and the density of a Weibull law.
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive; sets the size of x.
-    beta, a : tensor_like of float
-        Positive.
+        Rate of x^beta; positive. The larger it is, the shorter are lives.
+    beta : tensor_like of float
+        Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
+    a : tensor_like of float
+        Shape; positive. The power of G. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Weibull at a = 1.
+
+    References
+    ----------
+    Mudholkar and Srivastava (1993). Exponentiated Weibull family for analyzing bathtub failure-rate
+    data. Cited in Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")
@@ -57,24 +85,42 @@ class ExponentiatedWeibull(Family):
 
 
 class AlphaLogTransformedWeibull(Family):
-    """Alpha logarithmic transformed Weibull distribution.
+    r"""Alpha logarithmic transformed Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        F = -log(1 - (1 - 1 / alpha) G) / log(alpha)
+    .. math::
 
-    where G = 1 - exp(-a x^beta).
+        F(x) &= 1 - \frac{\log(\alpha - (\alpha - 1) G)}{\log(\alpha)} \\
+        f(x) &= \frac{(\alpha - 1) g}{[\alpha - (\alpha - 1) G] \log(\alpha)}
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-a x^\beta} \\
+        g &= a \beta x^{\beta - 1} e^{-a x^\beta}
+
+    G and g are the CDF and the density of a Weibull law.
 
     Parameters
     ----------
-    alpha, beta : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. Above 1 it moves weight to late failures, and below 1 to early ones. At 1
+        the formulas stand for their limits, G and g.
+    beta : tensor_like of float
+        Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^beta; positive. The larger it is, the shorter are lives.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Weibull at alpha = 1.
+
+    References
+    ----------
+    Nassar et al. (2018). A new extension of Weibull distribution: properties and different methods
+    of estimation. Cited in Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")
@@ -83,27 +129,43 @@ class AlphaLogTransformedWeibull(Family):
 
 
 class ComplementaryWeibullGeometric(Family):
-    """Complementary Weibull-geometric distribution.
+    r"""Complementary Weibull-geometric distribution.
 
-    ::
+    The CDF and the density are
 
-        F = alpha G / (alpha G + 1 - G)
+    .. math::
 
-    where G = 1 - exp(-(a x)^beta).
+        F(x) &= \frac{\alpha G}{1 - (1 - \alpha) G} \\
+        f(x) &= \frac{\alpha g}{[1 - (1 - \alpha) G]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-(a x)^\beta} \\
+        g &= \beta a (a x)^{\beta - 1} e^{-(a x)^\beta}
+
+    G and g are the CDF and the density of a Weibull law.
 
     Parameters
     ----------
     alpha : tensor_like of float
-        In (0, 1).
+        Tilt; in (0, 1). It multiplies the odds of failure under G at every age, so the smaller it
+        is, the longer are lives.
     beta : tensor_like of float
-        Positive.
+        Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Weibull as alpha goes to 1. It is
     MarshallOlkin(Weibull) with p > 1.
+
+    References
+    ----------
+    Tojeiro et al. (2014). The complementary Weibull geometric distribution. Cited in Afify et al.
+    (2020).
     """
 
     parameters = ("alpha", "beta", "a")
@@ -115,24 +177,42 @@ class ComplementaryWeibullGeometric(Family):
 
 
 class WeibullPoisson(Family):
-    """Weibull-Poisson distribution.
+    r"""Weibull-Poisson distribution.
 
-    ::
+    The CDF and the density are
 
-        F = (1 - exp(-a G)) / (1 - exp(-a))
+    .. math::
 
-    where G = 1 - exp(-beta x^alpha).
+        F(x) &= \frac{1 - e^{-a G}}{1 - e^{-a}} \\
+        f(x) &= \frac{a g e^{-a G}}{1 - e^{-a}}
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-\beta x^\alpha} \\
+        g &= \beta \alpha x^{\alpha - 1} e^{-\beta x^\alpha}
+
+    G and g are the CDF and the density of a Weibull law.
 
     Parameters
     ----------
-    alpha, a : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^alpha; positive. The larger it is, the shorter are lives.
+    a : tensor_like of float
+        Shape; positive. A unit fails at the first of its flaws, each with the law G. Their number
+        is Poisson with this mean, given that it is not 0.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Weibull as a goes to 0, and again as it grows.
+
+    References
+    ----------
+    Lu and Shi (2012). A new compounding life distribution: the Weibull-Poisson distribution. Cited
+    in Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")
@@ -141,27 +221,42 @@ class WeibullPoisson(Family):
 
 
 class TransmutedWeibull(Family):
-    """Transmuted Weibull distribution.
+    r"""Transmuted Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G (1 + lam (1 - G))
+    .. math::
 
-    where G is the Weibull(alpha, beta) CDF.
+        F(x) &= G [1 + \lambda (1 - G)] \\
+        f(x) &= g [1 + \lambda (1 - 2 G)]
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-(x / \beta)^\alpha} \\
+        g &= \frac{\alpha (x / \beta)^{\alpha - 1} e^{-(x / \beta)^\alpha}}{\beta}
+
+    G and g are the CDF and the density of Weibull(alpha, beta).
 
     Parameters
     ----------
     lam : tensor_like of float
-        In [-1, 1].
+        Shape; in [-1, 1]. It moves the law from the later of two failures under G, at -1, to the
+        earlier of them, at 1.
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. Every quantile is proportional to it.
 
     Notes
     -----
     A rival in Al Sobhi (2022). Special cases: Weibull at lam = 0 and, with another scale, at lam =
     1.
+
+    References
+    ----------
+    Aryal and Tsokos (2011). Transmuted Weibull distribution. Cited in Al Sobhi (2022).
     """
 
     parameters = ("lam", "alpha", "beta")
@@ -170,25 +265,33 @@ class TransmutedWeibull(Family):
 
 
 class ModifiedWeibull(Family):
-    """Modified (additive) Weibull distribution.
+    r"""Modified (additive) Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        S = exp(-lam x - beta x^k)
+    .. math::
+
+        F(x) &= 1 - e^{-\lambda x - \beta x^k} \\
+        f(x) &= (\lambda + \beta k x^{k - 1}) e^{-\lambda x - \beta x^k}
 
     Parameters
     ----------
     lam : tensor_like of float
-        Zero or positive; sets the size of x.
+        Rate; zero or positive. The constant part of the hazard.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^k; positive. It multiplies the part of the hazard that changes with age.
     k : tensor_like of float
-        Positive.
+        Shape; positive. That part falls with age if this is below 1, and rises if it is above.
 
     Notes
     -----
     A rival in Al Sobhi (2022). Special cases: Weibull at lam = 0. At k = 1 only lam + beta is
     identified. The likelihood is unbounded through a hazard spike at the largest observation.
+
+    References
+    ----------
+    Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
+    skewed data. Journal of King Saud University - Science.
     """
 
     parameters = ("lam", "beta", "k")
@@ -197,30 +300,46 @@ class ModifiedWeibull(Family):
 
 
 class TransmutedExponentialWeibull(Family):
-    """Transmuted exponential-Weibull distribution.
+    r"""Transmuted exponential-Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G (1 + a (1 - G))
+    .. math::
 
-    where G is the ModifiedWeibull(lam, beta, k) CDF.
+        F(x) &= G [1 + a (1 - G)] \\
+        f(x) &= g [1 + a (1 - 2 G)]
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-\lambda x - \beta x^k} \\
+        g &= (\lambda + \beta k x^{k - 1}) e^{-\lambda x - \beta x^k}
+
+    G and g are the CDF and the density of ModifiedWeibull(lam, beta, k).
 
     Parameters
     ----------
     a : tensor_like of float
-        In [-1, 1].
+        Shape; in [-1, 1]. It moves the law from the later of two failures under G, at -1, to the
+        earlier of them, at 1.
     lam : tensor_like of float
-        Zero or positive; sets the size of x.
+        Rate; zero or positive. The constant part of the hazard of G.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^k; positive. It multiplies the part of the hazard of G that changes with age.
     k : tensor_like of float
-        Positive.
+        Shape; positive. That part falls with age if this is below 1, and rises if it is above.
 
     Notes
     -----
     A rival in Al Sobhi (2022). Special cases: ModifiedWeibull at a = 0, and TransmutedWeibull at
     lam = 0. At k = 1 only lam + beta is identified. The likelihood is unbounded through a hazard
     spike at the largest observation.
+
+    References
+    ----------
+    Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
+    skewed data. Journal of King Saud University - Science.
     """
 
     parameters = ("a", "lam", "beta", "k")
@@ -232,26 +351,39 @@ class TransmutedExponentialWeibull(Family):
 
 
 class GammaWeibull(Family):
-    """Gamma-Weibull (Stacy's generalised gamma) distribution.
+    r"""Gamma-Weibull (Stacy's generalised gamma) distribution.
 
-    ::
+    The CDF and the density are
 
-        S = Q(1 + xi / k, theta x^k)
+    .. math::
 
-    where Q is the regularised upper incomplete gamma function.
+        F(x) &= 1 - Q(s, \theta x^k) \\
+        f(x) &= \frac{k \theta^s x^{k + \xi - 1} e^{-\theta x^k}}{\Gamma(s)}
+
+    where
+
+    .. math::
+
+        s &= 1 + \xi / k
+
+    Q is the regularised upper incomplete gamma function.
 
     Parameters
     ----------
     theta : tensor_like of float
-        Positive; sets the size of x.
+        Rate of x^k; positive. The larger it is, the shorter are lives.
     k : tensor_like of float
-        Positive.
+        Shape; positive. The power of the time. The larger it is, the lighter is the right tail.
     xi : tensor_like of float
-        With xi > -k.
+        Shape; with xi > -k. The larger it is, the rarer are early failures.
 
     Notes
     -----
     A rival in Al Sobhi (2022). Special cases: Weibull at xi = 0, and Gamma at k = 1.
+
+    References
+    ----------
+    Provost, Saboor and Ahmad (2011). The gamma-Weibull distribution. Cited in Al Sobhi (2022).
     """
 
     parameters = ("theta", "k", "xi")
@@ -260,25 +392,50 @@ class GammaWeibull(Family):
 
 
 class BetaGeneralizedWeibull(Family):
-    """Beta generalised Weibull distribution.
+    r"""Beta generalised Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        F = I_G(a, b)
+    .. math::
 
-    where G = (1 - exp(-(lam x)^beta))^alpha, and I is the regularised incomplete beta function.
+        F(x) &= I(G_1; a, b) \\
+        f(x) &= \frac{g_1 G_1^{a - 1} (1 - G_1)^{b - 1}}{B(a, b)}
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-(\lambda x)^\beta} \\
+        g &= \beta \lambda (\lambda x)^{\beta - 1} e^{-(\lambda x)^\beta} \\
+        G_1 &= G^\alpha \\
+        g_1 &= \alpha g G^{\alpha - 1}
+
+    G and g are the CDF and the density of a Weibull law. I is the regularised incomplete beta
+    function, and B is the beta function.
 
     Parameters
     ----------
-    a, b, alpha, beta : tensor_like of float
-        Positive.
+    a : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the left tail.
+    b : tensor_like of float
+        Shape; positive. The larger it is, the lighter is the right tail.
+    alpha : tensor_like of float
+        Shape; positive. The power of G. A whole number gives the last failure among that many
+        units, so above 1 lives are longer.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
+    beta : tensor_like of float
+        Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
 
     Notes
     -----
     A rival in Moradi and Shokooh Ghazani (2023). Special cases: ExponentiatedWeibull at b = 1,
     where only a alpha is identified.
+
+    References
+    ----------
+    Singla, Jain and Sharma (2012). The beta generalized Weibull distribution: properties and
+    applications. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("a", "b", "alpha", "lam", "beta")
@@ -287,22 +444,32 @@ class BetaGeneralizedWeibull(Family):
 
 
 class InverseWeibull(Family):
-    """Inverse Weibull (Fréchet) distribution.
+    r"""Inverse Weibull (Fréchet) distribution.
 
-    ::
+    The CDF and the density are
 
-        F = exp(-(beta / x)^alpha)
+    .. math::
+
+        F(x) &= e^{-(\beta / x)^\alpha} \\
+        f(x) &= \frac{\alpha (\beta / x)^\alpha e^{-(\beta / x)^\alpha}}{x}
 
     Parameters
     ----------
     alpha : tensor_like of float
-        Positive.
+        Shape; positive. The larger it is, the narrower is the law. Only the moments of a lower
+        order are finite.
     beta : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. Every quantile is proportional to it.
 
     Notes
     -----
-    A special case or building block in Afify et al. (2020) and Al Sobhi (2022).
+    A special case or building block in Afify et al. (2020) and Al Sobhi (2022). It is
+    ``scipy.stats.invweibull(alpha, scale=beta)``.
+
+    References
+    ----------
+    Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
+    Journal of Taibah University for Science 14, 192-204.
     """
 
     parameters = ("alpha", "beta")
@@ -310,23 +477,41 @@ class InverseWeibull(Family):
 
 
 class FrechetWeibull(Family):
-    """Fréchet-Weibull distribution.
+    r"""Fréchet-Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        F = exp(-beta^alpha (lam / x)^(alpha k))
+    .. math::
+
+        F(x) &= e^{-y} \\
+        f(x) &= \frac{\alpha k y e^{-y}}{x}
+
+    where
+
+    .. math::
+
+        y &= \beta^\alpha (\lambda / x)^{\alpha k}
 
     Parameters
     ----------
-    alpha, beta, k : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. The larger alpha k is, the narrower is the law.
+    beta : tensor_like of float
+        Scale of x^k; positive. The larger it is, the longer are lives.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Scale; positive. Every quantile is proportional to it.
+    k : tensor_like of float
+        Shape; positive. Only the moments of an order below alpha k are finite.
 
     Notes
     -----
     A rival in Al Sobhi (2022). It is InverseWeibull(alpha k, lam beta^(1 / k)). Four parameters
     describe a two-parameter law, so no data can identify them.
+
+    References
+    ----------
+    Teamah, Elbanna and Gemeay (2020). Fréchet-Weibull distribution with applications to earthquakes
+    data sets. Cited in Al Sobhi (2022).
     """
 
     parameters = ("alpha", "beta", "lam", "k")
@@ -335,24 +520,42 @@ class FrechetWeibull(Family):
 
 
 class AlphaPowerInverseWeibull(Family):
-    """Alpha power inverse Weibull distribution.
+    r"""Alpha power inverse Weibull distribution.
 
-    ::
+    The CDF and the density are
 
-        F = (alpha^G - 1) / (alpha - 1)
+    .. math::
 
-    where G = exp(-a x^-beta).
+        F(x) &= \frac{\alpha^G - 1}{\alpha - 1} \\
+        f(x) &= \frac{g \alpha^G \log(\alpha)}{\alpha - 1}
+
+    where
+
+    .. math::
+
+        G &= e^{-a x^{-\beta}} \\
+        g &= a \beta x^{-\beta - 1} e^{-a x^{-\beta}}
+
+    G and g are the CDF and the density of an inverse Weibull law.
 
     Parameters
     ----------
-    alpha, beta : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. Above 1 it moves weight to late failures, and below 1 to early ones. At 1
+        the formulas stand for their limits, G and g.
+    beta : tensor_like of float
+        Shape; positive. The power of the time. The larger it is, the narrower is the law.
     a : tensor_like of float
-        Positive; sets the size of x.
+        Scale of x^beta; positive. The larger it is, the longer are lives.
 
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: InverseWeibull at alpha = 1.
+
+    References
+    ----------
+    Basheer (2019). Alpha power inverse Weibull distribution with reliability application. Cited in
+    Afify et al. (2020).
     """
 
     parameters = ("alpha", "beta", "a")
@@ -361,24 +564,46 @@ class AlphaPowerInverseWeibull(Family):
 
 
 class OLLLExponential(Family):
-    """Odd log-logistic Lindley-exponential distribution.
+    r"""Odd log-logistic Lindley-exponential distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^alpha / (G^alpha + (1 - G)^alpha)
+    .. math::
 
-    where G is the Lindley(theta) CDF at exp(lam x) - 1.
+        F(x) &= \frac{G_1^\alpha}{G_1^\alpha + (1 - G_1)^\alpha} \\
+        f(x) &= \frac{\alpha g_1 [G_1 (1 - G_1)]^{\alpha - 1}}{[G_1^\alpha + (1 - G_1)^\alpha]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-\lambda x} \\
+        g &= \lambda e^{-\lambda x} \\
+        r &= \frac{G}{1 - G} \\
+        G_1 &= 1 - \left(1 + \frac{\theta r}{1 + \theta}\right) e^{-\theta r} \\
+        g_1 &= \frac{\theta^2 g e^{-\theta r}}{(1 + \theta) (1 - G)^3}
+
+    G and g are the CDF and the density of Exponential(lam).
 
     Parameters
     ----------
-    alpha, theta : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. It multiplies the log-odds of G_1. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
+    theta : tensor_like of float
+        Shape; positive. The odds r at failure have Lindley's law with this parameter, so the larger
+        it is, the shorter are lives.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
 
     Notes
     -----
     A special case or building block in Al Sobhi (2022). It is OLLLWeibull at beta = 1.
+
+    References
+    ----------
+    Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
+    skewed data. Journal of King Saud University - Science.
     """
 
     parameters = ("alpha", "theta", "lam")
@@ -386,24 +611,46 @@ class OLLLExponential(Family):
 
 
 class OLLLRayleigh(Family):
-    """Odd log-logistic Lindley-Rayleigh distribution.
+    r"""Odd log-logistic Lindley-Rayleigh distribution.
 
-    ::
+    The CDF and the density are
 
-        F = G^alpha / (G^alpha + (1 - G)^alpha)
+    .. math::
 
-    where G is the Lindley(theta) CDF at exp((lam x)^2) - 1.
+        F(x) &= \frac{G_1^\alpha}{G_1^\alpha + (1 - G_1)^\alpha} \\
+        f(x) &= \frac{\alpha g_1 [G_1 (1 - G_1)]^{\alpha - 1}}{[G_1^\alpha + (1 - G_1)^\alpha]^2}
+
+    where
+
+    .. math::
+
+        G &= 1 - e^{-(\lambda x)^2} \\
+        g &= 2 \lambda^2 x e^{-(\lambda x)^2} \\
+        r &= \frac{G}{1 - G} \\
+        G_1 &= 1 - \left(1 + \frac{\theta r}{1 + \theta}\right) e^{-\theta r} \\
+        g_1 &= \frac{\theta^2 g e^{-\theta r}}{(1 + \theta) (1 - G)^3}
+
+    G and g are the CDF and the density of a Weibull law.
 
     Parameters
     ----------
-    alpha, theta : tensor_like of float
-        Positive.
+    alpha : tensor_like of float
+        Shape; positive. It multiplies the log-odds of G_1. Above 1 that narrows the law about its
+        median, and below 1 it widens it.
+    theta : tensor_like of float
+        Shape; positive. The odds r at failure have Lindley's law with this parameter, so the larger
+        it is, the shorter are lives.
     lam : tensor_like of float
-        Positive; sets the size of x.
+        Rate; positive. Every quantile is inversely proportional to it.
 
     Notes
     -----
     A special case or building block in Al Sobhi (2022). It is OLLLWeibull at beta = 2.
+
+    References
+    ----------
+    Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
+    skewed data. Journal of King Saud University - Science.
     """
 
     parameters = ("alpha", "theta", "lam")
