@@ -6,7 +6,7 @@ Other libraries' objects are described by protocols, so that naming one imports 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsFloat, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsFloat, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,7 @@ class DaskClient(Protocol):
 
 Flags: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
+Integers: TypeAlias = NDArray[np.int64]
 
 #: Unlike NumPy's `ArrayLike`, these rule out text.
 Numbers: TypeAlias = Sequence[SupportsFloat] | Array
@@ -51,6 +52,7 @@ OneOrMoreNumbers: TypeAlias = SupportsFloat | Numbers
 Data: TypeAlias = Numbers | CensoredData
 #: A DataFrame, a named Series, or values by the name of their column.
 Covariates: TypeAlias = Mapping[Any, object] | Array
+Names: TypeAlias = str | Sequence[str]
 Cause: TypeAlias = str | int
 Seed: TypeAlias = int | np.integer[Any] | np.random.Generator | np.random.RandomState | None
 #: A client, or the address of a scheduler.
@@ -75,3 +77,17 @@ CredibleKind: TypeAlias = Literal["equal-tailed", "hdi"]
 ContrastScale: TypeAlias = Literal["difference", "ratio"]
 LossName: TypeAlias = Literal["squared", "absolute", "linex"]
 SearchStart: TypeAlias = Literal["search", "truth"]
+
+
+class PlotOptions(TypedDict, total=False):
+    """The options of the results' `plot` methods. Each kind of plot takes some of them."""
+
+    level: float | None
+    log: bool | None
+    covariates: Covariates | None
+    seed: Seed
+    parameter: Names | None
+    by: str | None
+    variable: str | None
+    top: int
+    set: int

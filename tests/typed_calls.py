@@ -25,8 +25,9 @@ def right_calls(frame: pd.DataFrame, model: PyMCModel, ax: Axes) -> None:
     assert_type(fit.predict("quantile", 0.1, covariates={"age": [60, 70]}), pd.DataFrame)
     assert_type(fit.gof(bootstrap=99, scheme=pml.Scheme(end=[100, 200]))["ks"], float)
     assert_type(fit.plot("hazard", ax=ax), Axes)
-    fit.plot("profile", ax=[ax, ax])
-    post = pml.sample(data, "Weibull", priors={"alpha": 2.0}, seed=1, draws=500)
+    fit.plot("profile", ax=[ax, ax], parameter=["alpha", "beta"], level=0.9)
+    fit.plot("survival", covariates=frame, level=None, log=True, seed=1)
+    post = pml.sample(data, "Weibull", priors={"alpha": 2.0}, seed=1, draws=500, cores=1)
     assert_type(post.summary(interval="hdi"), pd.DataFrame)
     assert_type(pml.fit(model), pml.ModelFit)
     assert_type(pml.sample(model, seed=1), pml.ModelPosterior)
@@ -55,4 +56,8 @@ def wrong_calls(data: pml.Lifetimes, fit: pml.Fit, post: pml.Posterior, model: P
     fit.confint("hdi")  # type: ignore[arg-type]
     fit.plot("hazard").savefig("hazard.png")  # type: ignore[attr-defined]
     fit.summary().to_csv(index="no")  # type: ignore[call-overload]
+    fit.plot("hazard", levle=0.9)  # type: ignore[call-overload]
+    data.plot(level="95%")  # type: ignore[arg-type]
+    pml.sample(data, "Weibull", draws="many")  # type: ignore[call-overload]
+    pml.compare(data).data.timez()  # type: ignore[union-attr]
     post.estimate("linear")  # type: ignore[arg-type]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -40,6 +40,7 @@ from pmlindley.hints import (
     LossName,
     OneOrMoreNumbers,
     Panels,
+    PlotOptions,
     QuantityName,
     Seed,
 )
@@ -414,11 +415,19 @@ class Posterior:
     # A grid of panels is an array of Axes, unless there is only one.
     @overload
     def plot(
-        self, kind: Literal["marginals", "pairs"], *, ax: Panels = None, **options: Any
+        self,
+        kind: Literal["marginals", "pairs"],
+        *,
+        ax: Panels = None,
+        **options: Unpack[PlotOptions],
     ) -> Any: ...
     @overload
-    def plot(self, kind: str = ..., *, ax: Axes | None = None, **options: Any) -> Axes: ...
-    def plot(self, kind: str = "survival", *, ax: Panels = None, **options: Any) -> Any:
+    def plot(
+        self, kind: str = ..., *, ax: Axes | None = None, **options: Unpack[PlotOptions]
+    ) -> Axes: ...
+    def plot(
+        self, kind: str = "survival", *, ax: Panels = None, **options: Unpack[PlotOptions]
+    ) -> Any:
         """Draw the posterior with the MLE marked, and return the axes.
 
         Parameters

@@ -85,6 +85,10 @@ def sample(
     *,
     potentials: Potentials = None,
     seed: Seed = None,
+    draws: int = ...,
+    tune: int = ...,
+    chains: int = ...,
+    target_accept: float = ...,
     **sample_kwargs: Any,
 ) -> ModelPosterior: ...
 @overload
@@ -95,6 +99,10 @@ def sample(
     priors: Priors | None = None,
     formula: Formulas = None,
     seed: Seed = None,
+    draws: int = ...,
+    tune: int = ...,
+    chains: int = ...,
+    target_accept: float = ...,
     **sample_kwargs: Any,
 ) -> Posterior: ...
 def sample(

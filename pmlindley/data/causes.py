@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Causes(NamedTuple):
         return np.array([None, *self.labels], dtype=object)[self.codes]
 
 
-def _label(value: Any) -> Label | None:
+def _label(value: object) -> Label | None:
     if isinstance(value, str):
         return str(value).strip() or None
     if isinstance(value, Real) and float(value).is_integer():
@@ -31,7 +31,7 @@ def _label(value: Any) -> Label | None:
     raise ValueError(f"a cause is text or a whole number, and {value!r} is neither.")
 
 
-def as_causes(cause: Any, is_censored: np.ndarray) -> Causes | None:
+def as_causes(cause: object, is_censored: np.ndarray) -> Causes | None:
     """Number the labels of the failures; None if there are none."""
     if cause is None:
         return None

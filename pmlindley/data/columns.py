@@ -55,7 +55,7 @@ def as_floats(
     return floats
 
 
-def _as_array(values: Any) -> np.ndarray:
+def _as_array(values: object) -> np.ndarray:
     # NumPy would turn a True among floats into 1.0, and a masked element into its filler.
     if isinstance(values, list | tuple) and not set(map(type, values)) <= _PLAIN_TYPES:
         if values and all(isinstance(row, list | tuple) for row in values):
@@ -92,7 +92,7 @@ def _is_disguised(item: object) -> bool:
     return isinstance(item, np.timedelta64) or (isinstance(item, str) and "_" in item)
 
 
-def as_events(event: Any, rows: int) -> np.ndarray:
+def as_events(event: object, rows: int) -> np.ndarray:
     """Return True where a failure was seen."""
     codes = as_floats(event, "event", rows=rows, booleans=True)
     seen = codes == 1
@@ -105,7 +105,7 @@ def as_events(event: Any, rows: int) -> np.ndarray:
     return seen
 
 
-def as_entries(entry: Any, rows: int) -> np.ndarray:
+def as_entries(entry: object, rows: int) -> np.ndarray:
     """Return the age at which each row came under observation."""
     if entry is None:
         return np.zeros(rows)
@@ -119,7 +119,7 @@ def as_entries(entry: Any, rows: int) -> np.ndarray:
     return ages
 
 
-def as_cutoffs(cutoff: Any, rows: int) -> np.ndarray:
+def as_cutoffs(cutoff: object, rows: int) -> np.ndarray:
     """Return the age beyond which each row's failure would have gone unseen."""
     if cutoff is None:
         return np.full(rows, np.inf)
@@ -128,7 +128,7 @@ def as_cutoffs(cutoff: Any, rows: int) -> np.ndarray:
     return np.where(np.isnan(ages), np.inf, ages)
 
 
-def as_removals(removed: Any, rows: int) -> np.ndarray:
+def as_removals(removed: object, rows: int) -> np.ndarray:
     """Return how many units were withdrawn at each row's time."""
     counts = as_floats(removed, "removed", rows=rows)
     refuse_rows(
@@ -144,7 +144,7 @@ def _is_count(values: np.ndarray) -> np.ndarray:
     return (values >= 0) & (values < np.inf) & (values == np.floor(values))
 
 
-def as_counts(weights: Any, rows: int) -> np.ndarray:
+def as_counts(weights: object, rows: int) -> np.ndarray:
     """Return how many units each row stands for."""
     if weights is None:
         return np.ones(rows, dtype=np.int64)

@@ -26,7 +26,7 @@ _TAGGED: dict[str, tuple[Any, Any]] = {
 }
 
 
-def as_frame(table: Any) -> pd.DataFrame:
+def as_frame(table: object) -> pd.DataFrame:
     """Copy a DataFrame, named Series or mapping of columns; scalars in a mapping are repeated."""
     if isinstance(table, pd.Series) and table.name is not None:
         table = table.to_frame()

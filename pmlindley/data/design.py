@@ -119,7 +119,7 @@ class Design:
         covariates: pd.DataFrame | None,
         *,
         reserved: Sequence[str],
-        weights: Any = None,
+        weights: np.ndarray | None = None,
         prefix: str = "",
         exclude: Sequence[str] = (),
     ) -> Design:

@@ -36,7 +36,7 @@ class Grouping:
 
     @classmethod
     def from_column(
-        cls, name: str, covariates: pd.DataFrame | None, weights: Any = None
+        cls, name: str, covariates: pd.DataFrame | None, weights: np.ndarray | None = None
     ) -> Grouping:
         """Find the groups of a sample.
 

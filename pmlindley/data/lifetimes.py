@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from pmlindley.data.columns import (
 from pmlindley.data.incomplete import missing_covariates
 from pmlindley.data.labels import label_from
 from pmlindley.data.rows import RowError, refuse_rows
-from pmlindley.hints import Cause, Covariates, OneOrMoreNumbers
+from pmlindley.hints import Cause, Covariates, OneOrMoreNumbers, PlotOptions
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -393,7 +393,9 @@ class Lifetimes:
                 columns[name] = column
         return pd.DataFrame(columns, copy=True)
 
-    def plot(self, kind: str = "survival", *, ax: Axes | None = None, **options: Any) -> Axes:
+    def plot(
+        self, kind: str = "survival", *, ax: Axes | None = None, **options: Unpack[PlotOptions]
+    ) -> Axes:
         """Draw the Kaplan-Meier or Turnbull estimate, or the total time on test; return the axes.
 
         Parameters

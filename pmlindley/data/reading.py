@@ -210,7 +210,7 @@ def _check_choices(**given: str | None) -> None:
             raise ValueError(f"{option(key)} takes {choices}, not {show(value)}.")
 
 
-def _zero_failures(choice: Any) -> float | str | None:
+def _zero_failures(choice: float | str | None) -> float | str | None:
     if choice is None or choice == "drop":
         return choice
     limit = pd.to_numeric(choice, errors="coerce") if pd.api.types.is_scalar(choice) else math.nan
@@ -222,7 +222,7 @@ def _zero_failures(choice: Any) -> float | str | None:
 
 
 def _file_table(
-    path: Any,
+    path: object,
     named: dict[str, Any],
     decimal: str | None,
     remarks: Remarks,

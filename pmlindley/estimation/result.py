@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 import pandas as pd
 
@@ -38,6 +38,7 @@ from pmlindley.hints import (
     Covariates,
     OneOrMoreNumbers,
     Panels,
+    PlotOptions,
     QuantityName,
     Seed,
 )
@@ -447,10 +448,16 @@ class Fit:
 
     # A grid of panels is an array of Axes, unless there is only one.
     @overload
-    def plot(self, kind: Literal["profile"], *, ax: Panels = None, **options: Any) -> Any: ...
+    def plot(
+        self, kind: Literal["profile"], *, ax: Panels = None, **options: Unpack[PlotOptions]
+    ) -> Any: ...
     @overload
-    def plot(self, kind: str = ..., *, ax: Axes | None = None, **options: Any) -> Axes: ...
-    def plot(self, kind: str = "survival", *, ax: Panels = None, **options: Any) -> Any:
+    def plot(
+        self, kind: str = ..., *, ax: Axes | None = None, **options: Unpack[PlotOptions]
+    ) -> Axes: ...
+    def plot(
+        self, kind: str = "survival", *, ax: Panels = None, **options: Unpack[PlotOptions]
+    ) -> Any:
         """Draw the fit against the data, and return the axes.
 
         Parameters

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from pmlindley.data.nonparametric import units_from
 from pmlindley.experiments.lives import Lives, Outcomes
@@ -23,19 +24,21 @@ class Censoring(ABC):
         self._rows, self._counts = np.arange(len(records.counts)), records.counts.astype(np.int64)
 
     @abstractmethod
-    def follow(self, lives: Lives, edges: Floats | None, rng: Any) -> Outcomes:
+    def follow(self, lives: Lives, edges: Floats | None, rng: np.random.Generator) -> Outcomes:
         """Run the test once."""
 
 
 class KnownEnds(Censoring):
     """Each row is followed to a time that was set beforehand, and for an unrecorded `overrun`."""
 
-    def __init__(self, records: Records, ends: Any, words: str, overrun: float = 0.0) -> None:
+    def __init__(
+        self, records: Records, ends: Floats | float, words: str, overrun: float = 0.0
+    ) -> None:
         super().__init__(records)
         self._overrun = overrun
         self._ends, self.words = np.broadcast_to(ends, len(records.counts)), words
 
-    def follow(self, lives: Lives, edges: Floats | None, rng: Any) -> Outcomes:
+    def follow(self, lives: Lives, edges: Floats | None, rng: np.random.Generator) -> Outcomes:
         """Censor at the ends."""
         seen = lives.until(self._rows, self._ends + self._overrun, self._counts, edges, rng)
         if not self._overrun:
@@ -65,9 +68,9 @@ class RandomEnds(Censoring):
 
     words = "random censoring"
 
-    def __init__(self, records: Records, ends: Any = None) -> None:
+    def __init__(self, records: Records, ends: Sequence[float] | None = None) -> None:
         super().__init__(records)
-        risk: Any
+        risk: np.ndarray
         if ends is None:
             right, exits = records.is_right, last_known_uncensored(records)
             times, which = np.unique(records.lower[right], return_inverse=True)
@@ -82,7 +85,7 @@ class RandomEnds(Censoring):
         # Hazards, unlike the survival, still mean something after a risk set has emptied.
         self._hazard = np.r_[0.0, np.cumsum(-np.log(np.maximum(1 - events / risk, 1e-30)))]
 
-    def follow(self, lives: Lives, edges: Floats | None, rng: Any) -> Outcomes:
+    def follow(self, lives: Lives, edges: Floats | None, rng: np.random.Generator) -> Outcomes:
         """Draw the unknown ends, one at a time or, for a large count, all at once."""
         is_known, is_many = ~np.isnan(self._known), self._counts > len(self._times)
         each = self._rows.repeat(np.where(is_known | is_many, 0, self._counts))
@@ -105,7 +108,7 @@ class RandomEnds(Censoring):
 class Removals(Censoring):
     """Survivors are withdrawn at random, so many at each failure."""
 
-    def __init__(self, records: Records, removals: Any) -> None:
+    def __init__(self, records: Records, removals: ArrayLike) -> None:
         super().__init__(records)
         self.removals = removals = np.asarray(removals, dtype=np.int64)
         self._are_alike = bool((records.covariates == records.covariates[0]).all())
@@ -123,7 +126,7 @@ class Removals(Censoring):
         if removals[:-1].any():
             self.words = f"progressive removals at {np.count_nonzero(removals)} failures"
 
-    def follow(self, lives: Lives, edges: Floats | None, rng: Any) -> Outcomes:
+    def follow(self, lives: Lives, edges: Floats | None, rng: np.random.Generator) -> Outcomes:
         """Go from one removal to the next."""
         removals, stages = self.removals, np.flatnonzero(self.removals)
         if self._are_alike:
@@ -161,7 +164,7 @@ def _kind_shown(records: Records) -> str:
     return "type1" if is_common else "random"
 
 
-def _removals_shown(records: Records) -> Any:
+def _removals_shown(records: Records) -> np.ndarray:
     """Give each censored unit to the last failure before it."""
     failed, counts = ~records.is_right, records.counts.astype(np.int64)
     times = np.sort(records.upper[failed].repeat(counts[failed]))

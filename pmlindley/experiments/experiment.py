@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -50,7 +49,7 @@ class _Stratum:
         elif self._inspections and self.edges is not None:
             self.edges = np.union1d(self.edges, self._inspections.edges)
 
-    def draw(self, model: Model, values: Floats, rng: Any) -> Records:
+    def draw(self, model: Model, values: Floats, rng: np.random.Generator) -> Records:
         records = self.records
         law = model.frozen(values, records.covariates[:, : model.mean_row.shape[1]])
         seen = self.censoring.follow(Lives(law, records.entry, records.cutoff), self.edges, rng)
@@ -75,7 +74,9 @@ class _Stratum:
         )
         return self._with_causes(drawn, model, values, rng) if records.cause.any() else drawn
 
-    def _with_causes(self, drawn: Records, model: Model, values: Floats, rng: Any) -> Records:
+    def _with_causes(
+        self, drawn: Records, model: Model, values: Floats, rng: np.random.Generator
+    ) -> Records:
         """Draw the cause of each exact failure, and hide as large a share as the data do."""
         own, exact = self.records, np.flatnonzero(drawn.is_exact)
         known = own.counts[own.cause > 0].sum() / own.counts[own.is_exact].sum()
@@ -94,7 +95,9 @@ class _Stratum:
         return replace(joined, cause=np.r_[causes, np.zeros(len(others))])
 
 
-def _codes(models: Sequence[Model], data: Lifetimes, by: Any) -> dict[str, Any]:
+def _codes(
+    models: Sequence[Model], data: Lifetimes, by: Sequence[str] | None
+) -> dict[str, np.ndarray]:
     """Number the groups of each column that may part the sample, on the rows that have units."""
     labels = [term.grouping.column for model in models for term in model.groups]
     names = [*(x for model in models for x in model.columns), *labels] if by is None else by
@@ -122,7 +125,9 @@ class Experiment:
         Whether every sample's times are rounded or inspected to the same few values.
     """
 
-    def __init__(self, model: Model, parts: list[Records], scheme: Scheme, by: Any = ()) -> None:
+    def __init__(
+        self, model: Model, parts: list[Records], scheme: Scheme, by: Sequence[str] = ()
+    ) -> None:
         self._model, self._whole = model, parts[0] if scheme.censoring == "units" else None
         self._strata = [] if self._whole else [_Stratum(records, scheme) for records in parts]
         self.is_on_a_grid = all(each.is_on_a_grid for each in self._strata)
@@ -141,7 +146,9 @@ class Experiment:
             )
 
     @classmethod
-    def of(cls, models: Sequence[Model], data: Lifetimes, scheme: Any = None) -> Experiment:
+    def of(
+        cls, models: Sequence[Model], data: Lifetimes, scheme: Scheme | str | None = None
+    ) -> Experiment:
         """Infer what a user's scheme leaves open. Samples come from the first of the `models`.
 
         They have all the models' matrices, side by side.
@@ -192,7 +199,7 @@ class Experiment:
             )
         return self
 
-    def draw(self, values: Floats, rng: Any) -> Records:
+    def draw(self, values: Floats, rng: np.random.Generator) -> Records:
         """Return one sample at some `values`, with new group effects if they have none."""
         if self._whole:
             return self._resampled(self._whole, rng)
@@ -200,7 +207,7 @@ class Experiment:
         parts = [each.draw(self._model, values, rng) for each in self._strata]
         return Records.merged(parts)
 
-    def _resampled(self, records: Records, rng: Any) -> Records:
+    def _resampled(self, records: Records, rng: np.random.Generator) -> Records:
         if not self._model.groups:
             counts = rng.multinomial(records.n, records.counts / records.n).astype(float)
             return records.at(counts > 0, counts[counts > 0])

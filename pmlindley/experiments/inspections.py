@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from pmlindley.data.turnbull import innermost_masses
+from pmlindley.hints import Indices, Integers
 from pmlindley.model.records import Records
 from pmlindley.native.kernel import Floats
 
@@ -24,7 +25,7 @@ class Inspections:
     between the `edges`, that a time is recorded exactly instead.
     """
 
-    def __init__(self, lower: Floats, upper: Floats, weights: Any, words: str) -> None:
+    def __init__(self, lower: Floats, upper: Floats, weights: Floats | float, words: str) -> None:
         weights, self.words = np.broadcast_to(weights, lower.shape), words
         self.edges = np.setdiff1d(np.r_[lower, upper], [0, np.inf])
         self.is_grid = len(lower) > 1 and bool(upper[-1] == np.inf)
@@ -36,9 +37,11 @@ class Inspections:
         order = np.argsort(lower, kind="stable")
         self._lower, self._upper = lower[order], upper[order]
         self._weights = np.r_[weights, np.ones(is_gap.sum())][order]
-        self.exact: Any = np.zeros(len(ends))
+        self.exact: np.ndarray = np.zeros(len(ends))
 
-    def record(self, times: Floats, counts: Any, rng: Any) -> tuple[Any, Floats, Floats, Any]:
+    def record(
+        self, times: Floats, counts: Integers, rng: np.random.Generator
+    ) -> tuple[Indices, Floats, Floats, Integers]:
         """Return, for each resulting row, the number of its time, its two ends and its count."""
         first = np.searchsorted(np.maximum.accumulate(self._upper), times)
         stop, chosen = np.searchsorted(self._lower, times), first.copy()
@@ -74,7 +77,7 @@ def _covering(times: Floats, lower: Floats, upper: Floats, weights: Floats) -> F
     return np.cumsum(begun - ended)[:-1]
 
 
-def on_a_grid(times: Any, words: str = "") -> Inspections:
+def on_a_grid(times: Floats | Sequence[float], words: str = "") -> Inspections:
     """Inspect every unit at the same times."""
     words = words or f"{len(times)} common inspection{'s' * (len(times) != 1)}"
     return Inspections(np.r_[0.0, times], np.r_[times, np.inf], 1.0, words)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pmlindley.distributions.frozen import FrozenDistribution
+from pmlindley.hints import Indices, Integers
 from pmlindley.model.model import Model
 from pmlindley.native.kernel import Floats
 
@@ -33,7 +34,7 @@ class Outcomes(NamedTuple):
         )
 
 
-def with_new_effects(model: Model, values: Floats, rng: Any) -> Floats:
+def with_new_effects(model: Model, values: Floats, rng: np.random.Generator) -> Floats:
     """Draw group effects for rows of values that have none."""
     if not model.groups or values.shape[-1] > len(model.names):
         return values
@@ -43,7 +44,11 @@ def with_new_effects(model: Model, values: Floats, rng: Any) -> Floats:
 
 
 def times_within(
-    law: FrozenDistribution, start: Floats, end: Floats, size: Any, rng: Any
+    law: FrozenDistribution,
+    start: Floats,
+    end: Floats,
+    size: int | tuple[int, ...],
+    rng: np.random.Generator,
 ) -> Floats:
     """Draw lifetimes that are known to lie in (start, end]."""
     before, fall = law.logsf(start) if start.any() else 0.0, -rng.exponential(size=size)
@@ -60,11 +65,18 @@ class Lives:
     def __init__(self, law: FrozenDistribution, entry: Floats, cutoff: Floats) -> None:
         self._law, self._entry, self._cutoff = law, entry, cutoff
 
-    def of(self, rows: Any) -> FrozenDistribution:
+    def of(self, rows: Indices | list[int]) -> FrozenDistribution:
         """Return the laws of some rows."""
         return self._law._mapped(lambda x: x if np.size(x) == 1 else x[rows])
 
-    def until(self, rows: Any, limits: Floats, counts: Any, edges: Any, rng: Any) -> Outcomes:
+    def until(
+        self,
+        rows: Indices,
+        limits: Floats,
+        counts: Integers,
+        edges: Floats | None,
+        rng: np.random.Generator,
+    ) -> Outcomes:
         """Follow units to their limits. Where there are `edges`, only their cells matter."""
         law, entry = self.of(rows), self._entry[rows]
         # A unit with a cutoff is in the sample only because it was seen to fail.
@@ -82,11 +94,14 @@ class Lives:
             Outcomes(rows[left], limits[left], False, (counts - failures)[left], limits[left]),
             Outcomes(rows[each], times, True, 1, limits[each]),
         ]
-        for i in np.flatnonzero(is_many):
-            parts.append(self._in_cells(rows[i], limits[i], failures[i], edges, rng))
+        if edges is not None:
+            for i in np.flatnonzero(is_many):
+                parts.append(self._in_cells(rows[i], limits[i], failures[i], edges, rng))
         return Outcomes.joined(parts)
 
-    def _in_cells(self, row: Any, limit: Any, failures: int, edges: Floats, rng: Any) -> Outcomes:
+    def _in_cells(
+        self, row: int, limit: Any, failures: int, edges: Floats, rng: np.random.Generator
+    ) -> Outcomes:
         entry = self._entry[row]
         ends = np.r_[entry, edges[(edges > entry) & (edges < limit)], limit]
         log_sf = self.of([row])._log_left(ends)
@@ -96,7 +111,9 @@ class Lives:
         middles = (ends[:-1] + np.minimum(ends[1:], 2 * ends[:-1] + ends[1])) / 2
         return Outcomes(row, middles[counts > 0], True, counts[counts > 0], limit)
 
-    def next_failures(self, now: float, running: Any, wanted: int, rng: Any) -> tuple[Any, Floats]:
+    def next_failures(
+        self, now: float, running: Integers, wanted: int, rng: np.random.Generator
+    ) -> tuple[Indices, Floats]:
         """Return the rows and the times of the next failures among units that all run `now`."""
         shown = np.minimum(running, wanted)
         rows = np.arange(len(running)).repeat(shown)
@@ -108,7 +125,7 @@ class Lives:
         order = np.argsort(times)[:wanted]
         return rows[order], times[order].clip(max(now, _SHORTEST), LONGEST)
 
-    def in_turn(self, at_risk: Floats, rng: Any) -> Floats:
+    def in_turn(self, at_risk: Floats, rng: np.random.Generator) -> Floats:
         """Return the failure times of like units, of which so many are at risk before each."""
         hazards = np.cumsum(rng.exponential(size=len(at_risk)) / at_risk)
         return np.clip(self.of([0]).ilogsf(-hazards), _SHORTEST, LONGEST)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
 from pmlindley.experiments.censoring import at_risk, last_known_uncensored
 from pmlindley.experiments.inspections import common_grid
+from pmlindley.hints import Indices, Integers
 from pmlindley.model.records import Records
 
 # A number with more values than this is cut at its quartiles.
@@ -18,7 +17,7 @@ _MOST_VALUES = 12
 _FALSE_ALARM = 0.01
 
 
-def codes_of(column: pd.Series, counts: Any, *, is_label: bool) -> Any:
+def codes_of(column: pd.Series, counts: Integers, *, is_label: bool) -> Indices:
     """Number a covariate's groups."""
     if not is_label and pd.api.types.is_numeric_dtype(column) and column.nunique() > _MOST_VALUES:
         values, shares = column.to_numpy(float), [0.25, 0.5, 0.75]
@@ -28,13 +27,13 @@ def codes_of(column: pd.Series, counts: Any, *, is_label: bool) -> Any:
     return pd.factorize(column.astype(str), sort=True)[0]
 
 
-def members(codes: Any) -> list[Any]:
+def members(codes: Indices) -> list[Indices]:
     """List the rows of each group."""
     order = np.argsort(codes, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
 
 
-def _log_rank(records: Records, codes: Any) -> tuple[float, int]:
+def _log_rank(records: Records, codes: Indices) -> tuple[float, int]:
     """Compare the groups' censoring; return a statistic that is at most chi-squared, and its df."""
     right, exits, groups = records.is_right, last_known_uncensored(records), members(codes)
     times, which = np.unique(records.lower[right], return_inverse=True)
@@ -54,7 +53,7 @@ def _log_rank(records: Records, codes: Any) -> tuple[float, int]:
     return float(((seen - expected)[used] ** 2 / expected[used]).sum()), int(used.sum()) - 1
 
 
-def _evidence(records: Records, strata: list[Any], codes: Any) -> float:
+def _evidence(records: Records, strata: list[Indices], codes: Indices) -> float:
     """Return a p-value for a column's making no difference within the strata so far."""
     parts = [records.at(rows) for rows in strata]
     if records.has_intervals and any(common_grid(x) is None for x in parts):
@@ -68,14 +67,14 @@ def _evidence(records: Records, strata: list[Any], codes: Any) -> float:
     return float(chdtrc(df, statistic)) if df > 0 else 1.0
 
 
-def crossed(columns: list[Any], size: int) -> list[Any]:
+def crossed(columns: list[Indices], size: int) -> list[Indices]:
     """List the rows of each combination of some columns' codes."""
     if not columns:
         return [np.arange(size)]
     return members(np.unique(columns, axis=1, return_inverse=True)[1].ravel())
 
 
-def telling_columns(records: Records, candidates: dict[str, Any]) -> list[str]:
+def telling_columns(records: Records, candidates: dict[str, Indices]) -> list[str]:
     """Choose columns one at a time, for as long as the best one makes a clear difference."""
     chosen: list[str] = []
     while left := [name for name in candidates if name not in chosen]:

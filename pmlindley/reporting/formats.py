@@ -119,7 +119,7 @@ def _strict(value: Any) -> Any:
     return None if isinstance(value, float) and math.isinf(value) else value
 
 
-def as_json(document: Any) -> str:
+def as_json(document: object) -> str:
     """Write strictly valid JSON at full precision, with null for NaN and for infinities."""
     return json.dumps(_strict(document), indent=2, allow_nan=False)
 

@@ -74,13 +74,13 @@ def _unchanged(fit: ModelFit) -> Snapshot:
     raise ValueError("the model or its data have changed since the fit")
 
 
-def is_entry(given: Any) -> bool:
+def is_entry(given: object) -> bool:
     """Tell whether something is a model, a fit or a posterior."""
     # A posterior is not asked for by its class, which would load the samplers.
     return isinstance(given, pm.Model | Fit) or hasattr(type(given), "versus_mle")
 
 
-def _entry(name: Any, given: Any, potentials: Potentials) -> Entry:
+def _entry(name: object, given: Any, potentials: Potentials) -> Entry:
     if not (isinstance(name, str) and name):
         raise ValueError(f"an entry's name must be text, not {name!r}")
     if not is_entry(given):

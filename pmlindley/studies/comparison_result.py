@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
@@ -15,7 +15,14 @@ from pmlindley.estimation.prediction.forecast import ForecastAsked
 from pmlindley.estimation.prediction.prediction import PredictionAsked
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
-from pmlindley.hints import Cause, ContrastScale, Covariates, OneOrMoreNumbers, QuantityName
+from pmlindley.hints import (
+    Cause,
+    ContrastScale,
+    Covariates,
+    OneOrMoreNumbers,
+    PlotOptions,
+    QuantityName,
+)
 from pmlindley.model.regression import Formulas, as_written
 from pmlindley.studies.averaging import Average, is_sound
 from pmlindley.studies.comparison_table import what_is_scored
@@ -72,7 +79,8 @@ class Comparison:
         self.posteriors = {name: posteriors[name] for name in table.index if name in posteriors}
         self.errors = errors
         samples = [data, *(fit.data for fit in self.fits.values())]
-        self.data: Any = next((x for x in samples if x is not None), None)
+        # With Any in place of None, callers need not rule out a case that only named models have.
+        self.data: Lifetimes | Any = next((x for x in samples if x is not None), None)
 
     @property
     def _is_named(self) -> bool:
@@ -240,7 +248,9 @@ class Comparison:
         """
         return announced(self._average.answer(ForecastAsked(ahead), level))
 
-    def plot(self, kind: str = "survival", *, ax: Axes | None = None, **options: Any) -> Axes:
+    def plot(
+        self, kind: str = "survival", *, ax: Axes | None = None, **options: Unpack[PlotOptions]
+    ) -> Axes:
         """Draw the leading fits over the data, or the criteria, and return the axes.
 
         Parameters

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from pmlindley.distributions.family import Family
 from pmlindley.distributions.lookup import Knots, resolve, split_list
 from pmlindley.model.causes import uses_causes
 from pmlindley.model.placement import default_knots
+from pmlindley.model.specification import FamilyLike
 from pmlindley.wording import briefly
 
 _DEFAULT = """WMOPowerLindley WMOLindley EPLLogarithmic WMOPowerLomax OLLLWeibull Weibull Lindley
@@ -107,7 +109,9 @@ def _expand(item: Any) -> list[Any]:
     return sets.get(item.lower(), [item])
 
 
-def resolve_families(families: Any, knots: Knots = None) -> list[type[Family]]:
+def resolve_families(
+    families: FamilyLike | Iterable[FamilyLike] | None, knots: Knots = None
+) -> list[type[Family]]:
     """Return the distinct classes that a family, a set's name, or a list of either stands for."""
     if families is None or isinstance(families, str):
         families = split_list("default" if families is None else families)
@@ -125,7 +129,9 @@ def resolve_families(families: Any, knots: Knots = None) -> list[type[Family]]:
     return classes
 
 
-def comparable(data: Lifetimes, families: Any) -> tuple[Lifetimes, list[type[Family]]]:
+def comparable(
+    data: Lifetimes, families: FamilyLike | Iterable[FamilyLike] | None
+) -> tuple[Lifetimes, list[type[Family]]]:
     """Resolve families for a sample, and return the part of it that all of them describe."""
     classes = resolve_families(families, partial(default_knots, data))
     blind = [family.__name__ for family in classes if not uses_causes(family, data)]

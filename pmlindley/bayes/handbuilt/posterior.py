@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NoReturn, cast
+from typing import Any, NoReturn, Unpack, cast
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,7 @@ from pmlindley.estimation.handbuilt.findings import Subject
 from pmlindley.estimation.handbuilt.fitting import fit_if_possible
 from pmlindley.estimation.handbuilt.result import REBUILD, ModelFit, needs_a_family
 from pmlindley.estimation.ratios import NO_ROLES
-from pmlindley.hints import CredibleKind, Panels, Seed
+from pmlindley.hints import CredibleKind, Panels, PlotOptions, Seed
 from pmlindley.model.handbuilt.evaluation import as_tensor
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.snapshot import Snapshot
@@ -245,7 +245,9 @@ class ModelPosterior(Posterior):
         except NotImplementedError as error:
             raise ValueError(f"{variable} has a density, but no way to draw from it") from error
 
-    def plot(self, kind: str = "marginals", *, ax: Panels = None, **options: Any) -> Any:
+    def plot(
+        self, kind: str = "marginals", *, ax: Panels = None, **options: Unpack[PlotOptions]
+    ) -> Any:
         """Draw the posterior with the MLE marked, and return the axes.
 
         Parameters

@@ -75,11 +75,11 @@ class Cells:
         """Each text once, in order of appearance."""
         return self._encoded[1]
 
-    def spread(self, values: Sequence[Any], dtype: Any = None) -> np.ndarray:
+    def spread(self, values: Sequence[Any], dtype: type | None = None) -> np.ndarray:
         """Give each row the value that stands for its text in `distinct`."""
         return np.array(values, dtype=dtype)[self._encoded[0]]
 
-    def map(self, function: Callable[[str], Any], dtype: Any = None) -> np.ndarray:
+    def map(self, function: Callable[[str], Any], dtype: type | None = None) -> np.ndarray:
         """Apply a function to every row, calling it once for each distinct text."""
         return self.spread([function(text) for text in self.distinct], dtype)
 

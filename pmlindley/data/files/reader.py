@@ -27,7 +27,7 @@ class Settings:
     """The keywords of `read_lifetimes` that say what the cells mean."""
 
     decimal: str | None
-    failure: Any
+    failure: object
     as_of: Any
     cutoff: Any
     date_order: str | None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,9 @@ _SPACES = re.compile(r"[^\S\n]+")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 
 
-def build_sample(reader: Reader, name: str | None, formula: Any) -> Lifetimes:
+def build_sample(
+    reader: Reader, name: str | None, formula: str | Sequence[str] | None
+) -> Lifetimes:
     """Return the sample, restating any fault in a row by its line."""
     try:
         _check_formulas(reader)
@@ -175,7 +178,7 @@ def _counts(reader: Reader, ends: Ends) -> np.ndarray | None:
     return counts
 
 
-def _covariate(reader: Reader, j: int, formula: Any) -> Any:
+def _covariate(reader: Reader, j: int, formula: str | Sequence[str] | None) -> Any:
     name, cells = reader.table.names[j], reader.table.columns[j]
     stored = cells.stored
     if stored is not None and pd.api.types.infer_dtype(stored) != "string":

@@ -31,7 +31,7 @@ _OTHER_FORMATS = {
 }
 
 
-def name_of(path: Any) -> str | None:
+def name_of(path: object) -> str | None:
     """Return the file's name without its folder, if it has one."""
     if isinstance(path, str) and path == "-":
         return "standard input"

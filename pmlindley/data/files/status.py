@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 
@@ -52,7 +51,7 @@ _NO = {"false", "no", "n", "f", "falsch", "nein", "faux", "non", "falso"}
 _MOST_CODES = 30
 
 
-def spelling(cell: Any) -> str:
+def spelling(cell: object) -> str:
     """Spell a status one way: ``1.0`` as ``1``, ``Right-Censored`` as ``right censored``."""
     text = re.sub(r"(?<=\w)[-_\s]+(?=\w)", " ", str(cell).strip().casefold())
     return re.sub(r"(?<=\d)[.,]0*$", "", text)
@@ -129,7 +128,7 @@ def outcome_groups(cells: Cells) -> list[np.ndarray]:
 
 
 def read_status(
-    cells: Cells, name: str, failure: Any, running: np.ndarray | None = None
+    cells: Cells, name: str, failure: object, running: np.ndarray | None = None
 ) -> tuple[np.ndarray, str]:
     """Return each row's `Kind`, and words that say how the column was read.
 
@@ -215,7 +214,7 @@ def _meanings(present: set[str], name: str) -> tuple[set[str], set[str]]:
     return _FAILED, _CENSORED
 
 
-def _named_failures(present: set[str], name: str, failure: Any) -> set[str]:
+def _named_failures(present: set[str], name: str, failure: object) -> set[str]:
     code = spelling(failure)
     failed = {code} | {"true": {"1"}, "false": {"0"}}.get(code, set())
     all_censored = (code == "1" and present == {"0"}) or (code in _FAILED and present <= _CENSORED)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal, NoReturn, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from pmlindley.estimation.handbuilt.inference import ModelInference
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.cautions import announced
 from pmlindley.estimation.uncertainty.intervals import require_level
-from pmlindley.hints import OneOrMoreNumbers, Panels
+from pmlindley.hints import OneOrMoreNumbers, Panels, PlotOptions
 from pmlindley.model.handbuilt.observations import Observations
 from pmlindley.model.handbuilt.snapshot import Snapshot
 
@@ -147,7 +147,9 @@ class ModelFit(Fit):
     def _summary(self) -> pd.DataFrame:
         return self._intervals("wald", 0.95)
 
-    def plot(self, kind: str = "profile", *, ax: Panels = None, **options: Any) -> Any:
+    def plot(
+        self, kind: str = "profile", *, ax: Panels = None, **options: Unpack[PlotOptions]
+    ) -> Any:
         """Draw the profile likelihoods, and return the axes.
 
         Parameters

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pmlindley.estimation.prediction.prediction import PredictionAsked
+from pmlindley.hints import Covariates, Panels
 from pmlindley.reporting.lives import which_unit
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.probability import rule_paper
@@ -21,7 +22,9 @@ _FURTHEST = 100.0
 _LEAST_WEIGHT, _NAMED = 0.01, 4
 
 
-def plot_average(result: Comparison, ax: Any, covariates: Any = None, level: float = 0.95) -> Axes:
+def plot_average(
+    result: Comparison, ax: Panels, covariates: Covariates | None = None, level: float = 0.95
+) -> Axes:
     """Draw the share failed on Weibull paper, from before the first failure to the B99.9 life."""
     average = result._average
     if why := average.why_none():

@@ -9,10 +9,14 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.text import Text
+from numpy.typing import ArrayLike
 
 from pmlindley.data.labels import usual_label
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Indices, Panels
+from pmlindley.native.kernel import Floats
 from pmlindley.reporting.formats import printable
 from pmlindley.reporting.plots.fonts import make_legible
 
@@ -27,14 +31,14 @@ _MOST_PANELS = 12
 _LARGEST = 1e200
 
 
-def require_choice(name: str, value: Any, choices: Iterable[Any]) -> None:
+def require_choice(name: str, value: Any, choices: Iterable[object]) -> None:
     """Refuse a value that is not among the choices."""
     choices = list(choices)
     if np.ndim(value) or value not in choices:
         raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(map(str, choices))}")
 
 
-def require_options(kind: str, options: Mapping[str, Any], kinds: Mapping[str, str]) -> None:
+def require_options(kind: str, options: Mapping[str, object], kinds: Mapping[str, str]) -> None:
     """Refuse an unknown kind of plot, or an option that `kinds` does not list for it."""
     require_choice("kind of plot", kind, kinds)
     known = kinds[kind].split()
@@ -43,14 +47,14 @@ def require_options(kind: str, options: Mapping[str, Any], kinds: Mapping[str, s
         raise ValueError(f"the {kind} plot has no option {unknown[0]!r}; {offered}")
 
 
-def new_figure(size: tuple[float, float] | None = None) -> Any:
+def new_figure(size: tuple[float, float] | None = None) -> Figure:
     """Open a pyplot figure, which a notebook shows by itself."""
     import matplotlib.pyplot as plt
 
     return plt.figure(figsize=size, layout="constrained")
 
 
-def one_axes(ax: Any, size: tuple[float, float] | None = None) -> Axes:
+def one_axes(ax: object, size: tuple[float, float] | None = None) -> Axes:
     """Return the given axes, or new ones."""
     if ax is None:
         return new_figure(size).subplots()
@@ -59,7 +63,7 @@ def one_axes(ax: Any, size: tuple[float, float] | None = None) -> Axes:
     return ax
 
 
-def chosen(parameter: Any, names: Sequence[str], ax: Any, fewest: int = 1) -> list[str]:
+def chosen(parameter: Any, names: Sequence[str], ax: Panels, fewest: int = 1) -> list[str]:
     """Return the parameters to draw: those named, or the first that there is room for."""
     if parameter is None:
         return list(names[: fewest if isinstance(ax, Axes) else _MOST_PANELS])
@@ -69,7 +73,7 @@ def chosen(parameter: Any, names: Sequence[str], ax: Any, fewest: int = 1) -> li
     return wanted
 
 
-def panels(ax: Any, count: int) -> list[Axes]:
+def panels(ax: Panels, count: int) -> list[Axes]:
     """Return `count` axes: those given, or a new grid."""
     if not count:
         raise ValueError("there is no free parameter to draw")
@@ -78,18 +82,18 @@ def panels(ax: Any, count: int) -> list[Axes]:
         rows = math.ceil(count / columns)
         figure = new_figure((3.6 * columns, 3.0 * rows) if count > 1 else None)
         return [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
-    given = list(np.ravel(ax))
+    given = list(np.asarray(ax).ravel())
     if len(given) < count:
         raise ValueError(f"this plot needs {count} axes, and ax holds {len(given)}")
     return [one_axes(each) for each in given[:count]]
 
 
-def returned(axes: list[Axes], ax: Any) -> Any:
+def returned(axes: list[Axes], ax: Panels) -> Any:
     """Return what the caller gave, or else one Axes or an array of them."""
     return ax if ax is not None else axes[0] if len(axes) == 1 else np.array(axes)
 
 
-def count_curves(ax: Any) -> int:
+def count_curves(ax: Panels) -> int:
     """Count the curves that `draw_curve` has put on the axes, if there are any axes."""
     return sum(hasattr(line, "_is_curve") for line in getattr(ax, "lines", ()))
 
@@ -100,7 +104,7 @@ def _next_style(ax: Axes) -> dict[str, Any]:
     return {"color": COLOURS[count % len(COLOURS)], "linestyle": _DASHES[count % len(_DASHES)]}
 
 
-def draw_curve(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> Any:
+def draw_curve(ax: Axes, x: ArrayLike, y: ArrayLike, label: str, **style: Any) -> Any:
     """Draw a labelled curve in the next style, and return its colour."""
     style = {"linewidth": 1.8, "zorder": 3} | _next_style(ax) | style
     (line,) = ax.plot(x, drawable(y), label=label, **style)
@@ -108,18 +112,18 @@ def draw_curve(ax: Axes, x: Any, y: Any, label: str, **style: Any) -> Any:
     return line.get_color()
 
 
-def drawable(values: Any) -> Any:
+def drawable(values: ArrayLike) -> Floats:
     """Bring values that would overflow matplotlib's transforms to far outside the view."""
     return np.clip(values, -_LARGEST, _LARGEST)
 
 
-def short(text: Any) -> str:
+def short(text: object) -> str:
     """Make a user's text one printable line of moderate length."""
     line = printable(" ".join(str(text).split()))
     return line if len(line) <= _LONGEST_LABEL else line[: _LONGEST_LABEL - 1] + "…"
 
 
-def spelled(value: Any, digits: int = 6) -> str:
+def spelled(value: object, digits: int = 6) -> str:
     """Write a covariate's value."""
     return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
@@ -149,7 +153,7 @@ def label_axes(ax: Axes, x: str, y: str, *title: str | None) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def name_of(data: Any) -> str | None:
+def name_of(data: Lifetimes | None) -> str | None:
     """Return the name of a result's sample; a user's own model may have no sample."""
     return None if data is None else data.name
 
@@ -203,7 +207,7 @@ def is_wide(values: Any, ratio: float = 20.0) -> bool:
     return bool(np.min(values) > 0 and np.max(values) / ratio > np.min(values))
 
 
-def fit_heights(ax: Axes, curves: Iterable[Any], always: Any = (), *, log: bool = False) -> None:
+def fit_heights(ax: Axes, curves: Iterable[Floats], always: Any = (), *, log: bool = False) -> None:
     """Fit the y axis to densities or hazards, so that a pole at an end does not flatten them."""
     heights = list(np.asarray(always)[np.isfinite(always)])
     for curve in curves:
@@ -217,7 +221,7 @@ def fit_heights(ax: Axes, curves: Iterable[Any], always: Any = (), *, log: bool 
         set_range(ax, "y", 0, 1.15 * max(heights, default=1.0))
 
 
-def visible_points(*coordinates: Any, cells: int = 1000) -> Any:
+def visible_points(*coordinates: Floats, cells: int = 1000) -> Indices:
     """Index the points of an ordered curve that differ visibly in some coordinate."""
     count = len(coordinates[0])
     keep = np.full(count, count <= cells)

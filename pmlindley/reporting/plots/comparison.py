@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from pmlindley.counts import require_count
 from pmlindley.estimation.result import Fit
+from pmlindley.hints import Panels
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.average import plot_average
 from pmlindley.reporting.plots.scene import Scene, fit_label
@@ -33,7 +34,7 @@ def leading_families(result: Comparison, top: int) -> dict[str, Fit]:
 
 
 def plot_comparison(
-    result: Comparison, kind: str = "survival", *, ax: Any = None, **options: Any
+    result: Comparison, kind: str = "survival", *, ax: Panels = None, **options: Any
 ) -> Axes:
     """Draw a comparison; see `Comparison.plot`."""
     canvas.require_options(kind, options, _KINDS)
@@ -51,7 +52,7 @@ def plot_comparison(
     raise ValueError(f"every {result._noun()} failed, so there is no fit to draw")
 
 
-def _curves(fits: dict[str, Fit], kind: str, ax: Any, options: dict[str, Any]) -> Axes:
+def _curves(fits: dict[str, Fit], kind: str, ax: Panels, options: dict[str, Any]) -> Axes:
     scene, ax = Scene.of(next(iter(fits.values())), **options), canvas.one_axes(ax)
     for name, fit in fits.items():
         for rows, unit in zip(scene.fitted(fit, kind), scene.labels, strict=True):
@@ -59,7 +60,7 @@ def _curves(fits: dict[str, Fit], kind: str, ax: Any, options: dict[str, Any]) -
     return scene.finish(ax, kind)
 
 
-def _criteria(result: Comparison, names: list[str], ax: Any) -> Axes:
+def _criteria(result: Comparison, names: list[str], ax: Panels) -> Axes:
     table, rows = result.table.loc[names], np.arange(len(names))
     ax = canvas.one_axes(ax, (6.4, 1.8 + 0.3 * len(names)))
     shift, ends = 0.15 * bool(result.posteriors), [0.0, 4.0, *table["delta_aic"]]
@@ -74,7 +75,11 @@ def _criteria(result: Comparison, names: list[str], ax: Any) -> Axes:
         ),
     ]:
         if which.any():
-            style = {"color": canvas.COLOURS[0], "markerfacecolor": face, "label": label}
+            style: dict[str, Any] = {
+                "color": canvas.COLOURS[0],
+                "markerfacecolor": face,
+                "label": label,
+            }
             ax.plot(table["delta_aic"][which], rows[which] - shift, "o", **style)
     if result.posteriors:
         # Doubling puts a difference of log densities on the scale of AIC.

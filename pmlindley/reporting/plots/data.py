@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Indices, Panels
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.canvas import GREY, INK, PALE
@@ -26,7 +27,9 @@ class TimeAxis(NamedTuple):
     log: bool
 
     @classmethod
-    def around(cls, estimate: Empirical, log: bool | None, factors: Any = 1.0) -> TimeAxis:
+    def around(
+        cls, estimate: Empirical, log: bool | None, factors: Floats | float = 1.0
+    ) -> TimeAxis:
         """Cover the data's times, multiplied by each of `factors`."""
         first, middle = estimate.first * np.min(factors), estimate.middle * np.min(factors)
         last, origin = estimate.last * np.max(factors), estimate.origin * np.min(factors)
@@ -36,9 +39,9 @@ class TimeAxis(NamedTuple):
         low = first - 0.1 * spread if first > 2 * spread else 0.0
         return cls(max(low, origin), last + 0.04 * spread, False)
 
-    def beside(self, ax: Any) -> TimeAxis:
+    def beside(self, ax: Panels) -> TimeAxis:
         """Widen the range, so that the curves already on `ax` are not cropped."""
-        if not canvas.count_curves(ax):
+        if not (isinstance(ax, Axes) and canvas.count_curves(ax)):
             return self
         low, high = min(self.low, ax.get_xlim()[0]), max(self.high, ax.get_xlim()[1])
         return TimeAxis(low, high, self.log and low > 0)
@@ -54,13 +57,15 @@ class TimeAxis(NamedTuple):
         canvas.set_range(ax, "x", self.low, self.high, log=self.log)
 
 
-def scale_of(ax: Any, log: bool | None) -> bool | None:
+def scale_of(ax: Panels, log: bool | None) -> bool | None:
     """Keep the time scale of the curves already on `ax`, unless `log` says which to use."""
-    return ax.get_xscale() == "log" if log is None and canvas.count_curves(ax) else log
+    if log is None and isinstance(ax, Axes) and canvas.count_curves(ax):
+        return ax.get_xscale() == "log"
+    return log
 
 
 def draw_boxes(
-    ax: Axes, start: Floats, end: Floats, low: Floats, high: Floats, shown: Any, **shade: Any
+    ax: Axes, start: Floats, end: Floats, low: Floats, high: Floats, shown: Indices, **shade: Any
 ) -> None:
     """Shade the intervals within which an estimate does not locate the failures."""
     sides = np.c_[start, end][shown].ravel(), low[shown].repeat(2), high[shown].repeat(2)
@@ -120,7 +125,9 @@ def fit_survival_range(ax: Axes, lowest: float) -> None:
     canvas.set_range(ax, "y", bottom - 0.02 * (1 - bottom), 1 + 0.03 * (1 - bottom))
 
 
-def plot_data(data: Lifetimes, kind: str = "survival", *, ax: Any = None, **options: Any) -> Axes:
+def plot_data(
+    data: Lifetimes, kind: str = "survival", *, ax: Panels = None, **options: Any
+) -> Axes:
     """Draw a sample; see `Lifetimes.plot`."""
     canvas.require_options(kind, options, _KINDS)
     level = options.get("level", 0.95)
@@ -142,7 +149,7 @@ def plot_data(data: Lifetimes, kind: str = "survival", *, ax: Any = None, **opti
     return ax
 
 
-def _time_on_test(data: Lifetimes, estimate: Empirical, ax: Any) -> Axes:
+def _time_on_test(data: Lifetimes, estimate: Empirical, ax: Panels) -> Axes:
     failed, tested = estimate.time_on_test()
     ax, shown = canvas.one_axes(ax), canvas.visible_points(failed, tested)
     ax.plot([0, 1], [0, 1], color=GREY, linewidth=1, label="Constant hazard")

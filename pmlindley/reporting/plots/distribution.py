@@ -14,6 +14,7 @@ from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_line import OnRealLine
 from pmlindley.distributions.lookup import resolve
 from pmlindley.distributions.properties.arguments import numbers
+from pmlindley.hints import Panels
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.data import TimeAxis, scale_of
 
@@ -32,7 +33,7 @@ _SHAPES = {
 
 
 def plot_distribution(
-    law: FrozenDistribution, kind: str = "pdf", *, ax: Any = None, **options: Any
+    law: FrozenDistribution, kind: str = "pdf", *, ax: Panels = None, **options: Any
 ) -> Axes:
     """Draw one curve for each of a law's parameter sets."""
     return plot_distributions([law], kind, ax=ax, **options)
@@ -51,7 +52,7 @@ def _labels(laws: list[Any]) -> tuple[list[str], str | None]:
 
 
 def plot_distributions(
-    given: Sequence[FrozenDistribution], kind: str = "pdf", *, ax: Any = None, **options: Any
+    given: Sequence[FrozenDistribution], kind: str = "pdf", *, ax: Panels = None, **options: Any
 ) -> Axes:
     """Draw several laws on common axes; see `pmlindley.plots.distributions`."""
     canvas.require_options(kind, options, dict.fromkeys(_CURVES, "at log"))
@@ -81,7 +82,7 @@ def plot_distributions(
     return ax
 
 
-def _times(laws: list[Any], at: Any, log: bool | None) -> tuple[TimeAxis, Any]:
+def _times(laws: list[FrozenDistribution], at: Any, log: bool | None) -> tuple[TimeAxis, Any]:
     is_signed = not log and any(isinstance(law, OnRealLine) for law in laws)
     if at is not None:
         times = np.unique(numbers("at", at, finite=True))

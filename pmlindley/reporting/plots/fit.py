@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from pmlindley.estimation.handbuilt.result import ModelFit
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.hints import Names, Panels
 from pmlindley.reporting.plots import canvas, incidence, probability, residuals
 from pmlindley.reporting.plots.point import Point, require_estimate
 from pmlindley.reporting.plots.scene import Scene, fit_label
@@ -27,7 +28,7 @@ _KINDS = {
 } | residuals.KINDS
 
 
-def plot_fit(fit: Fit, kind: str = "survival", *, ax: Any = None, **options: Any) -> Any:
+def plot_fit(fit: Fit, kind: str = "survival", *, ax: Panels = None, **options: Any) -> Any:
     """Draw a fit; see `Fit.plot`."""
     canvas.require_options(kind, options, _KINDS)
     level = None if kind == "density" else options.get("level", 0.95)
@@ -52,7 +53,7 @@ def plot_fit(fit: Fit, kind: str = "survival", *, ax: Any = None, **options: Any
     return scene.finish(ax, kind)
 
 
-def _profiles(fit: Fit, ax: Any, level: Any, parameter: Any) -> Any:
+def _profiles(fit: Fit, ax: Panels, level: Any, parameter: Names | None) -> Any:
     require_estimate(fit)
     require_level(level)
     known = fit._profiler().own if isinstance(fit, ModelFit) else fit.params

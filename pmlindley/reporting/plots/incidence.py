@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.typing import ColorType
 
 from pmlindley.data.nonparametric import aalen_johansen, has_own_incidence
 from pmlindley.estimation.result import Fit
+from pmlindley.hints import Covariates, Panels
 from pmlindley.model.causes import cause_index
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.data import TimeAxis
@@ -22,7 +24,7 @@ KINDS = {"incidence": "level covariates log"}
 _TIMES = 24
 
 
-def _draw_steps(ax: Axes, steps: Any, last: float, colour: Any) -> None:
+def _draw_steps(ax: Axes, steps: Any, last: float, colour: ColorType) -> None:
     times, heights = np.r_[0.0, steps.index, last], np.r_[0.0, steps, steps.iloc[-1]]
     shown = canvas.visible_points(times, heights)
     ax.step(times[shown], heights[shown], where="post", color=colour, linewidth=1, alpha=0.8)
@@ -30,9 +32,9 @@ def _draw_steps(ax: Axes, steps: Any, last: float, colour: Any) -> None:
 
 def plot_incidence(
     result: Fit | Posterior,
-    ax: Any,
+    ax: Panels,
     level: float | None = 0.95,
-    covariates: Any = None,
+    covariates: Covariates | None = None,
     log: bool | None = None,
 ) -> Axes:
     """Draw a curve and a band for each cause; see `Fit.plot`."""

@@ -14,6 +14,7 @@ from pmlindley.bayes.priors import fixed_values
 from pmlindley.compatibility import kernel_density
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.intervals import delta_method, require_level, wald
+from pmlindley.hints import Covariates, Flags, Names, Panels, Seed
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas, incidence, residuals
 from pmlindley.reporting.plots.data import TimeAxis, draw_estimate, fit_survival_range
@@ -40,7 +41,7 @@ _FARTHEST = 1e100
 
 
 def plot_posterior(
-    post: Posterior, kind: str = "survival", *, ax: Any = None, **options: Any
+    post: Posterior, kind: str = "survival", *, ax: Panels = None, **options: Any
 ) -> Any:
     """Draw a posterior; see `Posterior.plot`."""
     canvas.require_options(kind, options, _KINDS if post.family else _MODEL_KINDS)
@@ -76,7 +77,12 @@ def _mle_label(post: Posterior) -> str:
 
 
 def _bands(
-    post: Posterior, kind: str, ax: Any, level: float, covariates: Any = None, log: Any = None
+    post: Posterior,
+    kind: str,
+    ax: Panels,
+    level: float,
+    covariates: Covariates | None = None,
+    log: bool | None = None,
 ) -> Axes:
     fit, scene = post._mle, Scene(Point.of_posterior(post), covariates, log)
     sampled, percent = scene.sampled(post, kind, level), f"{100 * level:g}%"
@@ -86,7 +92,7 @@ def _bands(
         label = f"{_name(post)}: {unit}" if several else f"{_name(post)} posterior"
         colour = scene.draw(ax, sampled[index], label, f"{percent} credible band", linestyle="-")
         if fitted is not None:
-            style = {"color": colour if several else _MLE, "zorder": 3}
+            style: dict[str, Any] = {"color": colour if several else _MLE, "zorder": 3}
             centre, *ends = canvas.drawable(fitted[index])
             ax.plot(scene.times, centre, "--", label=_mle_label(post), linewidth=1.5, **style)
             for end in ends if np.isfinite(ends).any() else ():
@@ -178,7 +184,7 @@ def _draw_marginal(ax: Axes, one: _Marginal, level: float) -> None:
     ax.fill_between(grid, density, where=(grid >= lower) & (grid <= upper), label=label, **shade)
 
 
-def _marginals(post: Posterior, ax: Any, level: float, parameter: Any = None) -> Any:
+def _marginals(post: Posterior, ax: Panels, level: float, parameter: Names | None = None) -> Any:
     names = canvas.chosen(parameter, free_parameters(post), ax)
     axes, percent = canvas.panels(ax, len(names)), f"{100 * level:g}%"
     for panel, name in zip(axes, names, strict=True):
@@ -196,7 +202,7 @@ def _marginals(post: Posterior, ax: Any, level: float, parameter: Any = None) ->
     return canvas.returned(axes, ax)
 
 
-def _pairs(post: Posterior, ax: Any, level: float, parameter: Any = None) -> Any:
+def _pairs(post: Posterior, ax: Panels, level: float, parameter: Names | None = None) -> Any:
     names = canvas.chosen(parameter, free_parameters(post), ax, fewest=2)
     names = names[:_MOST_PAIRED] if parameter is None else names
     if (side := len(names) - 1) < 1:
@@ -223,7 +229,7 @@ def _pairs(post: Posterior, ax: Any, level: float, parameter: Any = None) -> Any
     return ax
 
 
-def _pair(ax: Axes, x: _Marginal, y: _Marginal, diverged: Any, label: str) -> None:
+def _pair(ax: Axes, x: _Marginal, y: _Marginal, diverged: Flags, label: str) -> None:
     canvas.fit_range(ax, "x", x.span, log=x.log)
     canvas.fit_range(ax, "y", y.span, log=y.log)
     step = max(len(x.draws) // 2000, 1)
@@ -235,7 +241,9 @@ def _pair(ax: Axes, x: _Marginal, y: _Marginal, diverged: Any, label: str) -> No
     ax.plot(x.mle[:1], y.mle[:1], "o-", color=_MLE, label=label)
 
 
-def _predictive(post: Posterior, ax: Any, level: float, seed: Any = None, log: Any = None) -> Axes:
+def _predictive(
+    post: Posterior, ax: Panels, level: float, seed: Seed = None, log: bool | None = None
+) -> Axes:
     check, estimate = post.predictive_check(level=level, seed=seed), Empirical(post.data, None)
     ax, axis = canvas.one_axes(ax), TimeAxis.around(estimate, log)
     columns = check[["time", "lower", "median", "upper"]].to_numpy().T

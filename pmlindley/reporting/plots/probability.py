@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from pmlindley.estimation.result import Fit
+from pmlindley.hints import Panels, Seed
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.scene import Scene, fit_label
@@ -31,7 +33,7 @@ def _points(scene: Scene) -> tuple[Floats, Floats, str]:
     return times[shown], survival[shown], label
 
 
-def against_the_diagonal(fit: Fit, scene: Scene, kind: str, ax: Any) -> Axes:
+def against_the_diagonal(fit: Fit, scene: Scene, kind: str, ax: Panels) -> Axes:
     """Draw a P-P or a Q-Q plot."""
     times, survival, _ = _points(scene)
     law, window, log = scene.law, scene.window, scene.axis.log and kind == "qq"
@@ -53,11 +55,11 @@ def against_the_diagonal(fit: Fit, scene: Scene, kind: str, ax: Any) -> Axes:
     return ax
 
 
-def _to_paper(share: Any) -> Any:
+def _to_paper(share: ArrayLike) -> Floats:
     return np.log(-np.log1p(-np.clip(share, 1e-300, 1 - 1e-16)))
 
 
-def _from_paper(height: Any) -> Any:
+def _from_paper(height: ArrayLike) -> Floats:
     return -np.expm1(-np.exp(np.minimum(height, 50)))
 
 
@@ -80,7 +82,7 @@ def rule_paper(ax: Axes, low: float, high: float) -> None:
     ax.grid(color=canvas.PALE, linewidth=0.6)
 
 
-def weibull_paper(fit: Fit, scene: Scene, ax: Any, level: float | None, seed: Any) -> Axes:
+def weibull_paper(fit: Fit, scene: Scene, ax: Panels, level: float | None, seed: Seed) -> Axes:
     """Draw the share failed on the scales that make a Weibull law straight."""
     times, survival, label = _points(scene)
     if scene.window != Window():

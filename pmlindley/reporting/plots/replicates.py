@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from pmlindley.bayes.handbuilt.posterior import ModelPosterior
 from pmlindley.bayes.losses import credible_interval
 from pmlindley.data.lifetimes import Lifetimes
+from pmlindley.hints import Panels, Seed
 from pmlindley.model.observed.recording import unit_rows
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas
@@ -22,7 +23,12 @@ _POOLED, _POOLED_UNDER_A_CUTOFF = 100_000, 2000
 
 
 def plot_replicates(
-    post: ModelPosterior, label: str, ax: Any, level: float, seed: Any = None, variable: Any = None
+    post: ModelPosterior,
+    label: str,
+    ax: Panels,
+    level: float,
+    seed: Seed = None,
+    variable: str | None = None,
 ) -> Axes:
     """Draw the predictive plot of `ModelPosterior.plot`."""
     draws = post.posterior_predictive(_REPLICATES, seed=seed, variable=variable)

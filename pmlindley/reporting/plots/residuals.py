@@ -13,6 +13,7 @@ from scipy.special import exprel, ndtri
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.estimation.uncertainty.intervals import require_level
+from pmlindley.hints import Indices, Panels
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas, smoothing
 from pmlindley.reporting.plots.data import draw_boxes
@@ -35,7 +36,7 @@ class _Rows:
     If the model is right, these are censored and truncated times from the unit exponential.
     """
 
-    def __init__(self, point: Point, by: Any) -> None:
+    def __init__(self, point: Point, by: str | None) -> None:
         data, used = point.data, point.data.weights > 0
         self.column, self.note = None, None
         if by is not None:
@@ -84,7 +85,13 @@ class _Rows:
 
 
 def plot_residuals(
-    point: Point, name: str, kind: str, ax: Any, level: Any, by: Any = None, log: Any = None
+    point: Point,
+    name: str,
+    kind: str,
+    ax: Panels,
+    level: float | None,
+    by: str | None = None,
+    log: bool | None = None,
 ) -> Axes:
     """Draw one of `KINDS` for the model called `name`."""
     if level is not None:
@@ -105,7 +112,7 @@ def _is_ordered(column: pd.Series) -> bool:
     return column.dtype.kind in "iufM"
 
 
-def _levels(column: pd.Series, most: int) -> tuple[Any, list[str]]:
+def _levels(column: pd.Series, most: int) -> tuple[Indices, list[str]]:
     """Number and name the categories."""
     codes, levels = pd.factorize(column, sort=True)
     if len(levels) > most:
@@ -131,7 +138,7 @@ def _subsets(rows: _Rows) -> dict[str, Any]:
     return subsets
 
 
-def _cox_snell(rows: _Rows, ax: Any, level: float | None, log: bool) -> Axes:
+def _cox_snell(rows: _Rows, ax: Panels, level: float | None, log: bool) -> Axes:
     estimates = {x: Empirical(rows.cox_snell(marks), level) for x, marks in _subsets(rows).items()}
     if not any(estimate.end.size for estimate in estimates.values()):
         raise ValueError("a Cox-Snell plot needs failures, and the data have none")
@@ -151,7 +158,8 @@ def _cox_snell(rows: _Rows, ax: Any, level: float | None, log: bool) -> Axes:
             draw_boxes(ax, estimate.start, estimate.end, after, before, steps, **shade)
         elif band is not None and level:
             label = f"{100 * level:g}% band"
-            ax.fill_between(estimate.end[steps], *band[:, steps], step="post", label=label, **shade)
+            low, high = band[:, steps]
+            ax.fill_between(estimate.end[steps], low, high, step="post", label=label, **shade)
         span += [estimate.end[estimate.end > _TINY], after]
     for which in "xy":
         canvas.fit_range(ax, which, np.concatenate(span), log=log)
@@ -160,7 +168,7 @@ def _cox_snell(rows: _Rows, ax: Any, level: float | None, log: bool) -> Axes:
     return ax
 
 
-def _positions(rows: _Rows, ax: Any) -> tuple[Axes, Floats]:
+def _positions(rows: _Rows, ax: Panels) -> tuple[Axes, Floats]:
     """Lay out the x axis, and place each row on it."""
     if (column := rows.column) is not None and not _is_ordered(column):
         codes, levels = _levels(column, _MOST_MEANS)
@@ -183,7 +191,7 @@ def _positions(rows: _Rows, ax: Any) -> tuple[Axes, Floats]:
     return ax, x
 
 
-def _martingale(rows: _Rows, ax: Any, level: float | None) -> Axes:
+def _martingale(rows: _Rows, ax: Panels, level: float | None) -> Axes:
     (ax, x), (residuals, variances) = _positions(rows, ax), rows.martingale()
     is_log, reach = rows.column is None, ndtri((1 + level) / 2) if level else 0.0
     is_category = rows.column is not None and not _is_ordered(rows.column)

@@ -14,6 +14,7 @@ from pmlindley.estimation.prediction.prediction import Prediction, PredictionAsk
 from pmlindley.estimation.prediction.request import Context, Request
 from pmlindley.estimation.result import Fit
 from pmlindley.estimation.uncertainty.bands import with_effects
+from pmlindley.hints import Covariates, Seed
 from pmlindley.model.alignment import rescaled
 from pmlindley.model.model import Model
 from pmlindley.native.kernel import Floats
@@ -60,7 +61,9 @@ class Scene:
     units have no such data, so `estimate` is None and the curves are unconditional.
     """
 
-    def __init__(self, point: Point, covariates: Any = None, log: bool | None = None) -> None:
+    def __init__(
+        self, point: Point, covariates: Covariates | None = None, log: bool | None = None
+    ) -> None:
         model, records, values = point.model, point.records, point.expected
         self.data, self._records, self._covariates = point.data, records, covariates
         units = self._request(model, "survival", [1.0]).units
@@ -88,7 +91,7 @@ class Scene:
         self._curves: list[Floats] = []
 
     @classmethod
-    def of(cls, fit: Fit, covariates: Any = None, log: bool | None = None) -> Scene:
+    def of(cls, fit: Fit, covariates: Covariates | None = None, log: bool | None = None) -> Scene:
         """Set the scene for a point estimate."""
         return cls(Point.of_fit(fit), covariates, log)
 
@@ -128,7 +131,7 @@ class Scene:
         rows = request.natural(np.asarray(transformed))
         return rows.reshape(len(rows), len(self.labels), -1).swapaxes(0, 1)
 
-    def fitted(self, fit: Fit, kind: str, level: float | None = None, seed: Any = None) -> Floats:
+    def fitted(self, fit: Fit, kind: str, level: float | None = None, seed: Seed = None) -> Floats:
         """Return each unit's curve, followed by the ends of its band if there is a `level`."""
         if kind == "density":
             with np.errstate(invalid="ignore"):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from pmlindley.hints import Panels
 from pmlindley.reporting.plots import canvas
 from pmlindley.studies.simulation.study import Study
 
@@ -15,7 +16,7 @@ _KINDS = {"mse": "parameter set", "bias": "parameter set", "ranks": ""}
 _MARKERS = "osD^vPX"
 
 
-def plot_study(study: Study, kind: str = "mse", *, ax: Any = None, **options: Any) -> Any:
+def plot_study(study: Study, kind: str = "mse", *, ax: Panels = None, **options: Any) -> Any:
     """Draw a study; see `Study.plot`."""
     canvas.require_options(kind, options, _KINDS)
     if kind == "ranks":
@@ -50,8 +51,8 @@ def _errors(ax: Axes, rows: pd.DataFrame, kind: str) -> None:
         style = {"marker": _MARKERS[index % len(_MARKERS)], "markersize": 4, "linewidth": 1.3}
         colour = canvas.draw_curve(ax, own["n"], own[kind].to_numpy(), str(method), **style)
         if kind == "bias":
-            ends = (canvas.drawable(own["bias"] + z * own["bias_se"]) for z in (-2, 2))
-            ax.vlines(own["n"], *ends, color=colour, linewidth=0.8, alpha=0.6)
+            low, high = (canvas.drawable(own["bias"] + z * own["bias_se"]) for z in (-2, 2))
+            ax.vlines(own["n"], low, high, color=colour, linewidth=0.8, alpha=0.6)
 
 
 def _bias_scale(ax: Axes, bias: Any, reach: Any, truth: float) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.native.kernel import Floats
 
 
-def hazard_within(passed: Any, whole: Any) -> Floats:
+def hazard_within(passed: Floats, whole: Floats | float) -> Floats:
     """Return the cumulative hazard given failure in a window, which may have no end.
 
     `passed` and `whole` are the plain cumulative hazards since entry: so far, and to the cutoff.

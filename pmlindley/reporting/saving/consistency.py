@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 Saved = Mapping[str, Any]
 
 
-def require(holds: Any, where: str, complaint: str) -> None:
+def require(holds: object, where: str, complaint: str) -> None:
     """Refuse the file unless something holds."""
     if not holds:
         raise DamageError(where, complaint)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logit, ndtri
@@ -13,6 +13,7 @@ from pmlindley.estimation.search.constraints import Constraints
 from pmlindley.estimation.search.coordinates import ON_EDGE
 from pmlindley.estimation.search.multistart import search, search_from
 from pmlindley.estimation.verdict.judgement import Verdicts, judge
+from pmlindley.hints import Flags
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records, require_information
 from pmlindley.model.rough_fit import RoughFit, rough_fit
@@ -91,7 +92,9 @@ def _solve(problem: LifetimeProblem, design: Design, which: int) -> Verdicts:
     return judge(problem, found.points[:, 0], np.arange(count), found.only_spikes)
 
 
-def _covered(problem: LifetimeProblem, verdicts: Verdicts, estimates: Floats, truth: Floats) -> Any:
+def _covered(
+    problem: LifetimeProblem, verdicts: Verdicts, estimates: Floats, truth: Floats
+) -> Flags:
     """Tell which Wald intervals, on the scales that `Fit.confint` uses, hold the truth."""
     jacobian, model = problem.coordinates.jacobian(verdicts.points), problem.model
     variances = np.einsum("bij,bjk,bik->bi", jacobian, verdicts.covariance, jacobian)

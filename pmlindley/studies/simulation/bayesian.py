@@ -21,7 +21,7 @@ BAYES = "bayes"
 _PROBES = np.outer([-1, 1], np.logspace(-6, 6, 49)).ravel()
 
 
-def _losses(loss: Any, asymmetry: Any) -> tuple[Loss, ...]:
+def _losses(loss: object, asymmetry: object) -> tuple[Loss, ...]:
     names = as_list(Loss().name if loss is None else loss, "loss")
     values = [None] if asymmetry is None else as_list(asymmetry, "asymmetry")
     is_linex = [str(name).lower() == "linex" for name in names]
@@ -72,8 +72,8 @@ class Bayesian:
         model: Model,
         sets: int,
         priors: Any = None,
-        loss: Any = None,
-        asymmetry: Any = None,
+        loss: object = None,
+        asymmetry: object = None,
         interval: Any = None,
     ) -> Bayesian:
         """Check a user's arguments."""

@@ -18,10 +18,11 @@ from pmlindley.estimation.objectives.medians import component_middles
 from pmlindley.estimation.objectives.summands import METHODS
 from pmlindley.experiments.experiment import Experiment
 from pmlindley.experiments.scheme import Scheme, as_scheme
-from pmlindley.hints import SearchStart
+from pmlindley.hints import Flags, SearchStart, Seed
 from pmlindley.model.labels import exchangeable
 from pmlindley.model.model import Model
 from pmlindley.model.records import Records
+from pmlindley.model.specification import FamilyLike
 from pmlindley.native.kernel import Floats
 from pmlindley.studies.simulation.arguments import as_list, distinct
 from pmlindley.studies.simulation.bayesian import BAYES, Bayesian
@@ -51,16 +52,16 @@ class Design:
     @classmethod
     def of(
         cls,
-        family: Any,
-        params: Any,
-        sizes: Any,
-        methods: Any,
-        replicates: Any,
-        start: Any,
-        seed: Any,
+        family: FamilyLike,
+        params: object,
+        sizes: object,
+        methods: object,
+        replicates: int,
+        start: SearchStart,
+        seed: Seed,
         censoring: Any,
-        scheme: Any = None,
-        removals: Any = None,
+        scheme: Scheme | None = None,
+        removals: object = None,
         **bayesian: Any,
     ) -> Design:
         """Check a user's arguments."""
@@ -153,15 +154,14 @@ class Design:
         """Return the true law of a parameter set, counted from 0."""
         return FrozenFamily(self.family, self.params[which])
 
-    def _streams(self, which: int, n: int, replicates: Iterable[int]) -> list[Any]:
+    def _streams(self, which: int, n: int, replicates: Iterable[int]) -> list[np.random.Generator]:
         """Give each replicate its own, so that it is the same whatever else the study holds."""
         seeds = (np.random.SeedSequence(self.seed, spawn_key=(which, n, i)) for i in replicates)
         return [np.random.default_rng(each) for each in seeds]
 
     def sampler_stream(self, which: int, n: int, replicate: int) -> np.random.Generator:
         """Return the one from which a replicate's posterior is drawn, apart from its sample's."""
-        stream: np.random.Generator = self._streams(which, n, [replicate])[0].spawn(1)[0]
-        return stream
+        return self._streams(which, n, [replicate])[0].spawn(1)[0]
 
     def samples(self, which: int, n: int, replicates: Iterable[int]) -> list[Records]:
         """Return some replicates."""
@@ -172,18 +172,18 @@ class Design:
         experiment = self.experiment(n)
         return [experiment.draw(self.truth[which], x) for x in self._streams(which, n, replicates)]
 
-    def draw(self, which: int, n: int, replicates: Iterable[int]) -> tuple[Floats, Any]:
+    def draw(self, which: int, n: int, replicates: Iterable[int]) -> tuple[Floats, Flags]:
         """With no scheme, return replicates' times, one to a row, and which are censored."""
         streams = self._streams(which, n, replicates)
         return self.observe(which, np.array([rng.logistic(size=n) for rng in streams]))
 
-    def observe(self, which: int, log_odds: Floats) -> tuple[Floats, Any]:
+    def observe(self, which: int, log_odds: Floats) -> tuple[Floats, Flags]:
         """Turn log-odds into times, in a test that stops when the share `censoring` survives."""
         end = np.log1p(-self.censoring) - np.log(self.censoring) if self.censoring else np.inf
         return self.law(which)._quantile(np.minimum(log_odds, end)), log_odds > end
 
 
-def _methods(given: Any) -> tuple[str, ...]:
+def _methods(given: object) -> tuple[str, ...]:
     methods = list[str]()
     for method in as_list(given, "methods"):
         if (name := str(method).lower()) not in (*METHODS, BAYES, "all"):
@@ -194,7 +194,7 @@ def _methods(given: Any) -> tuple[str, ...]:
     return distinct(methods, "methods")
 
 
-def _removals_by_size(removals: Any) -> dict[int, tuple[int, ...]]:
+def _removals_by_size(removals: object) -> dict[int, tuple[int, ...]]:
     given, by_size = as_list(removals, "removals"), {}
     for each in given if all(np.iterable(x) and not isinstance(x, str) for x in given) else [given]:
         counts = Scheme(removals=each).removals or ()
@@ -204,7 +204,7 @@ def _removals_by_size(removals: Any) -> dict[int, tuple[int, ...]]:
     return by_size
 
 
-def _sizes(family: type[Family], sizes: Any, implied: list[int]) -> tuple[int, ...]:
+def _sizes(family: type[Family], sizes: object, implied: list[int]) -> tuple[int, ...]:
     if sizes is None and not implied:
         raise ValueError("give sizes, or removals, which imply them")
     given = implied if sizes is None else as_list(sizes, "sizes")
@@ -217,7 +217,7 @@ def _sizes(family: type[Family], sizes: Any, implied: list[int]) -> tuple[int, .
     return checked
 
 
-def _size(family: type[Family], n: Any) -> int:
+def _size(family: type[Family], n: object) -> int:
     n, count = require_count(n, "a sample size"), len(family.parameters)
     require_within_limit("sizes", n)
     if n < max(count, 2):
@@ -228,7 +228,7 @@ def _size(family: type[Family], n: Any) -> int:
     return n
 
 
-def _parameter_sets(family: type[Family], params: Any) -> tuple[dict[str, float], ...]:
+def _parameter_sets(family: type[Family], params: object) -> tuple[dict[str, float], ...]:
     given, sets = as_list(params, "params"), []
     for number, each in enumerate(given, 1):
         try:
@@ -240,7 +240,7 @@ def _parameter_sets(family: type[Family], params: Any) -> tuple[dict[str, float]
     return tuple(sets)
 
 
-def _parameter_set(family: type[Family], params: Any) -> dict[str, float]:
+def _parameter_set(family: type[Family], params: object) -> dict[str, float]:
     if not isinstance(params, Mapping):
         raise ValueError(
             f"params must map {', '.join(family.parameters)} to values, or list such mappings; "

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,7 +15,9 @@ LEVEL = 0.95
 Outcomes = NDArray[np.void]
 
 
-def blank_outcomes(shape: Any, parameters: int, status: int = PENDING) -> Outcomes:
+def blank_outcomes(
+    shape: int | tuple[int, ...], parameters: int, status: int = PENDING
+) -> Outcomes:
     """Return records with no estimates.
 
     `covered` tells whether each parameter's interval held the truth, and `cdf_error` is the

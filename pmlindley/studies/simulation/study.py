@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from pmlindley.counts import require_count
 from pmlindley.data.lifetimes import Lifetimes
-from pmlindley.hints import Panels
+from pmlindley.hints import Panels, PlotOptions
 from pmlindley.native.kernel import Floats
 from pmlindley.storage import AnyPath
 from pmlindley.studies.simulation import tables
@@ -90,7 +90,7 @@ class Study:
         times, censored = self._design.draw(which, int(n), [number])
         return Lifetimes(times[0], ~censored[0])
 
-    def plot(self, kind: str = "mse", *, ax: Panels = None, **options: Any) -> Any:
+    def plot(self, kind: str = "mse", *, ax: Panels = None, **options: Unpack[PlotOptions]) -> Any:
         """Draw a measure of error against the sample size.
 
         Parameters
