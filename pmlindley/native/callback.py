@@ -50,13 +50,10 @@ class _Function(Writer):
     @contextmanager
     def each(self, count: str) -> Iterator[str]:
         """Repeat a block, perhaps not at all."""
-        label, limit = self.fresh(), self.fields[count]
-        is_empty = self.binary("icmp eq", limit, 0)
-        self.lines += [f"br i1 {is_empty}, label %{label}.after, label %{label}", f"{label}:"]
-        loop = self.begin_loop()
-        yield loop[2]
-        self.end_loop(loop, limit)
-        self.lines += [f"br label %{label}.after", f"{label}.after:"]
+        with self.only_if(self.binary("icmp ne", self.fields[count], 0)):
+            loop = self.begin_loop()
+            yield loop[2]
+            self.end_loop(loop, self.fields[count])
 
     def matrix(self, row: str, column: str) -> str:
         start = self.binary("mul", row, self.fields["scalars"])

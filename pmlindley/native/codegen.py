@@ -75,7 +75,10 @@ class _Emitter:
         return w.binary(_ARITHMETIC.get(op) or _COMPARISONS[op], *args)
 
     def _by_lane(self, args: list[str], call: Callable[[str], list[str]]) -> list[str]:
-        """Write a `call`, which takes its listed arguments, for one lane after another."""
+        """Write a `call`, which takes its listed arguments, for one lane after another.
+
+        A lane with the arguments of the one before, as in the padding, takes its results.
+        """
         w = self.w
         if w.width == 1:
             return call(", ".join(f"double {arg}" for arg in args))
@@ -83,11 +86,21 @@ class _Emitter:
         for arg, cell in zip(args, inputs, strict=True):
             w.store(w.real, arg, cell)
         loop = w.begin_loop()
-        values = [w.load("double", w.element(cell, loop[2])) for cell in inputs]
-        results = call(", ".join(f"double {value}" for value in values))
+        lane = loop[2]
+        is_new = w.emit(f"icmp eq i64 {lane}, 0")
+        before = w.emit(f"select i1 {is_new}, i64 0, i64 {w.emit(f'sub i64 {lane}, 1')}")
+        for cell in inputs:
+            own, last = (w.load("i64", w.element(cell, index)) for index in (lane, before))
+            is_new = w.emit(f"or i1 {is_new}, {w.emit(f'icmp ne i64 {own}, {last}')}")
+        with w.only_if(is_new):
+            values = [w.load("double", w.element(cell, lane)) for cell in inputs]
+            results = call(", ".join(f"double {value}" for value in values))
+            latest = [w.cell("double") for _ in results]
+            for result, cell in zip(results, latest, strict=True):
+                w.store("double", result, cell)
         outputs = [w.cell(w.real) for _ in results]
-        for result, cell in zip(results, outputs, strict=True):
-            w.store("double", result, w.element(cell, loop[2]))
+        for source, cell in zip(latest, outputs, strict=True):
+            w.store("double", w.load("double", source), w.element(cell, lane))
         w.end_loop(loop, w.width)
         return [w.load(w.real, cell) for cell in outputs]
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-#: Observations advanced together. Several machine vectors wide, so that their latencies overlap.
-LANES = 32
+#: Observations advanced together: a few machine vectors, so that their latencies overlap. Twice as
+#: many spill from the registers, run no faster, and take twice as long to compile.
+LANES = 16
 
 Value = str | float | int
 
@@ -111,6 +113,14 @@ class Writer:
     def element(self, pointer: str, index: str | int) -> str:
         """Address the `index`-th eight-byte element."""
         return self.emit(f"getelementptr double, ptr {pointer}, i64 {index}")
+
+    @contextmanager
+    def only_if(self, flag: str) -> Iterator[None]:
+        """Run the instructions written inside only where a single flag holds."""
+        label = self.fresh()
+        self.lines += [f"br i1 {flag}, label %{label}, label %{label}.after", f"{label}:"]
+        yield
+        self.lines += [f"br label %{label}.after", f"{label}.after:"]
 
     def begin_loop(self) -> tuple[str, str, str]:
         """Open a loop that runs at least once; return its label, counter cell and count."""

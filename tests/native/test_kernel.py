@@ -33,7 +33,7 @@ def sums():
     return Kernel([a, b], [x, w], outputs), in_python([a, b, x, w], outputs)
 
 
-@pytest.mark.parametrize("length", [0, 1, 31, 32, 33, 100])
+@pytest.mark.parametrize("length", [0, 1, 15, 16, 17, 33, 100])
 @pytest.mark.fallback
 def test_sums_and_their_gradients(sums, length):
     kernel, expected = sums
@@ -73,7 +73,7 @@ def pointwise():
     return Kernel([a, b], [x], outputs), in_python([a, b, x], outputs)
 
 
-@pytest.mark.parametrize("length", [0, 1, 31, 32, 33])
+@pytest.mark.parametrize("length", [0, 1, 15, 16, 17, 33])
 def test_operations_external_calls_and_loops(pointwise, length):
     kernel, expected = pointwise
     data = np.random.default_rng(length).normal(0, 3, length)
