@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,29 +22,34 @@ class SamplingWarning(UserWarning):
     """A run missed the marks for its health, or an estimate rests on a few of its draws."""
 
 
+def _by_element(posterior: xr.Dataset, figure: Callable[[Any], Any]) -> dict[str, Any]:
+    """Apply a diagnostic to each element that is not constant, of each variable that has one."""
+    found = {}
+    with _IN_ARVIZ, np.errstate(all="ignore"):
+        for name, variable in posterior.items():
+            elements = np.moveaxis(variable.values.reshape(*variable.shape[:2], -1), -1, 0)
+            if figures := [float(figure(x)) for x in elements if x.min() != x.max()]:
+                found[str(name)] = np.array(figures)
+    return found
+
+
+def _bulk_ess(posterior: xr.Dataset) -> dict[str, float]:
+    found = _by_element(posterior, lambda x: az.ess(_ranks(x)))
+    return {name: float(x.min()) for name, x in found.items()}
+
+
 def mixing(posterior: xr.Dataset) -> dict[str, tuple[float, float]]:
     """Return the R-hat and the bulk ESS of every variable that is not constant.
 
     Those of a vector are the worst among its elements.
     """
-    found = {}
-    with _IN_ARVIZ, np.errstate(all="ignore"):
-        for name, variable in posterior.items():
-            elements = np.moveaxis(variable.values.reshape(*variable.shape[:2], -1), -1, 0)
-            figures = [
-                (float(az.rhat(x)) if len(x) > 1 else np.nan, float(az.ess(_ranks(x))))
-                for x in elements
-                if x.min() != x.max()
-            ]
-            if figures:
-                rhat, ess = np.transpose(figures)
-                found[str(name)] = float(rhat.max()), float(ess.min())
-    return found
+    rhats = _by_element(posterior, lambda x: az.rhat(x) if len(x) > 1 else np.nan)
+    return {name: (float(rhats[name].max()), ess) for name, ess in _bulk_ess(posterior).items()}
 
 
 def efficiency(posterior: xr.Dataset) -> float:
     """Return the variables' mean effective sample size, as a share of the draws."""
-    ess = [ess for _, ess in mixing(posterior).values()]
+    ess = [*_bulk_ess(posterior).values()]
     return float(np.mean(ess or 1.0)) / (posterior.sizes["chain"] * posterior.sizes["draw"])
 
 

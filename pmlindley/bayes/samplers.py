@@ -21,6 +21,7 @@ from pmlindley.bayes.grouped import GroupedDensity
 from pmlindley.bayes.model import PriorModel, group_dimensions
 from pmlindley.bayes.modes import NoProbability
 from pmlindley.bayes.nuts import Nuts
+from pmlindley.bayes.priors import fixed_values
 from pmlindley.bayes.starts import candidates
 from pmlindley.compatibility import groups_of, with_nuts_options
 from pmlindley.laws.stable import Tensor
@@ -71,16 +72,18 @@ class KernelSampler:
             kernel = Kernel(inputs, [*columns.values()], [density], differentiate=[density])
             return self._started(Density(kernel, data), starts, rng)
 
-        plain = nuts(model.value_vars, logp, starts)
+        anchored = None
         if (other := Anchoring.of(prior)) is not None:
-            # A narrow prior on the median makes the model's own coordinates the better ones.
-            # They are the only ones if the Jacobian has no derivative, as for WeightedLindley.
+            # The Jacobian may have no derivative, as for WeightedLindley.
             with suppress(NoProbability, NullTypeGradError):
-                rival = nuts(other.inputs, other.density(logp), other.candidates(*starts, rng))
-                if rival.misfit() < plain.misfit():
-                    self._anchoring = other
-                    return rival
-        return plain
+                anchored = nuts(other.inputs, other.density(logp), other.candidates(*starts, rng))
+        # A user's narrow prior on the median makes the model's own coordinates the better ones.
+        if anchored is None or len(fixed_values(prior.priors)) < len(prior.priors):
+            plain = nuts(model.value_vars, logp, starts)
+            if anchored is None or plain.misfit() <= anchored.misfit():
+                return plain
+        self._anchoring = other
+        return anchored
 
     def _variables_at(self, points: Floats) -> tuple[dict[str, Floats], Floats]:
         if self._grouped is not None:
