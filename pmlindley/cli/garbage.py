@@ -11,6 +11,6 @@ def collect_rarely() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
 
 
-def leave_to_the_system() -> None:
-    """Skip the last collections, which take a second and free what the exit frees anyway."""
+def keep_all_so_far() -> None:
+    """Spare every collection, those at exit too, a second's walk through the imported objects."""
     gc.freeze()

@@ -82,7 +82,7 @@ class _Commands(click.Group):
         try:
             return self.main(*args, obj=OWN_PROCESS, **kwargs)
         finally:
-            garbage.leave_to_the_system()
+            garbage.keep_all_so_far()
             if interruption.was_pressed():
                 interruption.acknowledge()
                 sys.exit(interruption.EXIT_CODE)

@@ -15,7 +15,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -23,7 +23,7 @@ import click
 import cloudpickle
 
 from pmlindley import workers
-from pmlindley.cli.garbage import collect_rarely
+from pmlindley.cli.garbage import collect_rarely, keep_all_so_far
 from pmlindley.cli.options import OWN_PROCESS, given
 
 # Each takes some 500 MB, and a default comparison has too few long tasks for more.
@@ -36,6 +36,7 @@ def _prepare(modules: Sequence[str]) -> None:
     collect_rarely()
     for name in modules:
         importlib.import_module(name)
+    keep_all_so_far()
 
 
 def _work(call: bytes) -> bytes:
@@ -127,9 +128,13 @@ def started(count: int, modules: Sequence[str]) -> Iterator[None]:
             yield
 
 
-def for_comparison(rows: int, bayes: bool) -> AbstractContextManager[None]:
+@contextmanager
+def for_comparison(rows: int, bayes: bool) -> Iterator[None]:
     """Use the spare cores, unless the user chose the workers or the process is not our own."""
     is_wanted = click.get_current_context().obj is OWN_PROCESS and rows <= _MOST_ROWS
     count = min(workers.own_cores() - 1, _MOST_PROCESSES)
     modules = ["pmlindley.studies.comparison", *["pmlindley.bayes.sampling"] * bayes]
-    return started(count if is_wanted and not given(["n_jobs", "scheduler"]) else 0, modules)
+    with started(count if is_wanted and not given(["n_jobs", "scheduler"]) else 0, modules):
+        if is_wanted:
+            _prepare(modules)
+        yield
