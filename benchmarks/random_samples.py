@@ -17,7 +17,7 @@ def random_law(name, rng):
         except ValueError:  # a joint constraint
             continue
         low, high = law.ppf([0.01, 0.99])
-        if 1.2 * low < high < 1e6 * low:
+        if 1.2 * low < high < 1e6 * low and law.cdf(0.0) < 1e-9:
             return law
 
 

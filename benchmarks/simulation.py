@@ -1,25 +1,22 @@
-"""Every figure in docs/simulation.md.
+"""The figures on simulation studies.
 
 Run as ``python benchmarks/simulation.py [paper] [speed] [memory] [workers]``; the default is all.
 It needs the `dask` extra. The wall times of `workers` mean something only on two idle cores.
 """
 
-import math
 import resource
 import subprocess
 import sys
+import tempfile
 import time
-from collections import namedtuple
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 
-import psutil
+import numpy as np
 
 import pmlindley as pml
-from pmlindley.studies.simulation.batches import plan
-from pmlindley.studies.simulation.design import Design
 from pmlindley.studies.simulation.papers import PAPERS
-from pmlindley.workers import run_tasks
 
 PRESET = PAPERS["al-babtain"].arguments
 TRUTH = PRESET["params"][0]
@@ -27,7 +24,6 @@ TRUTH = PRESET["params"][0]
 PRINTED = {"lam": 0.00391, "theta": 0.00207, "delta": 0.00139, "tau": 0.00174}
 ALL_METHODS = {"sizes": PRESET["sizes"], "methods": "all", "start": "truth"}
 
-Timing = namedtuple("Timing", "wall cpu serial study")
 simulate = partial(pml.simulate, pml.WMOPowerLindley, TRUTH, seed=1, progress=False)
 
 
@@ -73,60 +69,37 @@ def memory():
         subprocess.run([sys.executable, __file__, "--memory", *case], check=True)
 
 
-def all_cpu():
-    """Add up the CPU seconds of this process and its workers."""
-    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
-    return sum(sum(each.cpu_times()[:2]) for each in processes)
+@contextmanager
+def dask_cluster(workers):
+    """Start the `dask scheduler` and `dask worker` commands here, and give their client."""
+    from distributed import Client  # here, to keep it out of the peak memory
+
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        file = str(Path(folder, "scheduler.json"))
+        shared = ["--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard"]
+        shared += ["--dashboard-address", "127.0.0.1:0"]
+        for role in [["scheduler", "--port", "0"], *[["worker", "--nthreads", "1"]] * workers]:
+            command = [sys.executable, "-m", "dask", *role, *shared]
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.terminate)
+        with Client(scheduler_file=file) as client:
+            client.wait_for_workers(workers, timeout=60)
+            yield client
 
 
-def measure_engine(name, **engine):
-    """Time a study on warm workers, and then tasks that carry its data and do no work."""
-    simulate(**ALL_METHODS, replicates=2, **engine)
-    work = partial(simulate, **ALL_METHODS, replicates=250, **engine)
-    cpu, (wall, study) = timed(partial(timed, work), all_cpu)
-    idle = partial(lambda design, result, batch: result, study._design, study._outcomes[0, 0, 0])
-    tasks = plan(study._design) * 10
-
-    def run_idle():
-        return list(run_tasks(idle, tasks, **engine))
-
-    total, (own, _) = timed(partial(timed, run_idle, time.process_time), all_cpu)
-    total, own = total / len(tasks), own / len(tasks)
-    print(
-        f"{name}: {wall:.1f} s, {cpu:.1f} CPU s; a task adds {total * 1e3:.1f} CPU ms, "
-        f"{own * 1e3:.1f} of them in the caller and the scheduler"
-    )
-    return Timing(wall, cpu, own, study)
-
-
-def workers():
-    from distributed import Client, LocalCluster  # here, to keep it out of the peak memory
-
-    print(f"load from other work: {psutil.getloadavg()[0]:.1f} on {psutil.cpu_count()} cores")
-    alone, pooled = measure_engine("one process"), measure_engine("joblib", n_jobs=2)
-    loopback = {"host": "127.0.0.1", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address=None, **loopback) as pool,
-        Client(pool) as client,
-    ):
-        simulate(**ALL_METHODS, replicates=2, client=client)
-        start = max(client.run(time.process_time).values())
-        clustered = measure_engine("Dask", client=client)
-    for name, each in (("joblib", pooled), ("Dask", clustered)):
-        assert each.study.table.equals(alone.study.table)
-        wall, cpu = alone.wall / each.wall, 2 * alone.cpu / each.cpu
-        print(f"{name} on two workers: speed-up {wall:.2f}, or {cpu:.2f} from CPU time")
-    print(f"a worker imports and compiles for {start:.1f} CPU s")
-    measured = len(plan(alone.study._design))
-    for replicates in (1000, 10_000):
-        design = PRESET | {"replicates": replicates, "start": "truth", "seed": 1, "censoring": 0}
-        tasks = len(plan(Design.of(**design)))
-        one = start + tasks * alone.cpu / measured
-        many = start + math.ceil(tasks / 100) * clustered.cpu / measured + tasks * clustered.serial
-        print(
-            f"estimate for the preset, {replicates} replicates, {tasks} tasks: one core "
-            f"{one:.0f} s, 100 workers {many:.0f} s, speed-up {one / many:.0f}"
-        )
+def workers(rounds=3):
+    """Time one study on warm workers, by the clock; the rounds alternate the engines."""
+    with dask_cluster(2) as client:
+        engines = {"one process": {}, "joblib": {"n_jobs": 2}, "Dask": {"client": client}}
+        studies = [partial(simulate, **ALL_METHODS, **x) for x in engines.values()]
+        for study in studies:
+            study(replicates=2)
+        runs = [[timed(partial(x, replicates=250)) for x in studies] for _ in range(rounds)]
+    assert all(study.table.equals(runs[0][0][1].table) for row in runs for _, study in row)
+    seconds = np.array([[wall for wall, _ in row] for row in runs]).T
+    for name, own in zip(engines, seconds, strict=True):
+        middle, low, high = np.quantile(seconds[0] / own, [0.5, 0, 1])
+        print(f"{name}: {np.median(own):.1f} s, speed-up {middle:.2f} ({low:.2f} to {high:.2f})")
 
 
 if __name__ == "__main__":
