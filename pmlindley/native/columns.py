@@ -26,7 +26,8 @@ class Columns:
         self.values = np.empty((self.samples, len(block), self.padded))
         self.values[..., : self.length] = block.transpose(1, 0, 2)
         # Padding repeats a real observation, so that it is as quick to compute.
-        self.values[..., self.length :] = self.values[..., :1] if self.length else 1.0
+        if self.length < self.padded:
+            self.values[..., self.length :] = self.values[..., :1] if self.length else 1.0
 
 
 NO_COLUMNS = Columns([])

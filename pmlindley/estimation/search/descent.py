@@ -15,7 +15,8 @@ _MAX_RADIUS = 16.0
 _GOOD_RATIO, _POOR_RATIO = 0.6, 0.2
 _GROWTH, _SHRINKAGE = 2.5, 0.3
 # A step gets a second trial if its ratio shows a slope that flattens, or a valley that curves.
-_FLATTENING_RATIO, _CURVING_RATIO = 1.15, 0.7
+# The first lies just below (e - 1) / 1.5, the ratio on the way out of a limit, along -exp(u).
+_FLATTENING_RATIO, _CURVING_RATIO = 1.14, 0.7
 # Rounding hides any gain below this share of the sum: a few units in its last place.
 _ROUNDING = 2e-16
 # Every so many steps, a start must be within so many such stretches of the best known value.

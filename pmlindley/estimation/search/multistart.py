@@ -22,6 +22,8 @@ _STARTS = (4, 4, 12, 32, 80, 192)
 # Objectives closer than this, in log-likelihood, are taken for one optimum.
 SAME = 1e-4
 _ROUGHLY_SAME = 3e-3
+# In any coordinate, rough descents to one sharp optimum end closer together than this.
+_SAME_PLACE = 0.02
 
 
 class Found(NamedTuple):
@@ -47,6 +49,13 @@ def _stopped_short_of_a_spike(problem: Problem, ends: Floats, values: Floats, sa
     return stuck[freed.is_spike(further, samples[stuck])]
 
 
+def _spikes_once_each(problem: Problem, ends: Floats, values: Floats, samples: Any) -> Any:
+    """Most rough descents end at the same few optima, and one test serves all at each."""
+    places = np.c_[samples, np.round(ends / _SAME_PLACE), np.round(values / _ROUGHLY_SAME)]
+    _, first, repeats = np.unique(places, axis=0, return_index=True, return_inverse=True)
+    return problem.is_spike(ends[first], samples[first])[repeats.ravel()]
+
+
 def _run(
     problem: Problem,
     objective: Objective,
@@ -61,8 +70,11 @@ def _run(
     samples = np.nonzero(live)[0]
     ends, reached = descend(objective, starts[live], samples, effort, to_beat=to_beat)
     finite = np.flatnonzero(np.isfinite(reached))
-    reached[finite[problem.is_spike(ends[finite], samples[finite])]] = np.inf
-    if effort is _CAREFUL:
+    if effort is _COARSE:
+        at_spike = _spikes_once_each(problem, ends[finite], reached[finite], samples[finite])
+        reached[finite[at_spike]] = np.inf
+    else:
+        reached[finite[problem.is_spike(ends[finite], samples[finite])]] = np.inf
         if objective is problem.objective:
             reached[on_the_way_to_a_spike(problem, ends, reached, samples)] = np.inf
         reached[_stopped_short_of_a_spike(problem, ends, reached, samples)] = np.inf

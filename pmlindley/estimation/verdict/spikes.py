@@ -168,8 +168,8 @@ class SpikeTest:
     def _test(self, values: Floats, samples: Any) -> Any:
         model, is_narrow = self._model, np.zeros(len(values), dtype=bool)
         if self._is_regression:
-            values, cells = values.copy(), []
-            values[:, [term.sd for term in model.groups]] = 0.0
+            effects = sum(len(term.grouping.levels) for term in model.groups)
+            values, cells = np.c_[values, np.zeros((len(values), effects))], []
             for index, (row, sample) in enumerate(zip(values, samples, strict=True)):
                 records = self._samples[sample]
                 log_times = aligned(model, row, records.covariates, records.log_times)
