@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +14,9 @@ from pmlindley.model.model import Model
 from pmlindley.model.records import Records
 from pmlindley.model.regression import Regression
 from pmlindley.native.kernel import Floats
+
+if TYPE_CHECKING:
+    from pmlindley.data.design import Design
 
 
 def _like(model: Model, regressions: list[Regression]) -> Model:
@@ -36,14 +41,18 @@ def with_time_alone(family: type[Family], model: Model, records: Records) -> tup
     return Model(family), replace(records, covariates=records.covariates[:, :0])
 
 
-def with_predictors_held(model: Model, records: Records, values: Floats) -> tuple[Model, Records]:
-    """Turn each predictor into an offset, so that only the law's parameters remain."""
+@cache
+def _offset_alone() -> Design:
     from pmlindley.data.design import Design
 
-    design = Design.from_formula("offset(x)", pd.DataFrame({"x": [0.0, 1.0]}), reserved=())
+    return Design.from_formula("offset(x)", pd.DataFrame({"x": [0.0, 1.0]}), reserved=())
+
+
+def with_predictors_held(model: Model, records: Records, values: Floats) -> tuple[Model, Records]:
+    """Turn each predictor into an offset, so that only the law's parameters remain."""
     regressions = []
     for each, gap in zip(model.regressions, model.gaps(values), strict=True):
         mean = np.array([gap if each.target in model.uncentred else 0.0])
-        regressions.append(Regression(each.target, design, {}, mean, mean - gap))
+        regressions.append(Regression(each.target, _offset_alone(), {}, mean, mean - gap))
     matrix = np.transpose(model.shifts(values, records.covariates))
     return _like(model, regressions), replace(records, covariates=matrix)
