@@ -10,7 +10,7 @@ import os
 import signal
 import sys
 import threading
-from typing import Any
+from collections.abc import Callable
 
 EXIT_CODE = 130
 
@@ -28,7 +28,7 @@ def acknowledge() -> None:
     _acknowledged.set()
 
 
-def _later(seconds: float, function: Any, *arguments: Any) -> None:
+def _later(seconds: float, function: Callable[..., object], *arguments: object) -> None:
     timer = threading.Timer(seconds, function, arguments)
     timer.daemon = True
     timer.start()

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable
-from typing import Any
 
 from pmlindley.cli import interruption, streams
 from pmlindley.reporting.formats import Table, as_csv, as_json, as_latex, as_markdown, printable
@@ -20,7 +19,7 @@ def say(message: str) -> None:
 
 
 def emit(
-    output_format: str, *, page: Page, table: Table, document: Any, notes: Iterable[str] = ()
+    output_format: str, *, page: Page, table: Table, document: object, notes: Iterable[str] = ()
 ) -> None:
     """Print a result in the chosen format.
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _MODELLING = ["families", "formula", "draws", "chains", "n_jobs"]
 
 
-def _saved(source: str, family: str | None, bayes: bool | None, reading: Any) -> Result:
+def _saved(source: str, family: str | None, bayes: bool | None, reading: dict[str, Any]) -> Result:
     """Open a saved result, and pick the part of it that is asked for."""
     options.refuse_given([*_MODELLING, *reading], "on a saved result, which is not fitted again")
     result = pml.load(source)

@@ -61,7 +61,7 @@ class Table:
         """Name the columns, in the order in which the rows first use them."""
         return list(dict.fromkeys(name for row in self.rows for name in row))
 
-    def grid(self) -> list[list[Any]]:
+    def grid(self) -> list[list[object]]:
         """Return the headings, and then each row's values."""
         columns = self.columns
         return [[*columns], *([row.get(name) for name in columns] for row in self.rows)]
@@ -87,13 +87,13 @@ def printable(text: str) -> str:
     )
 
 
-def _native(value: Any) -> Any:
+def _native(value: object) -> object:
     """Turn a NumPy scalar into Python's, and NaN into None."""
     value = value.item() if hasattr(value, "item") else value
     return None if isinstance(value, float) and math.isnan(value) else value
 
 
-def cell(value: Any, style: str | None = None, digits: int = 5) -> str:
+def cell(value: object, style: str | None = None, digits: int = 5) -> str:
     """Write a value for people to read. What is missing is empty."""
     value = _native(value)
     if isinstance(value, bool):
@@ -110,7 +110,7 @@ def cell(value: Any, style: str | None = None, digits: int = 5) -> str:
     return format(value, "z" + style)
 
 
-def _strict(value: Any) -> Any:
+def _strict(value: object) -> object:
     if isinstance(value, Mapping):
         return {str(key): _strict(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
@@ -124,7 +124,7 @@ def as_json(document: object) -> str:
     return json.dumps(_strict(document), indent=2, allow_nan=False)
 
 
-def _for_spreadsheet(value: Any) -> Any:
+def _for_spreadsheet(value: object) -> object:
     if not isinstance(value, str):
         return _native(value)
     text = printable(value)
@@ -139,7 +139,7 @@ def as_csv(table: Table) -> str:
     return out.getvalue().removesuffix("\n")
 
 
-def _markdown_cell(value: Any) -> str:
+def _markdown_cell(value: object) -> str:
     return _MARKDOWN.sub(r"\\\g<0>", cell(value, digits=6)).translate(_ENTITIES)
 
 
@@ -150,7 +150,7 @@ def as_markdown(table: Table) -> str:
     return "\n".join(f"| {' | '.join(line)} |" for line in (head, rule, *body))
 
 
-def _latex_cell(value: Any) -> str:
+def _latex_cell(value: object) -> str:
     text = cell(value, digits=6)
     if isinstance(value, str) or not text[-1:].isdigit():
         infinite = {} if isinstance(value, str) else {"inf": r"$\infty$", "-inf": r"$-\infty$"}

@@ -193,7 +193,7 @@ def set_range(ax: Axes, which: str, low: float, high: float, *, log: bool = Fals
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def fit_range(ax: Axes, which: str, values: Any, *, log: bool = False) -> None:
+def fit_range(ax: Axes, which: str, values: ArrayLike, *, log: bool = False) -> None:
     """Fit an axis around the values that it can show, with a margin."""
     values = drawable(np.asarray(values, dtype=float)[np.isfinite(values)])
     values = np.log(values[values > 0]) if log else values
@@ -202,7 +202,7 @@ def fit_range(ax: Axes, which: str, values: Any, *, log: bool = False) -> None:
         set_range(ax, which, *(np.exp(ends.clip(-700, 700)) if log else ends), log=log)
 
 
-def is_wide(values: Any, ratio: float = 20.0) -> bool:
+def is_wide(values: ArrayLike, ratio: float = 20.0) -> bool:
     """Tell whether values are positive and spread widely enough to need a log axis."""
     return bool(np.min(values) > 0 and np.max(values) / ratio > np.min(values))
 

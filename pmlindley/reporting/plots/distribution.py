@@ -15,6 +15,7 @@ from pmlindley.distributions.frozen_line import OnRealLine
 from pmlindley.distributions.lookup import resolve
 from pmlindley.distributions.properties.arguments import numbers
 from pmlindley.hints import Panels
+from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas
 from pmlindley.reporting.plots.data import TimeAxis, scale_of
 
@@ -130,7 +131,7 @@ def plot_shape_surface(
     return ax
 
 
-def _contours(ax: Axes, grid: Any, heights: Any, label: str) -> None:
+def _contours(ax: Axes, grid: Sequence[Floats], heights: Any, label: str) -> None:
     # Moments grow without limit toward where they diverge, so the colours follow the bulk.
     low, bulk, high = np.quantile(heights.compressed(), [0, 0.9, 1])
     capped = high - low > 3 * (bulk - low) > 0

@@ -13,7 +13,7 @@ from scipy.special import exprel, ndtri
 
 from pmlindley.data.lifetimes import Lifetimes
 from pmlindley.estimation.uncertainty.intervals import require_level
-from pmlindley.hints import Indices, Panels
+from pmlindley.hints import Flags, Indices, Panels
 from pmlindley.native.kernel import Floats
 from pmlindley.reporting.plots import canvas, smoothing
 from pmlindley.reporting.plots.data import draw_boxes
@@ -61,7 +61,7 @@ class _Rows:
         )
         self.counts = data.weights[used]
 
-    def cox_snell(self, rows: Any) -> Lifetimes:
+    def cox_snell(self, rows: Flags | slice) -> Lifetimes:
         """Return some rows' residuals, each given its own window, so that none is truncated."""
         lower, upper = (hazard_within(x, self.cutoff) for x in (self.lower, self.upper))
         # A failure on its very cutoff ranks above all others, and has no finite residual.
@@ -122,7 +122,7 @@ def _levels(column: pd.Series, most: int) -> tuple[Indices, list[str]]:
     return codes, [canvas.spelled(x) for x in levels]
 
 
-def _subsets(rows: _Rows) -> dict[str, Any]:
+def _subsets(rows: _Rows) -> dict[str, Flags | slice]:
     """Mark the rows of each curve: a category, or a third of the units."""
     if (column := rows.column) is None:
         return {"Residuals": slice(None)}

@@ -102,7 +102,7 @@ class Scene:
         times = self.axis._replace(high=min(self.axis.high, end)).grid()
         return times[::_THINNING_OF_TIMES] if len(self._averaged) > 1 else times
 
-    def _request(self, model: Model, kind: str, at: Any) -> Prediction:
+    def _request(self, model: Model, kind: str, at: Floats | list[float]) -> Prediction:
         context = Context(model, self.data, self._records)
         return PredictionAsked(kind, at, self._covariates).put_to(context)
 
@@ -126,7 +126,7 @@ class Scene:
 
         return within_the_window, request
 
-    def _by_unit(self, request: Request, transformed: Any) -> Floats:
+    def _by_unit(self, request: Request, transformed: Floats | list[Floats]) -> Floats:
         """Arrange rows of transformed curves as (unit, row, time) on their natural scale."""
         rows = request.natural(np.asarray(transformed))
         return rows.reshape(len(rows), len(self.labels), -1).swapaxes(0, 1)

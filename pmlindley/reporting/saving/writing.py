@@ -7,7 +7,6 @@ import json
 import math
 import zipfile
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -145,7 +144,7 @@ def _document(result: Result, draws: Draws) -> Document:
     }
 
 
-def _strict(value: Any) -> Any:
+def _strict(value: object) -> object:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, float):
