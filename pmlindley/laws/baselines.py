@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import pytensor.tensor as pt
 
@@ -27,10 +28,8 @@ class _Line(Baseline):
     """A straight line in log x, on the baseline's own probability paper."""
 
     scale = HAZARD_SCALE
-
-    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
-        """Return the slope, and the log x at which the line crosses zero."""
-        return parameters["alpha"], pt.log(parameters["beta"])
+    # From the parameters: the slope, and the log x at which the line crosses zero.
+    _line: Callable[..., tuple[Tensor, Tensor]]
 
     def forward(self, log_x: Tensor, **parameters: Tensor) -> Tensor:
         slope, origin = self._line(**parameters)
@@ -51,6 +50,9 @@ class Weibull(_Line):
     roles = {"beta": "scale"}
     level = "beta"
 
+    def _line(self, alpha: Tensor, beta: Tensor) -> tuple[Tensor, Tensor]:
+        return alpha, pt.log(beta)
+
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor, alpha: Tensor) -> Tensor:
         return pt.exp(log_x - value / alpha)
 
@@ -62,8 +64,8 @@ class Exponential(_Line):
     roles = {"lam": "rate"}
     level = "lam"
 
-    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
-        return real(1.0), -log_or_zero(parameters["lam"])
+    def _line(self, lam: Tensor) -> tuple[Tensor, Tensor]:
+        return real(1.0), -log_or_zero(lam)
 
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor) -> Tensor:
         return pt.exp(value - log_x)
@@ -76,8 +78,8 @@ class RateWeibull(_Line):
     roles = {"rate": "rate"}
     level = "rate"
 
-    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
-        return parameters["k"], -pt.log(parameters["rate"])
+    def _line(self, rate: Tensor, k: Tensor) -> tuple[Tensor, Tensor]:
+        return k, -pt.log(rate)
 
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
         return pt.exp(value / k - log_x)
@@ -90,8 +92,8 @@ class HazardWeibull(_Line):
     roles = {"c": "rate of x^{k}"}
     level = "c"
 
-    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
-        return parameters["k"], -pt.log(parameters["c"]) / parameters["k"]
+    def _line(self, c: Tensor, k: Tensor) -> tuple[Tensor, Tensor]:
+        return k, -pt.log(c) / k
 
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
         return pt.exp(value - k * log_x)
@@ -111,8 +113,8 @@ class HazardInverseWeibull(_Line):
     level = "c"
     scale = "gumbel"
 
-    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
-        return parameters["k"], pt.log(parameters["c"]) / parameters["k"]
+    def _line(self, c: Tensor, k: Tensor) -> tuple[Tensor, Tensor]:
+        return k, pt.log(c) / k
 
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor, k: Tensor) -> Tensor:
         return pt.exp(k * log_x - value)
@@ -126,11 +128,13 @@ class FrechetWeibull(_Line):
     level = "lam"
     scale = "gumbel"
 
-    def _line(self, **p: Tensor) -> tuple[Tensor, Tensor]:
-        return p["alpha"] * p["k"], pt.log(p["lam"]) + pt.log(p["beta"]) / p["k"]
+    def _line(self, alpha: Tensor, beta: Tensor, lam: Tensor, k: Tensor) -> tuple[Tensor, Tensor]:
+        return alpha * k, pt.log(lam) + pt.log(beta) / k
 
-    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, **p: Tensor) -> Tensor:
-        return pt.exp(log_x - (value / p["alpha"] + pt.log(p["beta"])) / p["k"])
+    def _scale_parameter_at(
+        self, value: Tensor, log_x: Tensor, alpha: Tensor, beta: Tensor, k: Tensor
+    ) -> Tensor:
+        return pt.exp(log_x - (value / alpha + pt.log(beta)) / k)
 
 
 class LogLogistic(_Line):
@@ -141,8 +145,8 @@ class LogLogistic(_Line):
     level = "alpha"
     scale = "log_odds"
 
-    def _line(self, **parameters: Tensor) -> tuple[Tensor, Tensor]:
-        return parameters["beta"], pt.log(parameters["alpha"])
+    def _line(self, alpha: Tensor, beta: Tensor) -> tuple[Tensor, Tensor]:
+        return beta, pt.log(alpha)
 
     def _scale_parameter_at(self, value: Tensor, log_x: Tensor, beta: Tensor) -> Tensor:
         return pt.exp(log_x - value / beta)
@@ -157,10 +161,10 @@ class PowerLomax(Baseline):
     scale = HAZARD_SCALE
     _limits = {("sigma", 1): "Weibull"}
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        odds = Point("log_odds", p["gamma"] * log_x - pt.log(p["lam"]), pt.log(p["gamma"]))
+    def _evaluate(self, log_x: Tensor, lam: Tensor, gamma: Tensor, sigma: Tensor) -> Point:
+        odds = Point("log_odds", gamma * log_x - pt.log(lam), pt.log(gamma))
         point = odds.on(HAZARD_SCALE)
-        return point.mapped(HAZARD_SCALE, point.value + pt.log(p["sigma"]))
+        return point.mapped(HAZARD_SCALE, point.value + pt.log(sigma))
 
     def _log_ratio(self, value: Tensor, sigma: Tensor) -> Tensor:
         return Point(HAZARD_SCALE, value - pt.log(sigma)).on("log_odds").value
@@ -222,8 +226,8 @@ class LogNormal(Baseline):
     roles = {"mu": "log scale"}
     level = "mu"
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return normal_point((log_x - p["mu"]) / p["sigma"]).stretched(-pt.log(p["sigma"]))
+    def _evaluate(self, log_x: Tensor, mu: Tensor, sigma: Tensor) -> Point:
+        return normal_point((log_x - mu) / sigma).stretched(-pt.log(sigma))
 
     def inverse(self, value: Tensor, mu: Tensor, sigma: Tensor) -> Tensor:
         return mu + sigma * normal_quantile(value)
@@ -264,9 +268,9 @@ class PowerLindley(Baseline):
     level = "beta"
     scale = HAZARD_SCALE
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        point = lindley_point(pt.log(p["beta"]) + p["alpha"] * log_x, p["beta"])
-        return point.mapped(HAZARD_SCALE, point.value, pt.log(p["alpha"]))
+    def _evaluate(self, log_x: Tensor, alpha: Tensor, beta: Tensor) -> Point:
+        point = lindley_point(pt.log(beta) + alpha * log_x, beta)
+        return point.mapped(HAZARD_SCALE, point.value, pt.log(alpha))
 
     def inverse(self, value: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:
         return (lindley_log_y(value, beta) - pt.log(beta)) / alpha
@@ -283,8 +287,8 @@ class Lindley(Baseline):
     level = "theta"
     scale = HAZARD_SCALE
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return lindley_point(pt.log(p["theta"]) + log_x, p["theta"])
+    def _evaluate(self, log_x: Tensor, theta: Tensor) -> Point:
+        return lindley_point(pt.log(theta) + log_x, theta)
 
     def inverse(self, value: Tensor, theta: Tensor) -> Tensor:
         return lindley_log_y(value, theta) - pt.log(theta)
@@ -302,8 +306,8 @@ class QuasiLindley(Baseline):
     scale = HAZARD_SCALE
     _limits = {("alpha", 1): "Exponential", ("alpha", -1): "Gamma with shape 2"}
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return lindley_point(pt.log(p["a"]) + log_x, p["alpha"])
+    def _evaluate(self, log_x: Tensor, alpha: Tensor, a: Tensor) -> Point:
+        return lindley_point(pt.log(a) + log_x, alpha)
 
     def inverse(self, value: Tensor, alpha: Tensor, a: Tensor) -> Tensor:
         return lindley_log_y(value, alpha) - pt.log(a)

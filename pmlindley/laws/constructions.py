@@ -25,25 +25,50 @@ from pmlindley.laws.steps import Generated, Generator
 
 
 class Cure(Generator):
-    """(1 - cure) G: a share `cure` never fails."""
+    r"""Lets a share of the units never fail: the mixture cure model.
+
+    It turns a law with CDF G and density g into the law with
+
+    .. math::
+
+        F(x) &= (1 - \mathrm{cure}) G \\
+        f(x) &= (1 - \mathrm{cure}) g
+
+    Parameters
+    ----------
+    cure : tensor_like of float
+        Cured share; in (0, 1). The survival function levels off at it, and G is the law of the
+        other units.
+
+    Notes
+    -----
+    The odds of F are :math:`(1 - \mathrm{cure}) G` over
+    :math:`\mathrm{cure} + (1 - \mathrm{cure}) (1 - G)`, in which nothing cancels.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> pml.compose(pml.generators.Cure, pml.Lindley).parameters
+    ('cure', 'theta')
+    """
 
     parameters = {"cure": SHARE}
     roles = {"cure": "cured share"}
     _limits = {("cure", -1): "{}"}
 
-    def _apply(self, point: Point, **p: Tensor) -> Point:
-        odds, log_rest = point.on("log_odds"), pt.log1p(-p["cure"])
+    def _apply(self, point: Point, cure: Tensor) -> Point:
+        odds, log_rest = point.on("log_odds"), pt.log1p(-cure)
         inner_sf = at_least(odds.log_sf(), -CERTAIN)
-        log_sf = log_add(pt.log(p["cure"]), log_rest + inner_sf)
+        log_sf = log_add(pt.log(cure), log_rest + inner_sf)
         value = log_rest + odds.log_cdf() - log_sf
         if odds.log_slope is None:
             return Point("log_odds", value)
         slope = odds.log_slope + inner_sf - log_sf
         return Point("log_odds", value, slope, known_log_density=log_rest + point.log_density())
 
-    def _undo(self, point: Point, **p: Tensor) -> Point:
-        gained = point.on("log_odds").value - pt.log1p(-p["cure"])
-        room = -pt.expm1(at_most(gained + pt.log(p["cure"]), np.float64(-1e-17)))
+    def _undo(self, point: Point, cure: Tensor) -> Point:
+        gained = point.on("log_odds").value - pt.log1p(-cure)
+        room = -pt.expm1(at_most(gained + pt.log(cure), np.float64(-1e-17)))
         return Point("log_odds", gained - pt.log(room))
 
     def _over(self, inner: Law) -> Law:
@@ -70,13 +95,39 @@ class Cured(Generated):
 
 
 class Shifted(Generator):
-    """G at x - threshold: nothing fails before the threshold."""
+    r"""Delays every failure, so that none comes before a threshold.
+
+    It turns a law with CDF G and density g into the law with
+
+    .. math::
+
+        F(x) &= G(x - \mathrm{threshold}) \\
+        f(x) &= g(x - \mathrm{threshold})
+
+    Both are 0 up to the threshold.
+
+    Parameters
+    ----------
+    threshold : tensor_like of float
+        Threshold; zero or positive, in the unit of time. It is added to every quantile.
+
+    Notes
+    -----
+    The probability is left alone, and G is evaluated at the log time
+    :math:`\log x + \log(1 - \mathrm{threshold} / x)`.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> pml.compose(pml.generators.Shifted, pml.Lindley).parameters
+    ('threshold', 'theta')
+    """
 
     parameters = {"threshold": THRESHOLD}
     roles = {"threshold": "threshold"}
     _limits = {("threshold", -1): "{}"}
 
-    def _apply(self, point: Point, **p: Tensor) -> Point:
+    def _apply(self, point: Point, threshold: Tensor) -> Point:
         return point
 
     _undo = _apply

@@ -71,8 +71,8 @@ class Gamma(Baseline):
     level = "beta"
     scale = HAZARD_SCALE
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return gamma_point(p["alpha"], pt.log(p["beta"]) + log_x)
+    def _evaluate(self, log_x: Tensor, alpha: Tensor, beta: Tensor) -> Point:
+        return gamma_point(alpha, pt.log(beta) + log_x)
 
     def inverse(self, value: Tensor, alpha: Tensor, beta: Tensor) -> Tensor:
         return _gamma_log_y(value, alpha) - pt.log(beta)
@@ -98,8 +98,8 @@ class GammaWeibull(Baseline):
     )
     _limits = {("k", 1): "a power law with a hard upper end", ("k", -1): "LogNormal"}
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return gamma_point(p["xi"], pt.log(p["theta"]) + p["k"] * log_x, pt.log(p["k"]))
+    def _evaluate(self, log_x: Tensor, theta: Tensor, k: Tensor, xi: Tensor) -> Point:
+        return gamma_point(xi, pt.log(theta) + k * log_x, pt.log(k))
 
     def inverse(self, value: Tensor, theta: Tensor, k: Tensor, xi: Tensor) -> Tensor:
         return (_gamma_log_y(value, xi) - pt.log(theta)) / k
@@ -115,8 +115,8 @@ class WeightedLindley(Baseline):
     roles = {"theta": "rate, shape"}
     level = "theta"
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        c, log_theta, log_total = p["c"], pt.log(p["theta"]), pt.log(p["theta"] + p["c"])
+    def _evaluate(self, log_x: Tensor, c: Tensor, theta: Tensor) -> Point:
+        log_theta, log_total = pt.log(theta), pt.log(theta + c)
         log_y, excess = split_overflow(log_theta + log_x)
         first, second = gamma_log_odds(c, log_y), gamma_log_odds(c + 1, log_y)
         log_cdf = log_add(log_theta + log_sigmoid(first), pt.log(c) + log_sigmoid(second))
@@ -138,9 +138,9 @@ class QuasiXGamma(Baseline):
     level = "theta"
     _limits = {("alpha", 1): "Exponential", ("alpha", -1): "Gamma with shape 3"}
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        log_y, excess = split_overflow(pt.log(p["theta"]) + log_x)
-        log_alpha, log_total = log_or_zero(p["alpha"]), pt.log1p(p["alpha"])
+    def _evaluate(self, log_x: Tensor, alpha: Tensor, theta: Tensor) -> Point:
+        log_y, excess = split_overflow(pt.log(theta) + log_x)
+        log_alpha, log_total = log_or_zero(alpha), pt.log1p(alpha)
         log_cdf = log_add(log_alpha + log_erlang_cdf(1, log_y), log_erlang_cdf(3, log_y))
         gain = pt.softplus(log_y + pt.softplus(log_y - math.log(2)) - log_total)
         hazard = log_y + log_add(log_alpha, 2 * log_y - math.log(2)) - log_total - gain
@@ -164,8 +164,8 @@ class NewWeightedLindley(Baseline):
     level = "a"
     _limits = {("alpha", 1): "Lindley"}
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        alpha, log_a, log_alpha = p["alpha"], pt.log(p["a"]), pt.log(p["alpha"])
+    def _evaluate(self, log_x: Tensor, alpha: Tensor, a: Tensor) -> Point:
+        log_a, log_alpha = pt.log(a), pt.log(alpha)
         log_y, excess = split_overflow(log_a + log_x)
         y, log_s, log_m = pt.exp(log_y), log_alpha + log_y, pt.log1p(alpha)
         log_am, log_rest = log_a + log_m, pt.log(2 + alpha)

@@ -27,9 +27,9 @@ class Logistic(Baseline):
     def _standard(self, t: Tensor) -> Point:
         return Point(self.scale, t, pt.zeros_like(t))
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        t = at_most(at_least((log_x - p["mu"]) / p["sigma"], -_FARTHEST), _FARTHEST)
-        return self._standard(t).stretched(-pt.log(p["sigma"]))
+    def _evaluate(self, log_x: Tensor, mu: Tensor, sigma: Tensor) -> Point:
+        t = at_most(at_least((log_x - mu) / sigma, -_FARTHEST), _FARTHEST)
+        return self._standard(t).stretched(-pt.log(sigma))
 
     def inverse(self, value: Tensor, mu: Tensor, sigma: Tensor) -> Tensor:
         return mu + sigma * value

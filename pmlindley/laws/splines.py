@@ -113,8 +113,8 @@ class Spline(Baseline):
         found = _combined(np.linalg.inv(self._to_controls()), controls)
         return dict(zip(self.coefficients, found, strict=True))
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        knots, (level, *coefficients) = self.log_knots, p.values()
+    def _evaluate(self, log_x: Tensor, **gammas: Tensor) -> Point:
+        knots, (level, *coefficients) = self.log_knots, gammas.values()
         slopes, controls = self._pieces(coefficients)
         value = level + slopes[0] * at_most(log_x, knots[0])
         value, slope = value + slopes[-1] * at_least(log_x - knots[-1], 0.0), slopes[0]
@@ -128,8 +128,8 @@ class Spline(Baseline):
             slope = pt.switch(log_x > knots[j], own, slope)
         return Point(self.scale, value, pt.log(slope))
 
-    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, **p: Tensor) -> Tensor:
-        return value - self._evaluate(log_x, gamma0=real(0.0), **p).value
+    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, **gammas: Tensor) -> Tensor:
+        return value - self._evaluate(log_x, gamma0=real(0.0), **gammas).value
 
     def _conditions(self, values: Values) -> list[Tensor]:
         return [slope > 0 for slope in self.to_slopes(values)]

@@ -84,9 +84,9 @@ class GeneralizedGamma(Baseline):
         ("q", -1): "a Pareto law with a hard lower end",
     }
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        point = _log_gamma_point((log_x - p["mu"]) / p["sigma"], p["q"])
-        return point.stretched(-pt.log(p["sigma"]))
+    def _evaluate(self, log_x: Tensor, mu: Tensor, sigma: Tensor, q: Tensor) -> Point:
+        point = _log_gamma_point((log_x - mu) / sigma, q)
+        return point.stretched(-pt.log(sigma))
 
     def inverse(self, value: Tensor, mu: Tensor, sigma: Tensor, q: Tensor) -> Tensor:
         return mu + sigma * solve(_log_gamma_value, value, 0.0, [q])
@@ -110,10 +110,10 @@ class GeneralizedF(Baseline):
     level = "mu"
     _limits = {("p", -1): "GeneralizedGamma"}
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        d, log_ratio, shapes = _beta_form(p["q"], p["p"])
-        slope = d / p["sigma"]
-        inner = Point("log_odds", slope * (log_x - p["mu"]) + log_ratio, pt.log(slope))
+    def _evaluate(self, log_x: Tensor, mu: Tensor, sigma: Tensor, q: Tensor, p: Tensor) -> Point:
+        d, log_ratio, shapes = _beta_form(q, p)
+        slope = d / sigma
+        inner = Point("log_odds", slope * (log_x - mu) + log_ratio, pt.log(slope))
         return Beta()._apply(inner, **shapes)
 
     def inverse(self, value: Tensor, mu: Tensor, sigma: Tensor, q: Tensor, p: Tensor) -> Tensor:
@@ -121,8 +121,10 @@ class GeneralizedF(Baseline):
         inner = solve(Beta()._forward_of, value, log_ratio, [*shapes.values()])
         return mu + sigma * (inner - log_ratio) / d
 
-    def _scale_parameter_at(self, value: Tensor, log_x: Tensor, **p: Tensor) -> Tensor:
-        return log_x - self.inverse(value, real(0.0), **p)
+    def _scale_parameter_at(
+        self, value: Tensor, log_x: Tensor, sigma: Tensor, q: Tensor, p: Tensor
+    ) -> Tensor:
+        return log_x - self.inverse(value, real(0.0), sigma, q, p)
 
 
 def _functions(*values: object) -> ModuleType:
@@ -158,10 +160,10 @@ class Gompertz(Baseline):
         is_kept=True,
     )
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        held = at_most(log_x, LOG_HUGE - pt.log1p(magnitude(p["shape"])))
-        growth = p["shape"] * pt.exp(held)
-        value = pt.log(p["rate"]) + pt.switch(growth < 0, held, log_x) + log_mean_decay(-growth)
+    def _evaluate(self, log_x: Tensor, shape: Tensor, rate: Tensor) -> Point:
+        held = at_most(log_x, LOG_HUGE - pt.log1p(magnitude(shape)))
+        growth = shape * pt.exp(held)
+        value = pt.log(rate) + pt.switch(growth < 0, held, log_x) + log_mean_decay(-growth)
         return Point(HAZARD_SCALE, value, -log_mean_decay(growth))
 
     def inverse(self, value: Tensor, shape: Tensor, rate: Tensor) -> Tensor:
@@ -252,8 +254,8 @@ class InverseGaussian(Baseline):
     )
     _limits = {("mu", 1): "Lévy's law"}
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        return _wald_point(log_x - pt.log(p["mu"]), p["lam"])
+    def _evaluate(self, log_x: Tensor, mu: Tensor, lam: Tensor) -> Point:
+        return _wald_point(log_x - pt.log(mu), lam)
 
     def inverse(self, value: Tensor, mu: Tensor, lam: Tensor) -> Tensor:
         return pt.log(mu) + solve(_wald_value, value, -pt.log1p(1 / lam), [lam])
@@ -269,11 +271,11 @@ class BirnbaumSaunders(Baseline):
     roles = {"beta": "scale"}
     level = "beta"
 
-    def _evaluate(self, log_x: Tensor, **p: Tensor) -> Point:
-        half, log_alpha = (log_x - pt.log(p["beta"])) / 2, pt.log(p["alpha"])
+    def _evaluate(self, log_x: Tensor, alpha: Tensor, beta: Tensor) -> Point:
+        half, log_alpha = (log_x - pt.log(beta)) / 2, pt.log(alpha)
         reach = _LOG_DEVIATE + at_most(log_alpha, 0.0)
         held = at_most(at_least(half, -reach), reach)
-        point = normal_point((pt.expm1(held) - pt.expm1(-held)) / p["alpha"])
+        point = normal_point((pt.expm1(held) - pt.expm1(-held)) / alpha)
         point = point.stretched(pt.softplus(2 * held) - held - math.log(2) - log_alpha)
         return replace(point, excess=2 * at_least(half - reach, 0.0))
 

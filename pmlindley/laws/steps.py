@@ -156,8 +156,11 @@ class Baseline(_Step, Law):
             () if self._reparameterisation is None else (self._reparameterisation.renamed(names),)
         )
 
-    def _evaluate(self, log_x: Tensor, **arguments: Tensor) -> Point:
+    def _evaluate_by_hooks(self, log_x: Tensor, **arguments: Tensor) -> Point:
         return Point(self.scale, *self._map(log_x, arguments, slope=True))
+
+    # A built-in step may replace this by a method that names its own parameters.
+    _evaluate: Callable[..., Point] = _evaluate_by_hooks
 
     def _point(self, log_x: Tensor, values: Values) -> Point:
         return self._evaluate(log_x, **self._arguments(values))
@@ -221,17 +224,21 @@ class Generator(_Step):
         The inverse of `forward`. By default it is found numerically.
     """
 
-    def _apply(self, point: Point, **arguments: Tensor) -> Point:
+    def _apply_by_hooks(self, point: Point, **arguments: Tensor) -> Point:
         point = point.on(self.scale)
         slope = point.log_slope is not None
         return point.mapped(self.scale, *self._map(point.value, arguments, slope=slope))
 
-    def _undo(self, point: Point, **arguments: Tensor) -> Point:
+    def _undo_by_hooks(self, point: Point, **arguments: Tensor) -> Point:
         point = point.on(self.scale)
         if hasattr(self, "inverse"):
             return point.mapped(self.scale, self._call("inverse", point.value, arguments))
         args = [arguments[name] for name in self.parameters]
         return point.mapped(self.scale, solve(self._forward_of, point.value, point.value, args))
+
+    # A built-in step may replace these by methods that name its own parameters.
+    _apply: Callable[..., Point] = _apply_by_hooks
+    _undo: Callable[..., Point] = _undo_by_hooks
 
     def _over(self, inner: Law) -> Law:
         return Generated(self, inner)

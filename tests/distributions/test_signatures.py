@@ -3,6 +3,7 @@
 import inspect
 import pickle
 import pydoc
+import re
 
 import cloudpickle
 import pymc as pm
@@ -48,6 +49,7 @@ def test_signatures_name_the_parameters(make, names):
 
 def test_help_shows_no_stars():
     text = pydoc.plain(pydoc.render_doc(pml.WMOPowerLindley))
+    text = re.sub(r"\n \| +", " ", text).replace("( ", "(")  # Python 3.13 wraps long signatures
     assert "WMOPowerLindley(name, lam, theta, delta, tau, *," in text
     assert "freeze(lam, theta, delta, tau)" in text
     assert "*args" not in text

@@ -338,8 +338,8 @@ class TransmutedExponentialWeibull(Family):
 
     References
     ----------
-    Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
-    skewed data. Journal of King Saud University - Science.
+    Saboor, Kamal and Ahmad (2015). The transmuted exponential-Weibull distribution with
+    applications. Cited in Al Sobhi (2022).
     """
 
     parameters = ("a", "lam", "beta", "k")
