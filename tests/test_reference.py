@@ -3,8 +3,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests import reference
-from tests.reference import EXAMPLES, FAMILIES, SPECIAL_CASES, log_values, tails
+from tests.reference import families, formulas
+from tests.reference.examples import EXAMPLES
+from tests.reference.families import FAMILIES, log_values, tails
+from tests.reference.special_cases import SPECIAL_CASES
 
 # Strengths of glass fibres (Smith and Naylor, 1987).
 GLASS = np.fromstring(
@@ -73,16 +75,16 @@ def test_rearranged_forms_equal_the_printed_ones(x):
         poisson = (1 - mp.exp(-c * G)) / (1 - mp.exp(-c))
         logarithmic = mp.log(1 - c * G) / mp.log(1 - c)
         mo_after_oll = G**2 / (G**2 + 3**2 * S**2)
-    with mp.workdps(reference.DIGITS):
-        pair = reference.lindley(c, x)
+    with mp.workdps(families.DIGITS):
+        pair = formulas.lindley(c, x)
         cases = [
             (pair, G),
-            (reference.quasi_xgamma(2, c, x), xgamma),
-            (reference.incomplete_gamma(c, x), gamma),
-            (reference.incomplete_beta(c, 1.5, pair), beta),
-            (reference.poisson(c, pair), poisson),
-            (reference.logarithmic(c, pair), logarithmic),
-            (reference.oll(2, reference.mo(3, pair)), mo_after_oll),
+            (formulas.quasi_xgamma(2, c, x), xgamma),
+            (formulas.incomplete_gamma(c, x), gamma),
+            (formulas.incomplete_beta(c, 1.5, pair), beta),
+            (formulas.poisson(c, pair), poisson),
+            (formulas.logarithmic(c, pair), logarithmic),
+            (formulas.oll(2, formulas.mo(3, pair)), mo_after_oll),
         ]
     with mp.workdps(600):
         for found, F in cases:
@@ -99,7 +101,7 @@ def test_special_cases_are_the_same_law():
 def test_tails_sum_to_one_and_survive_more_digits(name, monkeypatch):
     points = [(params, x) for params in EXAMPLES[name] for x in (1e-300, 1e-3, 1.1, 900, 1e300)]
     pairs = [tails(name, *point) for point in points]
-    monkeypatch.setattr(reference, "DIGITS", 110)
+    monkeypatch.setattr(families, "DIGITS", 110)
     with mp.workdps(110):
         for point, pair in zip(points, pairs, strict=True):
             assert abs(sum(pair) - 1) < 1e-30, point

@@ -9,10 +9,12 @@ from scipy import stats
 import pmlindley as pml
 from pmlindley.laws.law import evaluate_on_axis
 from pmlindley.native.kernel import Kernel, elementwise
-from tests import reference
+from tests.reference.examples import EXAMPLES
+from tests.reference.families import FAMILIES, ON_REAL_LINE, log_values, tails
+from tests.reference.special_cases import SPECIAL_CASES
 
 TAILS = np.array([1e-250, 1e-80, 1e-20, 1e-6, 1e-2, 0.3])
-every_family = pytest.mark.parametrize("name", reference.FAMILIES)
+every_family = pytest.mark.parametrize("name", FAMILIES)
 
 
 def times_in_both_tails(frozen):
@@ -21,16 +23,16 @@ def times_in_both_tails(frozen):
 
 
 def test_the_catalogue_has_the_published_names_and_parameters():
-    assert {name: family.parameters for name, family in pml.families.items()} == reference.FAMILIES
+    assert {name: family.parameters for name, family in pml.families.items()} == FAMILIES
     assert all(getattr(pml, name) is family for name, family in pml.families.items())
 
 
 @every_family
 def test_density_and_tails_match_mpmath(name):
-    for params in reference.EXAMPLES[name]:
+    for params in EXAMPLES[name]:
         frozen = pml.families[name].freeze(**params)
         x = times_in_both_tails(frozen)
-        logpdf, logcdf, logsf = np.transpose([reference.log_values(name, params, t) for t in x])
+        logpdf, logcdf, logsf = np.transpose([log_values(name, params, t) for t in x])
         np.testing.assert_allclose(frozen.logcdf(x), logcdf, rtol=1e-9, err_msg=str(params))
         np.testing.assert_allclose(frozen.logsf(x), logsf, rtol=1e-9, err_msg=str(params))
         np.testing.assert_allclose(frozen.logpdf(x), logpdf, rtol=5e-10, atol=5e-10)
@@ -39,7 +41,7 @@ def test_density_and_tails_match_mpmath(name):
 
 @every_family
 def test_quantiles_invert_the_tails(name):
-    for params in reference.EXAMPLES[name]:
+    for params in EXAMPLES[name]:
         frozen = pml.families[name].freeze(**params)
         for invert, log_tail in [(frozen.ppf, frozen.logcdf), (frozen.isf, frozen.logsf)]:
             x = invert(TAILS)
@@ -63,9 +65,9 @@ def test_gradients_are_finite_and_match_differences(name):
     kernel = Kernel([], weights + inputs, [total, *pytensor.grad(total.sum(), inputs)])
     own_kernel = Kernel([], weights + inputs, [total], differentiate=[total])
     pick = np.eye(3)[..., None]
-    for params in reference.EXAMPLES[name]:
+    for params in EXAMPLES[name]:
         x = times_in_both_tails(family.freeze(**params))
-        at = [x if name in reference.ON_REAL_LINE else np.log(x), *map(params.get, values)]
+        at = [x if name in ON_REAL_LINE else np.log(x), *map(params.get, values)]
         value, *gradients = elementwise(kernel, *pick, *at)
         assert np.isfinite(gradients).all()
         by_runner = elementwise(own_kernel, *pick, *at)[1 + len(weights) :]
@@ -85,14 +87,14 @@ def test_gradients_are_finite_and_match_differences(name):
 
 @every_family
 def test_draws_follow_the_law(name):
-    params = reference.EXAMPLES[name][0]
+    params = EXAMPLES[name][0]
     draws = np.sort(pml.families[name].freeze(**params).rvs(4000, seed=1))
     cuts = draws[399:-1:400]
-    cdf = [float(reference.tails(name, params, x)[0]) for x in cuts]
+    cdf = [float(tails(name, params, x)[0]) for x in cuts]
     assert stats.chisquare([400] * 10, 4000 * np.diff([0, *cdf, 1])).pvalue > 1e-3
 
 
-@pytest.mark.parametrize(("name", "params", "other", "other_params"), reference.SPECIAL_CASES)
+@pytest.mark.parametrize(("name", "params", "other", "other_params"), SPECIAL_CASES)
 def test_special_cases(name, params, other, other_params):
     general, special = (
         pml.families[name].freeze(**params),

@@ -20,7 +20,8 @@ import pmlindley as pml
 from pmlindley import generators as g
 from pmlindley.distributions.catalogue.index import CLASHES
 from pmlindley.distributions.lookup import resolve, split_list
-from tests import reference
+from tests.reference import formulas
+from tests.reference.families import log_values, tails
 
 close = np.testing.assert_allclose
 X = np.array([1e-30, 0.1, 1.0, 4.0])
@@ -71,9 +72,9 @@ def test_renamed_parameters_keep_their_roles_and_constraints():
     first, second = {"beta": 0.9, "theta": 2.0}, {"beta": 0.4, "theta": 0.5}
     frozen = both.freeze(**first, p=3.0, beta_2=0.4, theta_2=0.5)
     for x in X:
-        inputs = (reference.tails("GammaLindley", params, x) for params in (first, second))
+        inputs = (tails("GammaLindley", params, x) for params in (first, second))
         with mp.workdps(50):
-            cdf, _ = reference.series(next(inputs), reference.mo(3, next(inputs)))
+            cdf, _ = formulas.series(next(inputs), formulas.mo(3, next(inputs)))
         close(frozen.cdf(x), float(cdf), rtol=1e-12)
     with pytest.raises(ValueError, match=r"beta_2 = 0.3 .* beta_2 > theta_2 / \(1 \+ theta_2\)"):
         both.freeze(**first, p=3.0, beta_2=0.3, theta_2=0.5)
@@ -135,9 +136,9 @@ def test_sixteen_deep(uncompiled):
     family = resolve("MO(LehmannII(" * 8 + "Exponential" + "))" * 8)
     params = [1.5, 0.8] * 8 + [2.0]
     with mp.workdps(50):
-        pair = reference.exp(2 * mp.mpf(0.7))
+        pair = formulas.exp(2 * mp.mpf(0.7))
         for _ in range(8):
-            pair = reference.mo(1.5, reference.lehmann(0.8, pair))
+            pair = formulas.mo(1.5, formulas.lehmann(0.8, pair))
     close(family.freeze(*params).ppf(float(pair[0])), 0.7, rtol=1e-12)
     close(pm.logccdf(family.dist(*params), 0.7).eval(), float(mp.log(pair[1])), rtol=1e-12)
     with pytest.raises(ValueError, match="at most 16 deep"):
@@ -205,7 +206,7 @@ def test_classes_and_variables_survive_pickling(module, uncompiled):
     for family in (pml.Lindley, resolve("Series(MO(W), L)"), pml.compose(Sinh, Gompertz)):
         assert module.loads(module.dumps(family)) is family
     dist = module.loads(module.dumps(resolve("MO(Lindley)").dist(2.0, 3.0)))
-    close(pm.logp(dist, 1.0).eval(), reference.log_values("MOLindley", {"p": 2, "theta": 3}, 1)[0])
+    close(pm.logp(dist, 1.0).eval(), log_values("MOLindley", {"p": 2, "theta": 3}, 1)[0])
     assert pm.draw(dist) > 0
 
 
@@ -239,7 +240,7 @@ def test_a_fresh_process_rebuilds_classes_and_models():
     task = cloudpickle.dumps((work, named, mine, model))
     result = pickle.loads(subprocess.check_output([sys.executable, "-c", WORKER], input=task))
     assert result[:2] == (named, mine)
-    close(result[2:], reference.log_values("OLLLindley", {"k": 2, "theta": 3}, 1)[0])
+    close(result[2:], log_values("OLLLindley", {"k": 2, "theta": 3}, 1)[0])
 
 
 def test_docstrings_name_each_parameter_and_the_unconfirmed_laws():

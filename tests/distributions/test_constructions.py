@@ -7,8 +7,9 @@ import pytest
 from scipy import integrate, stats
 
 import pmlindley as pml
-from tests import reference as ref
 from tests.distributions.test_stress import TAILS, misses
+from tests.reference import formulas
+from tests.reference.families import LAWS, log_values
 
 KNOTS = (0.5, 1.5, 4.0, 9.0)
 
@@ -33,41 +34,47 @@ def spline(gammas, x):
 
 
 def with_oracle(monkeypatch, frozen, law):
-    monkeypatch.setitem(ref._LAWS, "built", lambda x, **params: law(*params.values(), x))
+    monkeypatch.setitem(LAWS, "built", lambda x, **params: law(*params.values(), x))
     params = {name: float(value) for name, value in frozen.params.items()}
-    return lambda x: ref.log_values("built", params, x)
+    return lambda x: log_values("built", params, x)
 
 
 PROPER = {
     "mixture": (
         pml.mixture("Weibull", "LogNormal").freeze(1e-3, 12, 0.1, 3, 0.4),
-        lambda w, a, b, mu, s, x: mixed(w, ref.weibull(a, b, x), ref.log_normal(mu, s, x)),
+        lambda w, a, b, mu, s, x: mixed(
+            w, formulas.weibull(a, b, x), formulas.log_normal(mu, s, x)
+        ),
     ),
     "generated mixture": (
         pml.compose("Kumaraswamy(Mixture(Weibull, Weibull))").freeze(0.3, 4, 0.7, 0.4, 2, 9, 50),
-        lambda p, q, w, a, b, c, d, x: ref.kumaraswamy(
-            p, q, mixed(w, ref.weibull(a, b, x), ref.weibull(c, d, x))
+        lambda p, q, w, a, b, c, d, x: formulas.kumaraswamy(
+            p, q, mixed(w, formulas.weibull(a, b, x), formulas.weibull(c, d, x))
         ),
     ),
     "mixture on the line": (
         pml.mixture("Normal", "Logistic").freeze(0.4, -5, 1, 15, 0.2),
-        lambda w, a, b, c, d, x: mixed(w, ref.normal((x - a) / b), ref.logistic((x - c) / d)),
+        lambda w, a, b, c, d, x: mixed(
+            w, formulas.normal((x - a) / b), formulas.logistic((x - c) / d)
+        ),
     ),
     "generated on the line": (
         pml.compose("OLL(Exponentiated(Normal))").freeze(0.4, 7, -2, 3),
-        lambda k, a, mu, s, x: ref.oll(k, ref.exponentiated(a, ref.normal((x - mu) / s))),
+        lambda k, a, mu, s, x: formulas.oll(
+            k, formulas.exponentiated(a, formulas.normal((x - mu) / s))
+        ),
     ),
     "generated gamma": (
         pml.compose("WMO(GeneralizedGamma)").freeze(5, 0.6, 1, 0.5, -0.7),
-        lambda p, k, *rest: ref.wmo(p, k, ref.generalized_gamma(*rest)),
+        lambda p, k, *rest: formulas.wmo(p, k, formulas.generalized_gamma(*rest)),
     ),
     "hazard spline": (
         pml.spline(KNOTS).freeze(-1, 2.5, 0.6, -0.5),
-        lambda *p: ref.exp(mp.exp(spline(p[:-1], p[-1]))),
+        lambda *p: formulas.exp(mp.exp(spline(p[:-1], p[-1]))),
     ),
     "odds spline": (
         pml.spline(KNOTS, "odds").freeze(-1, 2.5, 0.6, -0.5),
-        lambda *p: ref.logistic(spline(p[:-1], p[-1])),
+        lambda *p: formulas.logistic(spline(p[:-1], p[-1])),
     ),
 }
 
@@ -82,23 +89,23 @@ def test_both_tails_match_mpmath(case, monkeypatch):
 ONE_ENDED = {
     "cure": (
         pml.compose("Cure(Weibull)").freeze(0.3, 1.5, 2),
-        lambda c, *rest: cure(c, ref.weibull(*rest)),
+        lambda c, *rest: cure(c, formulas.weibull(*rest)),
     ),
     "rare cure, generated": (
         pml.compose("MO(Cure(LogNormal))").freeze(0.2, 1e-40, 0, 0.5),
-        lambda p, c, *rest: ref.mo(p, cure(c, ref.log_normal(*rest))),
+        lambda p, c, *rest: formulas.mo(p, cure(c, formulas.log_normal(*rest))),
     ),
     "falling Gompertz, generated": (
         pml.compose("Exponentiated(Gompertz)").freeze(3, -0.5, 0.8),
-        lambda a, *rest: ref.exponentiated(a, ref.gompertz(*rest)),
+        lambda a, *rest: formulas.exponentiated(a, formulas.gompertz(*rest)),
     ),
     "threshold": (
         pml.compose("Shifted(Weibull)").freeze(2, 80, 3),
-        lambda start, a, b, x: ref.weibull(a, b, x - start),
+        lambda start, a, b, x: formulas.weibull(a, b, x - start),
     ),
     "cure and threshold": (
         pml.compose("Cure(Shifted(LogNormal))").freeze(0.2, 2, 1, 0.1),
-        lambda c, start, mu, s, x: cure(c, ref.log_normal(mu, s, x - start)),
+        lambda c, start, mu, s, x: cure(c, formulas.log_normal(mu, s, x - start)),
     ),
 }
 

@@ -12,7 +12,8 @@ from scipy import stats
 import pmlindley as pml
 from pmlindley.laws.law import evaluate
 from pmlindley.native.kernel import Kernel, elementwise
-from tests import reference
+from tests.reference.examples import EXAMPLES
+from tests.reference.families import log_values
 
 TAILS = np.array([1e-250, 1e-80, 1e-20, 1e-6, 0.3])
 # Between them, these hold every baseline and every generator that has arithmetic of its own.
@@ -33,12 +34,12 @@ def exact_gradients(family):
 def cases(name):
     """Rows of a time in either tail and the parameters, and their three true logs."""
     rows, truth = [], []
-    for example in reference.EXAMPLES[name]:
+    for example in EXAMPLES[name]:
         frozen = pml.families[name].freeze(**example)
         times = np.concatenate([frozen.ppf(TAILS), frozen.isf(TAILS)])
         for time in times[(times > 1e-300) & (times < 1e300)]:
             rows.append([time, *example.values()])
-            truth.append(reference.log_values(name, example, time))
+            truth.append(log_values(name, example, time))
     return np.transpose(rows), np.transpose(truth)
 
 

@@ -5,7 +5,8 @@ import pytensor.tensor as pt
 import pytest
 
 import pmlindley as pml
-from tests import reference
+from tests.reference.examples import EXAMPLES
+from tests.reference.families import FAMILIES, tails
 
 UNIT = 1.25
 POSITIVE = pml.Domain(0)
@@ -22,15 +23,15 @@ def in_another_unit(role, value, params):
     return value + np.log(UNIT) if kind == "log scale" else value
 
 
-@pytest.mark.parametrize("name", reference.FAMILIES)
+@pytest.mark.parametrize("name", FAMILIES)
 def test_scales_and_rates_make_up_for_a_change_of_unit(name):
-    roles, params = pml.families[name].roles, reference.EXAMPLES[name][0]
+    roles, params = pml.families[name].roles, EXAMPLES[name][0]
     moved = {x: in_another_unit(roles[x], params[x], params) for x in params}
     if name == "FrechetWeibull":  # it has two scales, and either will do
         moved["lam"] = params["lam"]
     if name == "InverseGaussian":  # by convention its shape has the unit of time
         moved["lam"] *= UNIT
-    before, after = reference.tails(name, params, 0.9), reference.tails(name, moved, 0.9 * UNIT)
+    before, after = tails(name, params, 0.9), tails(name, moved, 0.9 * UNIT)
     changes_shape = any(role.endswith(", shape") for role in roles.values())
     assert (abs(after[0] / before[0] - 1) > 1e-9) == changes_shape
 

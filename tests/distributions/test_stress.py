@@ -7,24 +7,25 @@ import pytest
 import pmlindley as pml
 from pmlindley.laws.law import solve_scale_parameters, with_shapes
 from pmlindley.native.kernel import Kernel, elementwise
-from tests import reference
+from tests.reference import formulas
+from tests.reference.families import FAMILIES, LAWS, log_values, tails
 
 TAILS = np.array([1e-250, 1e-60, 1e-12, 1e-3, 0.4])
 GENERATORS = {
-    "Exponentiated": reference.exponentiated,
-    "LehmannII": reference.lehmann,
-    "Kumaraswamy": reference.kumaraswamy,
-    "Beta": reference.incomplete_beta,
-    "MarshallOlkin": reference.mo,
-    "OddLogLogistic": reference.oll,
-    "WeibullX": reference.weibull_x,
-    "WeibullMarshallOlkin": reference.wmo,
-    "OddLindley": reference.odd_lindley,
-    "GumbelX": reference.gumbel_x,
-    "Transmuted": reference.transmuted,
-    "Poisson": reference.poisson,
-    "AlphaPower": reference.alpha_power,
-    "Logarithmic": reference.logarithmic,
+    "Exponentiated": formulas.exponentiated,
+    "LehmannII": formulas.lehmann,
+    "Kumaraswamy": formulas.kumaraswamy,
+    "Beta": formulas.incomplete_beta,
+    "MarshallOlkin": formulas.mo,
+    "OddLogLogistic": formulas.oll,
+    "WeibullX": formulas.weibull_x,
+    "WeibullMarshallOlkin": formulas.wmo,
+    "OddLindley": formulas.odd_lindley,
+    "GumbelX": formulas.gumbel_x,
+    "Transmuted": formulas.transmuted,
+    "Poisson": formulas.poisson,
+    "AlphaPower": formulas.alpha_power,
+    "Logarithmic": formulas.logarithmic,
 }
 
 
@@ -67,12 +68,12 @@ def misses(frozen, truth):
     return found
 
 
-@pytest.mark.parametrize("name", reference.FAMILIES)
+@pytest.mark.parametrize("name", FAMILIES)
 def test_harsh_parameters(name):
     family, rng = pml.families[name], np.random.default_rng(0)
     for params in (harsh_parameters(family, rng) for _ in range(2)):
         frozen = family.freeze(**params)
-        assert not misses(frozen, lambda x, p=params: reference.log_values(name, p, x)), frozen
+        assert not misses(frozen, lambda x, p=params: log_values(name, p, x)), frozen
 
 
 def random_composition(rng):
@@ -82,8 +83,8 @@ def random_composition(rng):
 
     def law(x, **params):
         values = list(params.values())
-        inner = {name: values.pop() for name in reversed(reference.FAMILIES[base])}
-        pair = reference.tails(base, inner, x)
+        inner = {name: values.pop() for name in reversed(FAMILIES[base])}
+        pair = tails(base, inner, x)
         for step in reversed(steps):
             own = [values.pop() for _ in getattr(pml.generators, step).parameters]
             pair = GENERATORS[step](*reversed(own), pair)
@@ -96,10 +97,10 @@ def random_composition(rng):
 def test_random_compositions(seed, monkeypatch):
     rng = np.random.default_rng(seed)
     family, law = random_composition(rng)
-    monkeypatch.setitem(reference._LAWS, "composed", law)
+    monkeypatch.setitem(LAWS, "composed", law)
     params = harsh_parameters(family, rng)
     frozen = family.freeze(**params)
-    assert not misses(frozen, lambda x: reference.log_values("composed", params, x)), frozen
+    assert not misses(frozen, lambda x: log_values("composed", params, x)), frozen
 
 
 def harsh_batch(family, count):
