@@ -1,12 +1,16 @@
 """One suite for every family, against mpmath."""
 
+import json
+
 import numpy as np
 import pytensor
 import pytensor.tensor as pt
 import pytest
+from click.testing import CliRunner
 from scipy import stats
 
 import pmlindley as pml
+from pmlindley.cli.families import families
 from pmlindley.laws.law import evaluate_on_axis
 from pmlindley.native.kernel import Kernel, elementwise
 from tests.reference.examples import EXAMPLES
@@ -104,3 +108,12 @@ def test_special_cases(name, params, other, other_params):
     np.testing.assert_allclose(general.logcdf(x), special.logcdf(x), rtol=1e-9)
     np.testing.assert_allclose(general.logsf(x), special.logsf(x), rtol=1e-9)
     np.testing.assert_allclose(general.logpdf(x), special.logpdf(x), rtol=1e-9, atol=1e-9)
+
+
+def test_the_command_line_finds_a_formula_and_notes_in_every_docstring():
+    listed = CliRunner().invoke(families, ["--format", "json"], catch_exceptions=False)
+    entries = json.loads(listed.stdout)["families"]
+    assert len(entries) == len(FAMILIES)
+    for entry in entries:
+        assert entry["formula"] and "\\" not in "".join(entry["formula"]), entry["family"]
+        assert entry["notes"] and "---" not in entry["notes"], entry["family"]

@@ -25,6 +25,14 @@ class WMOPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(tau, delta).
 
+    In plain text:
+
+    ::
+
+        S = exp(-log(1 + G / (lam (1 - G)))^theta)
+
+    where G is the PowerLindley(tau, delta) CDF.
+
     Parameters
     ----------
     lam : tensor_like of float
@@ -38,12 +46,6 @@ class WMOPowerLindley(Family):
     tau : tensor_like of float
         Shape; positive. The power of the time. The larger it is, the narrower is the law.
 
-    Notes
-    -----
-    Introduced in Al-Babtain et al. (2021). Special cases: WMOLindley at tau = 1, MOPowerLindley at
-    theta = 1, and WeibullXPowerLindley at lam = 1. The likelihood can be unbounded through an atom
-    at one observation.
-
     References
     ----------
     Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
@@ -55,6 +57,12 @@ class WMOPowerLindley(Family):
     >>> life = pml.WMOPowerLindley.freeze(lam=2, theta=1.5, delta=0.8, tau=1.3)
     >>> print(life.ppf([0.1, 0.5]).round(3))
     [0.957 1.986]
+
+    Notes
+    -----
+    Introduced in Al-Babtain et al. (2021). Special cases: WMOLindley at tau = 1, MOPowerLindley at
+    theta = 1, and WeibullXPowerLindley at lam = 1. The likelihood can be unbounded through an atom
+    at one observation.
     """
 
     parameters = ("lam", "theta", "delta", "tau")
@@ -83,6 +91,14 @@ class WMOLindley(Family):
 
     G and g are the CDF and the density of Lindley(a).
 
+    In plain text:
+
+    ::
+
+        S = exp(-log(1 + G / (alpha (1 - G)))^beta)
+
+    where G is the Lindley(a) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -93,11 +109,6 @@ class WMOLindley(Family):
     a : tensor_like of float
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
-
-    Notes
-    -----
-    Introduced in Afify et al. (2020). Special cases: MOLindley at beta = 1, and WeibullXLindley at
-    alpha = 1. The moment generating function is infinite for t > 0 when beta < 1.
 
     References
     ----------
@@ -110,6 +121,11 @@ class WMOLindley(Family):
     >>> life = pml.WMOLindley.freeze(alpha=2, beta=1.5, a=0.8)
     >>> print(life.ppf([0.1, 0.5]).round(3))
     [0.945 2.439]
+
+    Notes
+    -----
+    Introduced in Afify et al. (2020). Special cases: MOLindley at beta = 1, and WeibullXLindley at
+    alpha = 1. The moment generating function is infinite for t > 0 when beta < 1.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -138,6 +154,14 @@ class EPLLogarithmic(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = log(1 - lam G^omega) / log(1 - lam)
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -152,12 +176,6 @@ class EPLLogarithmic(Family):
         Shape; positive. The power of G. A whole number gives the last failure among that many
         units, so above 1 lives are longer.
 
-    Notes
-    -----
-    Introduced in "Classical Estimation of the Parameters of Exponentiated Power Lindley-Logarithmic
-    Distribution". Special cases: ExponentiatedPowerLindley at lam = 0, through which the law is
-    smooth.
-
     References
     ----------
     Classical Estimation of the Parameters of Exponentiated Power Lindley-Logarithmic Distribution.
@@ -169,6 +187,12 @@ class EPLLogarithmic(Family):
     >>> life = pml.EPLLogarithmic.freeze(alpha=1.3, beta=0.8, lam=0.5, omega=2)
     >>> print(life.ppf([0.1, 0.5]).round(3))
     [1.036 2.226]
+
+    Notes
+    -----
+    Introduced in "Classical Estimation of the Parameters of Exponentiated Power Lindley-Logarithmic
+    Distribution". Special cases: ExponentiatedPowerLindley at lam = 0, through which the law is
+    smooth.
     """
 
     parameters = ("alpha", "beta", "lam", "omega")
@@ -196,6 +220,14 @@ class WMOPowerLomax(Family):
 
     G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
+    In plain text:
+
+    ::
+
+        S = exp(-log(1 + G / (alpha (1 - G)))^beta)
+
+    where G is the PowerLomax(lam, gamma, sigma) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -210,12 +242,6 @@ class WMOPowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    Introduced in Moradi and Shokooh Ghazani (2023). Special cases: MOPowerLomax at beta = 1, and
-    WeibullXPowerLomax at alpha = 1. This is the paper's equation 6; its printed fits do not agree
-    with it. At sigma = 1 only alpha lam is identified. No moment is finite when beta < 1.
-
     References
     ----------
     Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
@@ -227,6 +253,12 @@ class WMOPowerLomax(Family):
     >>> life = pml.WMOPowerLomax.freeze(alpha=2, beta=1.5, lam=1.2, gamma=1.8, sigma=2.5)
     >>> print(life.ppf([0.1, 0.5]).round(3))
     [0.422 0.854]
+
+    Notes
+    -----
+    Introduced in Moradi and Shokooh Ghazani (2023). Special cases: MOPowerLomax at beta = 1, and
+    WeibullXPowerLomax at alpha = 1. This is the paper's equation 6; its printed fits do not agree
+    with it. At sigma = 1 only alpha lam is identified. No moment is finite when beta < 1.
     """
 
     parameters = ("alpha", "beta", "lam", "gamma", "sigma")
@@ -255,6 +287,14 @@ class OLLLWeibull(Family):
 
     G and g are the CDF and the density of a Weibull law.
 
+    In plain text:
+
+    ::
+
+        F = G^alpha / (G^alpha + (1 - G)^alpha)
+
+    where G is the Lindley(theta) CDF at exp((lam x)^beta) - 1.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -268,11 +308,6 @@ class OLLLWeibull(Family):
     beta : tensor_like of float
         Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
 
-    Notes
-    -----
-    Introduced in Al Sobhi (2022). Special cases: OLLLExponential at beta = 1, and OLLLRayleigh at
-    beta = 2.
-
     References
     ----------
     Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
@@ -284,6 +319,11 @@ class OLLLWeibull(Family):
     >>> life = pml.OLLLWeibull.freeze(alpha=1.5, theta=0.8, lam=0.7, beta=1.3)
     >>> print(life.ppf([0.1, 0.5]).round(3))
     [0.731 1.339]
+
+    Notes
+    -----
+    Introduced in Al Sobhi (2022). Special cases: OLLLExponential at beta = 1, and OLLLRayleigh at
+    beta = 2.
     """
 
     parameters = ("alpha", "theta", "lam", "beta")

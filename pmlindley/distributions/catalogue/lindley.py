@@ -26,6 +26,14 @@ class MOLindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        F = G / (G + p (1 - G))
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     p : tensor_like of float
@@ -35,15 +43,15 @@ class MOLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020) and Al-Babtain et al. (2021). Special cases: Lindley at p = 1,
-    and LindleyGeometric for p < 1.
-
     References
     ----------
     Ghitany et al. (2012). Marshall-Olkin extended Lindley distribution and its application. Cited
     in Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020) and Al-Babtain et al. (2021). Special cases: Lindley at p = 1,
+    and LindleyGeometric for p < 1.
     """
 
     parameters = ("p", "theta")
@@ -70,6 +78,14 @@ class LindleyGeometric(Family):
 
     G and g are the CDF and the density of Lindley(a).
 
+    In plain text:
+
+    ::
+
+        F = G / (G + (1 - alpha) (1 - G))
+
+    where G is the Lindley(a) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -79,15 +95,15 @@ class LindleyGeometric(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: Lindley as alpha goes to 0. It is MOLindley(1 -
-    alpha, a).
-
     References
     ----------
     Zakerzadeh and Mahmoudi (2012). A new two parameter lifetime distribution: model and properties.
     Cited in Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: Lindley as alpha goes to 0. It is MOLindley(1 -
+    alpha, a).
     """
 
     parameters = ("alpha", "a")
@@ -118,6 +134,14 @@ class WeibullXLindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        S = exp(-(-log(1 - G))^k)
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -127,14 +151,14 @@ class WeibullXLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A special case or building block in Afify et al. (2020). Special cases: Lindley at k = 1.
-
     References
     ----------
     Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
     Journal of Taibah University for Science 14, 192-204.
+
+    Notes
+    -----
+    A special case or building block in Afify et al. (2020). Special cases: Lindley at k = 1.
     """
 
     parameters = ("k", "theta")
@@ -158,6 +182,14 @@ class WeibullLindley(Family):
 
         S &= \left(1 + \frac{\lambda x}{1 + \lambda}\right) e^{-\lambda x - (\beta x)^\alpha}
 
+    In plain text:
+
+    ::
+
+        S = exp(-(beta x)^alpha) (1 - G)
+
+    where G is the Lindley(lam) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -168,16 +200,16 @@ class WeibullLindley(Family):
     lam : tensor_like of float
         Rate and shape; positive. The larger it is, the shorter is the Lindley time.
 
+    References
+    ----------
+    Asgharzadeh, Nadarajah and Sharafi (2018). Weibull Lindley distribution. Cited in Afify et al.
+    (2020).
+
     Notes
     -----
     A rival in Afify et al. (2020) and Al-Babtain et al. (2021). Special cases: Weibull as lam goes
     to 0, and Lindley as beta does. The likelihood is unbounded through a hazard spike at the
     largest observation.
-
-    References
-    ----------
-    Asgharzadeh, Nadarajah and Sharafi (2018). Weibull Lindley distribution. Cited in Afify et al.
-    (2020).
     """
 
     parameters = ("alpha", "beta", "lam")
@@ -203,6 +235,14 @@ class ExponentiatedLindley(Family):
 
     G and g are the CDF and the density of Lindley(a).
 
+    In plain text:
+
+    ::
+
+        F = G^alpha
+
+    where G is the Lindley(a) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -212,14 +252,14 @@ class ExponentiatedLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: Lindley at alpha = 1.
-
     References
     ----------
     Nadarajah, Bakouch and Tahmasbi (2011). A generalized Lindley distribution. Cited in Afify et
     al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: Lindley at alpha = 1.
     """
 
     parameters = ("alpha", "a")
@@ -245,6 +285,14 @@ class LehmannIILindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        S = (1 - G)^b
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     b : tensor_like of float
@@ -253,14 +301,14 @@ class LehmannIILindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A special case or building block in Afify et al. (2020). Special cases: Lindley at b = 1.
-
     References
     ----------
     Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
     Journal of Taibah University for Science 14, 192-204.
+
+    Notes
+    -----
+    A special case or building block in Afify et al. (2020). Special cases: Lindley at b = 1.
     """
 
     parameters = ("b", "theta")
@@ -287,6 +335,14 @@ class OLLLindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        F = G^k / (G^k + (1 - G)^k)
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -296,14 +352,14 @@ class OLLLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: Lindley at k = 1.
-
     References
     ----------
     Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
     Properties and estimation methods. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: Lindley at k = 1.
     """
 
     parameters = ("k", "theta")
@@ -332,6 +388,14 @@ class OLLMOLindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        F = G^k / (G^k + p (1 - G)^k)
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -344,14 +408,14 @@ class OLLMOLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: MOLindley at k = 1, and OLLLindley at p = 1.
-
     References
     ----------
     Alizadeh et al. (2017). The odd log-logistic Marshall-Olkin Lindley model for lifetime data.
     Cited in Al-Babtain et al. (2021).
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: MOLindley at k = 1, and OLLLindley at p = 1.
     """
 
     parameters = ("k", "p", "theta")
@@ -382,6 +446,14 @@ class OddDagumLindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        F = (G^k / (G^k + p (1 - G)^k))^b
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -397,15 +469,15 @@ class OddDagumLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: OLLMOLindley at b = 1, and
-    ExponentiatedLindley at k = p = 1.
-
     References
     ----------
     Afify and Alizadeh (2020). The odd Dagum family of distributions: properties and applications.
     Cited in Al-Babtain et al. (2021).
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: OLLMOLindley at b = 1, and
+    ExponentiatedLindley at k = p = 1.
     """
 
     parameters = ("k", "p", "b", "theta")
@@ -436,6 +508,14 @@ class GeneralizedOddBurrIIILindley(Family):
 
     G and g are the CDF and the density of Lindley(a).
 
+    In plain text:
+
+    ::
+
+        F = (1 + (G^-alpha - 1)^beta)^-k
+
+    where G is the Lindley(a) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -451,15 +531,15 @@ class GeneralizedOddBurrIIILindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: OLLLindley at alpha = k = 1, and
-    ExponentiatedLindley at beta = 1, where only alpha k is identified.
-
     References
     ----------
     Haq, Elgarhy and Hashmi (2019). The generalized odd Burr III family of distributions. Cited in
     Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: OLLLindley at alpha = k = 1, and
+    ExponentiatedLindley at beta = 1, where only alpha k is identified.
     """
 
     parameters = ("alpha", "beta", "k", "a")
@@ -492,6 +572,14 @@ class ExtendedOddWeibullLindley(Family):
 
     G and g are the CDF and the density of Lindley(a).
 
+    In plain text:
+
+    ::
+
+        S = (1 + beta (G / (1 - G))^alpha)^(-1 / beta)
+
+    where G is the Lindley(a) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -502,14 +590,14 @@ class ExtendedOddWeibullLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: OLLLindley at beta = 1.
-
     References
     ----------
     Alizadeh et al. (2018). The extended odd Weibull-G family: properties and applications. Cited in
     Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: OLLLindley at beta = 1.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -536,6 +624,14 @@ class KumaraswamyLindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        S = (1 - G^a)^b
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -547,15 +643,15 @@ class KumaraswamyLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: LehmannIILindley at a = 1, and
-    ExponentiatedLindley at b = 1.
-
     References
     ----------
     Merovci and Sharma (2014). The Kumaraswamy-Lindley distribution: properties and applications.
     Cited in Al-Babtain et al. (2021).
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: LehmannIILindley at a = 1, and
+    ExponentiatedLindley at b = 1.
     """
 
     parameters = ("a", "b", "theta")
@@ -582,6 +678,14 @@ class BetaLindley(Family):
     G and g are the CDF and the density of Lindley(theta). I is the regularised incomplete beta
     function, and B is the beta function.
 
+    In plain text:
+
+    ::
+
+        F = I_G(a, b)
+
+    where G is the Lindley(theta) CDF, and I is the regularised incomplete beta function.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -592,15 +696,15 @@ class BetaLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: LehmannIILindley at a = 1, and
-    ExponentiatedLindley at b = 1.
-
     References
     ----------
     Merovci and Sharma (2014). The beta-Lindley distribution: properties and applications. Cited in
     Al-Babtain et al. (2021).
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: LehmannIILindley at a = 1, and
+    ExponentiatedLindley at b = 1.
     """
 
     parameters = ("a", "b", "theta")
@@ -626,6 +730,14 @@ class TransmutedLindley(Family):
 
     G and g are the CDF and the density of Lindley(theta).
 
+    In plain text:
+
+    ::
+
+        F = G (1 + lam (1 - G))
+
+    where G is the Lindley(theta) CDF.
+
     Parameters
     ----------
     lam : tensor_like of float
@@ -635,14 +747,14 @@ class TransmutedLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
+    References
+    ----------
+    Merovci (2013). Transmuted Lindley distribution. Cited in Al-Babtain et al. (2021).
+
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: Lindley at lam = 0, LehmannIILindley(2) at
     lam = 1, and ExponentiatedLindley(2) at lam = -1.
-
-    References
-    ----------
-    Merovci (2013). Transmuted Lindley distribution. Cited in Al-Babtain et al. (2021).
     """
 
     parameters = ("lam", "theta")
@@ -669,6 +781,14 @@ class TransmutedTwoParameterLindley(Family):
 
     G and g are the CDF and the density of TwoParameterLindley(alpha, a).
 
+    In plain text:
+
+    ::
+
+        F = G (1 + beta (1 - G))
+
+    where G is the TwoParameterLindley(alpha, a) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -680,15 +800,15 @@ class TransmutedTwoParameterLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer G is to an
         exponential law.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: TwoParameterLindley at beta = 0, and
-    TransmutedLindley at alpha = 1.
-
     References
     ----------
     Kemaloglu and Yilmaz (2017). Transmuted two-parameter Lindley distribution. Cited in Afify et
     al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: TwoParameterLindley at beta = 0, and
+    TransmutedLindley at alpha = 1.
     """
 
     parameters = ("alpha", "beta", "a")

@@ -16,20 +16,26 @@ class Lindley(Family):
         F(x) &= 1 - \left(1 + \frac{\theta x}{1 + \theta}\right) e^{-\theta x} \\
         f(x) &= \frac{\theta^2 (1 + x) e^{-\theta x}}{1 + \theta}
 
+    In plain text:
+
+    ::
+
+        S = (1 + theta x / (1 + theta)) exp(-theta x)
+
     Parameters
     ----------
     theta : tensor_like of float
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to an
         exponential law.
 
+    References
+    ----------
+    Lindley (1958). Fiducial distributions and Bayes' theorem. Cited in Afify et al. (2020).
+
     Notes
     -----
     A rival in Afify et al. (2020) and Al-Babtain et al. (2021). It has no scale parameter, so a fit
     depends on the unit of time.
-
-    References
-    ----------
-    Lindley (1958). Fiducial distributions and Bayes' theorem. Cited in Afify et al. (2020).
     """
 
     parameters = ("theta",)
@@ -47,6 +53,12 @@ class QuasiLindley(Family):
         F(x) &= 1 - \left(1 + \frac{a x}{1 + \alpha}\right) e^{-a x} \\
         f(x) &= \frac{a (\alpha + a x) e^{-a x}}{1 + \alpha}
 
+    In plain text:
+
+    ::
+
+        S = (1 + a x / (1 + alpha)) exp(-a x)
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -55,14 +67,14 @@ class QuasiLindley(Family):
     a : tensor_like of float
         Rate; positive. Every quantile is inversely proportional to it.
 
+    References
+    ----------
+    Shanker and Mishra (2013). A quasi Lindley distribution. Cited in Afify et al. (2020).
+
     Notes
     -----
     A rival in Afify et al. (2020). Special cases: Lindley at alpha = a, Gamma(2, a) at alpha = 0,
     and Exponential as alpha grows.
-
-    References
-    ----------
-    Shanker and Mishra (2013). A quasi Lindley distribution. Cited in Afify et al. (2020).
     """
 
     parameters = ("alpha", "a")
@@ -80,6 +92,12 @@ class TwoParameterLindley(Family):
         F(x) &= 1 - \left(1 + \frac{\alpha a x}{a + \alpha}\right) e^{-a x} \\
         f(x) &= \frac{a^2 (1 + \alpha x) e^{-a x}}{a + \alpha}
 
+    In plain text:
+
+    ::
+
+        S = (1 + alpha a x / (a + alpha)) exp(-a x)
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -88,15 +106,15 @@ class TwoParameterLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to an
         exponential law.
 
-    Notes
-    -----
-    A special case or building block in Afify et al. (2020). Special cases: Lindley at alpha = 1. It
-    is QuasiLindley(a / alpha, a).
-
     References
     ----------
     Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
     Journal of Taibah University for Science 14, 192-204.
+
+    Notes
+    -----
+    A special case or building block in Afify et al. (2020). Special cases: Lindley at alpha = 1. It
+    is QuasiLindley(a / alpha, a).
     """
 
     parameters = ("alpha", "a")
@@ -119,6 +137,12 @@ class GammaLindley(Family):
 
         c &= 1 - \frac{\theta}{\beta (1 + \theta)}
 
+    In plain text:
+
+    ::
+
+        S = (1 + (beta (1 + theta) - theta) theta x / (beta (1 + theta))) exp(-theta x)
+
     Parameters
     ----------
     beta : tensor_like of float
@@ -128,16 +152,16 @@ class GammaLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to an
         exponential law.
 
+    References
+    ----------
+    Nedjar and Zeghdoudi (2016). Gamma Lindley distribution and its application. Cited in Afify et
+    al. (2020).
+
     Notes
     -----
     A rival in Al-Babtain et al. (2021). Special cases: Lindley at beta = 1. It is QuasiLindley
     under other parameters. Unconfirmed: this is the law of Zeghdoudi and Nedjar. The paper cites no
     source for its rival of this name, and its printed row does not match.
-
-    References
-    ----------
-    Nedjar and Zeghdoudi (2016). Gamma Lindley distribution and its application. Cited in Afify et
-    al. (2020).
     """
 
     parameters = ("beta", "theta")
@@ -156,6 +180,14 @@ class WeightedLindley(Family):
 
     where Q is the regularised upper incomplete gamma function.
 
+    In plain text:
+
+    ::
+
+        S = (theta Q(c, theta x) + c Q(c + 1, theta x)) / (theta + c)
+
+    where Q is the regularised upper incomplete gamma function.
+
     Parameters
     ----------
     c : tensor_like of float
@@ -165,14 +197,14 @@ class WeightedLindley(Family):
         Rate and shape; positive. The larger it is, the shorter are lives, and the nearer F is to a
         gamma law of shape c.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: Lindley at c = 1.
-
     References
     ----------
     Ghitany et al. (2011). A two-parameter weighted Lindley distribution and its applications to
     survival data. Cited in Al-Babtain et al. (2021).
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: Lindley at c = 1.
     """
 
     parameters = ("c", "theta")
@@ -197,6 +229,15 @@ class NewWeightedLindley(Family):
         m &= 1 + \alpha \\
         D &= \alpha (a m + 2 + \alpha)
 
+    In plain text:
+
+    ::
+
+        S = (m^2 (1 + a + a x) exp(-a x) - (1 + a m (1 + x)) exp(-a m x))
+            / (alpha (a m + 2 + alpha))
+
+    where m = 1 + alpha.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -204,14 +245,14 @@ class NewWeightedLindley(Family):
     a : tensor_like of float
         Rate and shape; positive. The larger it is, the shorter are lives.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: Lindley as alpha grows.
-
     References
     ----------
     Asgharzadeh et al. (2016). A new weighted Lindley distribution with application. Cited in Afify
     et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: Lindley as alpha grows.
     """
 
     parameters = ("alpha", "a")
@@ -235,6 +276,12 @@ class QuasiXGamma(Family):
 
         y &= \theta x
 
+    In plain text:
+
+    ::
+
+        S = (1 + (theta x + (theta x)^2 / 2) / (1 + alpha)) exp(-theta x)
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -243,15 +290,15 @@ class QuasiXGamma(Family):
     theta : tensor_like of float
         Rate; positive. Every quantile is inversely proportional to it.
 
-    Notes
-    -----
-    A special case or building block in Afify et al. (2020). Special cases: Gamma(3, theta) at alpha
-    = 0, and Exponential as alpha grows.
-
     References
     ----------
     Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
     Journal of Taibah University for Science 14, 192-204.
+
+    Notes
+    -----
+    A special case or building block in Afify et al. (2020). Special cases: Gamma(3, theta) at alpha
+    = 0, and Exponential as alpha grows.
     """
 
     parameters = ("alpha", "theta")
@@ -278,6 +325,14 @@ class QuasiXGammaGeometric(Family):
 
     G and g are the CDF and the density of QuasiXGamma(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = G / (G + (1 - a) (1 - G))
+
+    where G is the QuasiXGamma(alpha, beta) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -289,14 +344,14 @@ class QuasiXGammaGeometric(Family):
         Tilt; in (0, 1). A unit fails at the first of its flaws, each with the law G. Their number
         is geometric, and this is the chance of one more.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: QuasiXGamma as a goes to 0.
-
     References
     ----------
     Sen et al. (2019). The quasi xgamma-geometric distribution with application in medicine. Cited
     in Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: QuasiXGamma as a goes to 0.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -326,6 +381,14 @@ class QuasiXGammaPoisson(Family):
 
     G and g are the CDF and the density of QuasiXGamma(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = (1 - exp(-a G)) / (1 - exp(-a))
+
+    where G is the QuasiXGamma(alpha, beta) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -337,14 +400,14 @@ class QuasiXGammaPoisson(Family):
         Shape; positive. A unit fails at the first of its flaws, each with the law G. Their number
         is Poisson with this mean, given that it is not 0.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: QuasiXGamma as a goes to 0.
-
     References
     ----------
     Sen, Korkmaz and Yousof (2018). The quasi xgamma-Poisson distribution: properties and
     application. Cited in Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: QuasiXGamma as a goes to 0.
     """
 
     parameters = ("alpha", "beta", "a")

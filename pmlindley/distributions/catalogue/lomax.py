@@ -15,6 +15,12 @@ class Lomax(Family):
         F(x) &= 1 - (1 + x / \lambda)^{-\sigma} \\
         f(x) &= \frac{\sigma (1 + x / \lambda)^{-\sigma - 1}}{\lambda}
 
+    In plain text:
+
+    ::
+
+        S = (1 + x / lam)^-sigma
+
     Parameters
     ----------
     lam : tensor_like of float
@@ -22,15 +28,15 @@ class Lomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases:
-    Exponential as lam and sigma grow. It is ``scipy.stats.lomax(sigma, scale=lam)``.
-
     References
     ----------
     Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
     Appl. Math. & Informatics 41, 1275-1301.
+
+    Notes
+    -----
+    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases:
+    Exponential as lam and sigma grow. It is ``scipy.stats.lomax(sigma, scale=lam)``.
     """
 
     parameters = ("lam", "sigma")
@@ -47,6 +53,12 @@ class PowerLomax(Family):
         F(x) &= 1 - (1 + x^\gamma / \lambda)^{-\sigma} \\
         f(x) &= \frac{\sigma \gamma x^{\gamma - 1} (1 + x^\gamma / \lambda)^{-\sigma - 1}}{\lambda}
 
+    In plain text:
+
+    ::
+
+        S = (1 + x^gamma / lam)^-sigma
+
     Parameters
     ----------
     lam : tensor_like of float
@@ -56,15 +68,15 @@ class PowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at
-    gamma = 1, LogLogistic at sigma = 1, and Weibull as lam and sigma grow.
-
     References
     ----------
     Rady, Hassanein and Elhaddad (2016). The power Lomax distribution with an application to bladder
     cancer data. Cited in Moradi and Shokooh Ghazani (2023).
+
+    Notes
+    -----
+    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at
+    gamma = 1, LogLogistic at sigma = 1, and Weibull as lam and sigma grow.
     """
 
     parameters = ("lam", "gamma", "sigma")
@@ -90,6 +102,14 @@ class MOPowerLomax(Family):
 
     G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
+    In plain text:
+
+    ::
+
+        F = G / (G + p (1 - G))
+
+    where G is the PowerLomax(lam, gamma, sigma) CDF.
+
     Parameters
     ----------
     p : tensor_like of float
@@ -102,16 +122,16 @@ class MOPowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
+    References
+    ----------
+    Gillariose and Tomy (2020). The Marshall-Olkin extended power Lomax distribution with
+    applications. Cited in Moradi and Shokooh Ghazani (2023).
+
     Notes
     -----
     A rival in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax at p = 1, and
     LogLogistic at sigma = 1, where only p lam is identified. Unconfirmed: this is WMOPowerLomax at
     beta = 1, but the paper's printed row does not match it.
-
-    References
-    ----------
-    Gillariose and Tomy (2020). The Marshall-Olkin extended power Lomax distribution with
-    applications. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("p", "lam", "gamma", "sigma")
@@ -139,6 +159,14 @@ class WeibullXPowerLomax(Family):
 
     G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
+    In plain text:
+
+    ::
+
+        S = exp(-(-log(1 - G))^k)
+
+    where G is the PowerLomax(lam, gamma, sigma) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -151,15 +179,15 @@ class WeibullXPowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax
-    at k = 1.
-
     References
     ----------
     Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
     Appl. Math. & Informatics 41, 1275-1301.
+
+    Notes
+    -----
+    A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax
+    at k = 1.
     """
 
     parameters = ("k", "lam", "gamma", "sigma")
@@ -185,6 +213,14 @@ class ExponentiatedPowerLomax(Family):
 
     G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
+    In plain text:
+
+    ::
+
+        F = G^c
+
+    where G is the PowerLomax(lam, gamma, sigma) CDF.
+
     Parameters
     ----------
     c : tensor_like of float
@@ -197,15 +233,15 @@ class ExponentiatedPowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A rival in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax at c = 1. The likelihood
-    is unbounded through a pole at the smallest observation.
-
     References
     ----------
     El-Monsef, Sweilam and Sabry (2021). The exponentiated power Lomax distribution and its
     applications. Cited in Moradi and Shokooh Ghazani (2023).
+
+    Notes
+    -----
+    A rival in Moradi and Shokooh Ghazani (2023). Special cases: PowerLomax at c = 1. The likelihood
+    is unbounded through a pole at the smallest observation.
     """
 
     parameters = ("c", "lam", "gamma", "sigma")
@@ -231,6 +267,14 @@ class KumaraswamyPowerLomax(Family):
 
     G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
+    In plain text:
+
+    ::
+
+        S = (1 - G^a)^b
+
+    where G is the PowerLomax(lam, gamma, sigma) CDF.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -245,16 +289,16 @@ class KumaraswamyPowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
+    References
+    ----------
+    Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
+    Appl. Math. & Informatics 41, 1275-1301.
+
     Notes
     -----
     A special case or building block in Moradi and Shokooh Ghazani (2023). Special cases:
     TypeIIToppLeonePowerLomax at a = 2, KumaraswamyLomax at gamma = 1, and PowerLomax at a = 1,
     where only b sigma is identified.
-
-    References
-    ----------
-    Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
-    Appl. Math. & Informatics 41, 1275-1301.
     """
 
     parameters = ("a", "b", "lam", "gamma", "sigma")
@@ -280,6 +324,14 @@ class TypeIIToppLeonePowerLomax(Family):
 
     G and g are the CDF and the density of PowerLomax(lam, gamma, sigma).
 
+    In plain text:
+
+    ::
+
+        S = (1 - G^2)^theta
+
+    where G is the PowerLomax(lam, gamma, sigma) CDF.
+
     Parameters
     ----------
     theta : tensor_like of float
@@ -292,14 +344,14 @@ class TypeIIToppLeonePowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A rival in Moradi and Shokooh Ghazani (2023). It is KumaraswamyPowerLomax at a = 2.
-
     References
     ----------
     Al-Marzouki et al. (2019). Type II Topp Leone power Lomax distribution with applications. Cited
     in Moradi and Shokooh Ghazani (2023).
+
+    Notes
+    -----
+    A rival in Moradi and Shokooh Ghazani (2023). It is KumaraswamyPowerLomax at a = 2.
     """
 
     parameters = ("theta", "lam", "gamma", "sigma")
@@ -326,6 +378,14 @@ class KumaraswamyLomax(Family):
 
     G and g are the CDF and the density of Lomax(lam, sigma).
 
+    In plain text:
+
+    ::
+
+        S = (1 - G^a)^b
+
+    where G is the Lomax(lam, sigma) CDF.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -338,15 +398,15 @@ class KumaraswamyLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A rival in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at a = 1, where only b sigma
-    is identified.
-
     References
     ----------
     Moradi and Shokooh Ghazani (2023). A novel Weibull Marshall-Olkin power Lomax distribution. J.
     Appl. Math. & Informatics 41, 1275-1301.
+
+    Notes
+    -----
+    A rival in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at a = 1, where only b sigma
+    is identified.
     """
 
     parameters = ("a", "b", "lam", "sigma")
@@ -374,6 +434,14 @@ class MOAlphaPowerLomax(Family):
 
     G and g are the CDF and the density of Lomax(lam, sigma).
 
+    In plain text:
+
+    ::
+
+        F = A / (A + p (1 - A))
+
+    where A = (alpha^G - 1) / (alpha - 1), and G is the Lomax(lam, sigma) CDF.
+
     Parameters
     ----------
     p : tensor_like of float
@@ -387,15 +455,15 @@ class MOAlphaPowerLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A rival in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at p = alpha = 1.
-    Unconfirmed: the law is inferred from its name and its four parameters.
-
     References
     ----------
     Almongy, Almetwally and Mubarak (2021). Marshall-Olkin alpha power Lomax distribution. Cited in
     Moradi and Shokooh Ghazani (2023).
+
+    Notes
+    -----
+    A rival in Moradi and Shokooh Ghazani (2023). Special cases: Lomax at p = alpha = 1.
+    Unconfirmed: the law is inferred from its name and its four parameters.
     """
 
     parameters = ("p", "alpha", "lam", "sigma")
@@ -425,6 +493,14 @@ class MOGumbelLomax(Family):
 
     G and g are the CDF and the density of Lomax(lam, sigma).
 
+    In plain text:
+
+    ::
+
+        F = A / (A + p (1 - A))
+
+    where A = exp(-exp(mu / s) (G / (1 - G))^(-1 / s)), and G is the Lomax(lam, sigma) CDF.
+
     Parameters
     ----------
     p : tensor_like of float
@@ -441,14 +517,14 @@ class MOGumbelLomax(Family):
     sigma : tensor_like of float
         Shape; positive. The larger it is, the lighter is the right tail.
 
-    Notes
-    -----
-    A rival in Moradi and Shokooh Ghazani (2023). Special cases: InverseWeibull at p = sigma = 1.
-
     References
     ----------
     Nwezza and Ugwuowo (2020). The Marshall-Olkin Gumbel-Lomax distribution: properties and
     applications. Cited in Moradi and Shokooh Ghazani (2023).
+
+    Notes
+    -----
+    A rival in Moradi and Shokooh Ghazani (2023). Special cases: InverseWeibull at p = sigma = 1.
     """
 
     parameters = ("p", "mu", "s", "lam", "sigma")

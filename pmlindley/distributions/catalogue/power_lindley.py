@@ -17,6 +17,12 @@ class PowerLindley(Family):
         F(x) &= 1 - \left(1 + \frac{\beta x^\alpha}{1 + \beta}\right) e^{-\beta x^\alpha} \\
         f(x) &= \frac{\alpha \beta^2 (1 + x^\alpha) x^{\alpha - 1} e^{-\beta x^\alpha}}{1 + \beta}
 
+    In plain text:
+
+    ::
+
+        S = (1 + beta x^alpha / (1 + beta)) exp(-beta x^alpha)
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -25,16 +31,16 @@ class PowerLindley(Family):
         Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
         F is to a Weibull law.
 
+    References
+    ----------
+    Ghitany et al. (2013). Power Lindley distribution and associated inference. Cited in Al-Babtain
+    et al. (2021).
+
     Notes
     -----
     A rival in Al-Babtain et al. (2021) and "Classical Estimation of the Parameters of Exponentiated
     Power Lindley-Logarithmic Distribution". Special cases: Lindley at alpha = 1. It has no scale
     parameter, so a fit depends on the unit of time.
-
-    References
-    ----------
-    Ghitany et al. (2013). Power Lindley distribution and associated inference. Cited in Al-Babtain
-    et al. (2021).
     """
 
     parameters = ("alpha", "beta")
@@ -60,6 +66,14 @@ class MOPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = G / (G + p (1 - G))
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     p : tensor_like of float
@@ -71,15 +85,15 @@ class MOPowerLindley(Family):
         Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
         G is to a Weibull law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: PowerLindley at p = 1, and MOLindley at
-    alpha = 1.
-
     References
     ----------
     Hibatullah, Widyaningsih and Abdullah (2018). Marshall-Olkin extended power Lindley distribution
     with application. Cited in Al-Babtain et al. (2021).
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: PowerLindley at p = 1, and MOLindley at
+    alpha = 1.
     """
 
     parameters = ("p", "alpha", "beta")
@@ -107,6 +121,14 @@ class WeibullXPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        S = exp(-(-log(1 - G))^k)
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -118,15 +140,15 @@ class WeibullXPowerLindley(Family):
         Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
         G is to a Weibull law.
 
-    Notes
-    -----
-    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at k =
-    1, and WeibullXLindley at alpha = 1.
-
     References
     ----------
     Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
     Properties and estimation methods. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at k =
+    1, and WeibullXLindley at alpha = 1.
     """
 
     parameters = ("k", "alpha", "beta")
@@ -153,6 +175,14 @@ class OLLPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = G^k / (G^k + (1 - G)^k)
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -164,15 +194,15 @@ class OLLPowerLindley(Family):
         Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
         G is to a Weibull law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: PowerLindley at k = 1, and OLLLindley at
-    alpha = 1.
-
     References
     ----------
     Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
     Properties and estimation methods. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: PowerLindley at k = 1, and OLLLindley at
+    alpha = 1.
     """
 
     parameters = ("k", "alpha", "beta")
@@ -201,6 +231,14 @@ class OLLMOPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = G^k / (G^k + p (1 - G)^k)
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     k : tensor_like of float
@@ -215,15 +253,15 @@ class OLLMOPowerLindley(Family):
         Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
         G is to a Weibull law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: MOPowerLindley at k = 1, OLLPowerLindley at
-    p = 1, and OLLMOLindley at alpha = 1.
-
     References
     ----------
     Alizadeh et al. (2017). The odd log-logistic Marshall-Olkin power Lindley distribution. Cited in
     Al-Babtain et al. (2021).
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: MOPowerLindley at k = 1, OLLPowerLindley at
+    p = 1, and OLLMOLindley at alpha = 1.
     """
 
     parameters = ("k", "p", "alpha", "beta")
@@ -250,6 +288,14 @@ class KumaraswamyPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        S = (1 - G^a)^b
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -263,15 +309,15 @@ class KumaraswamyPowerLindley(Family):
         Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
         G is to a Weibull law.
 
-    Notes
-    -----
-    A rival in Al-Babtain et al. (2021). Special cases: LehmannIIPowerLindley at a = 1,
-    ExponentiatedPowerLindley at b = 1, and KumaraswamyLindley at alpha = 1.
-
     References
     ----------
     Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
     Properties and estimation methods. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A rival in Al-Babtain et al. (2021). Special cases: LehmannIIPowerLindley at a = 1,
+    ExponentiatedPowerLindley at b = 1, and KumaraswamyLindley at alpha = 1.
     """
 
     parameters = ("a", "b", "alpha", "beta")
@@ -298,6 +344,14 @@ class ExponentiatedPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = G^omega
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -309,16 +363,16 @@ class ExponentiatedPowerLindley(Family):
         Shape; positive. The power of G. A whole number gives the last failure among that many
         units, so above 1 lives are longer.
 
+    References
+    ----------
+    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
+    Properties and estimation methods. Journal of King Saud University - Science.
+
     Notes
     -----
     A special case or building block in Al-Babtain et al. (2021) and "Classical Estimation of the
     Parameters of Exponentiated Power Lindley-Logarithmic Distribution". Special cases: PowerLindley
     at omega = 1, and ExponentiatedLindley at alpha = 1.
-
-    References
-    ----------
-    Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
-    Properties and estimation methods. Journal of King Saud University - Science.
     """
 
     parameters = ("alpha", "beta", "omega")
@@ -344,6 +398,14 @@ class LehmannIIPowerLindley(Family):
 
     G and g are the CDF and the density of PowerLindley(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        S = (1 - G)^b
+
+    where G is the PowerLindley(alpha, beta) CDF.
+
     Parameters
     ----------
     b : tensor_like of float
@@ -354,15 +416,15 @@ class LehmannIIPowerLindley(Family):
         Rate of x^alpha and shape; positive. The larger it is, the shorter are lives, and the nearer
         G is to a Weibull law.
 
-    Notes
-    -----
-    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at b =
-    1, and LehmannIILindley at alpha = 1.
-
     References
     ----------
     Al-Babtain et al. (2021). Modeling engineering data using extended power-Lindley distribution:
     Properties and estimation methods. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A special case or building block in Al-Babtain et al. (2021). Special cases: PowerLindley at b =
+    1, and LehmannIILindley at alpha = 1.
     """
 
     parameters = ("b", "alpha", "beta")
@@ -386,6 +448,14 @@ class LindleyWeibull(Family):
 
         y &= (\alpha x)^\beta
 
+    In plain text:
+
+    ::
+
+        S = (1 + a y / (1 + a)) exp(-a y)
+
+    where y = (alpha x)^beta.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -396,15 +466,15 @@ class LindleyWeibull(Family):
         Shape; positive. The larger it is, the shorter are lives, and the nearer F is to a Weibull
         law.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: PowerLindley at alpha = 1, and Weibull as a
-    grows.
-
     References
     ----------
     Cordeiro et al. (2018). The Lindley Weibull distribution: properties and applications. Cited in
     Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: PowerLindley at alpha = 1, and Weibull as a
+    grows.
     """
 
     parameters = ("alpha", "beta", "a")

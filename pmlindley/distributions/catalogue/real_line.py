@@ -23,6 +23,14 @@ class Normal(Family):
 
     :math:`\Phi` and :math:`\phi` are the standard normal CDF and density.
 
+    In plain text:
+
+    ::
+
+        F = Phi((x - mu) / sigma)
+
+    where Phi is the standard normal CDF.
+
     Parameters
     ----------
     mu : tensor_like of float
@@ -30,13 +38,13 @@ class Normal(Family):
     sigma : tensor_like of float
         Scale; positive. The standard deviation.
 
-    Notes
-    -----
-    The parameters are those of pm.Normal. It is ``scipy.stats.norm(mu, sigma)``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.norm``.
+
+    Notes
+    -----
+    The parameters are those of pm.Normal. It is ``scipy.stats.norm(mu, sigma)``.
     """
 
     parameters = ("mu", "sigma")
@@ -59,6 +67,12 @@ class Logistic(Family):
 
         z &= \frac{x - \mu}{s}
 
+    In plain text:
+
+    ::
+
+        F = 1 / (1 + exp(-(x - mu) / s))
+
     Parameters
     ----------
     mu : tensor_like of float
@@ -66,13 +80,13 @@ class Logistic(Family):
     s : tensor_like of float
         Scale; positive. It stretches the law about mu.
 
-    Notes
-    -----
-    The parameters are those of pm.Logistic. It is ``scipy.stats.logistic(mu, s)``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.logistic``.
+
+    Notes
+    -----
+    The parameters are those of pm.Logistic. It is ``scipy.stats.logistic(mu, s)``.
     """
 
     parameters = ("mu", "s")
@@ -95,6 +109,12 @@ class SmallestExtremeValue(Family):
 
         z &= \frac{x - \mu}{\sigma}
 
+    In plain text:
+
+    ::
+
+        S = exp(-exp((x - mu) / sigma))
+
     Parameters
     ----------
     mu : tensor_like of float
@@ -102,14 +122,14 @@ class SmallestExtremeValue(Family):
     sigma : tensor_like of float
         Scale; positive. It stretches the law about mu.
 
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.gumbel_l``.
+
     Notes
     -----
     The law of the log of a Weibull time, and the mirror image of pm.Gumbel. It is
     ``scipy.stats.gumbel_l(mu, sigma)``.
-
-    References
-    ----------
-    SciPy's reference guide, ``scipy.stats.gumbel_l``.
     """
 
     parameters = ("mu", "sigma")
@@ -140,6 +160,14 @@ class BetaMONormal(Family):
     function, B is the beta function, and :math:`\Phi` and :math:`\phi` are the standard normal CDF
     and density.
 
+    In plain text:
+
+    ::
+
+        F = I(G / (G + p (1 - G)); a, b)
+
+    where G is the Normal(mu, sigma) CDF, and I the regularised incomplete beta function.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -154,15 +182,15 @@ class BetaMONormal(Family):
     sigma : tensor_like of float
         Scale; positive. The standard deviation of G.
 
-    Notes
-    -----
-    A rival in Moradi and Shokooh Ghazani (2023), whose c is p. Unconfirmed: the printed estimates
-    do not give the printed likelihood. Special cases: Normal at a = b = p = 1.
-
     References
     ----------
     Alizadeh et al. (2015). The beta Marshall-Olkin family of distributions. Cited in Moradi and
     Shokooh Ghazani (2023).
+
+    Notes
+    -----
+    A rival in Moradi and Shokooh Ghazani (2023), whose c is p. Unconfirmed: the printed estimates
+    do not give the printed likelihood. Special cases: Normal at a = b = p = 1.
     """
 
     parameters = ("a", "b", "p", "mu", "sigma")

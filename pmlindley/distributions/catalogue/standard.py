@@ -16,18 +16,24 @@ class Exponential(Family):
         F(x) &= 1 - e^{-\lambda x} \\
         f(x) &= \lambda e^{-\lambda x}
 
+    In plain text:
+
+    ::
+
+        S = exp(-lam x)
+
     Parameters
     ----------
     lam : tensor_like of float
         Rate; positive. The hazard, which is constant, and the reciprocal of the mean.
 
-    Notes
-    -----
-    It is ``scipy.stats.expon(scale=1 / lam)``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.expon``.
+
+    Notes
+    -----
+    It is ``scipy.stats.expon(scale=1 / lam)``.
     """
 
     parameters = ("lam",)
@@ -46,6 +52,14 @@ class Gamma(Family):
 
     where Q is the regularised upper incomplete gamma function.
 
+    In plain text:
+
+    ::
+
+        S = Q(alpha, beta x)
+
+    where Q is the regularised upper incomplete gamma function.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -53,13 +67,13 @@ class Gamma(Family):
     beta : tensor_like of float
         Rate; positive. Every quantile is inversely proportional to it.
 
-    Notes
-    -----
-    Special cases: Exponential at alpha = 1. It is ``scipy.stats.gamma(alpha, scale=1 / beta)``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.gamma``.
+
+    Notes
+    -----
+    Special cases: Exponential at alpha = 1. It is ``scipy.stats.gamma(alpha, scale=1 / beta)``.
     """
 
     parameters = ("alpha", "beta")
@@ -84,6 +98,14 @@ class LogNormal(Family):
 
     :math:`\Phi` and :math:`\phi` are the standard normal CDF and density.
 
+    In plain text:
+
+    ::
+
+        F = Phi((log x - mu) / sigma)
+
+    where Phi is the standard normal CDF.
+
     Parameters
     ----------
     mu : tensor_like of float
@@ -91,13 +113,13 @@ class LogNormal(Family):
     sigma : tensor_like of float
         Shape; positive. The standard deviation of the log time.
 
-    Notes
-    -----
-    It is ``scipy.stats.lognorm(sigma, scale=exp(mu))``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.lognorm``.
+
+    Notes
+    -----
+    It is ``scipy.stats.lognorm(sigma, scale=exp(mu))``.
     """
 
     parameters = ("mu", "sigma")
@@ -120,6 +142,12 @@ class LogLogistic(Family):
 
         y &= (x / \alpha)^\beta
 
+    In plain text:
+
+    ::
+
+        S = 1 / (1 + (x / alpha)^beta)
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -127,13 +155,13 @@ class LogLogistic(Family):
     beta : tensor_like of float
         Shape; positive. Up to 1 the hazard falls with age. Above 1 it rises and then falls.
 
-    Notes
-    -----
-    It is ``scipy.stats.fisk(beta, scale=alpha)``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.fisk``.
+
+    Notes
+    -----
+    It is ``scipy.stats.fisk(beta, scale=alpha)``.
     """
 
     parameters = ("alpha", "beta")
@@ -160,6 +188,15 @@ class GeneralizedGamma(Family):
     Q is the regularised upper incomplete gamma function. For q < 0 the CDF is Q(s, y), and the
     density changes its sign.
 
+    In plain text:
+
+    ::
+
+        S = Q(s, s exp(q w)) for q > 0, and F is that for q < 0
+
+    where w = (log x - mu) / sigma, s = 1 / q^2, and Q is the regularised upper incomplete gamma
+    function.
+
     Parameters
     ----------
     mu : tensor_like of float
@@ -169,14 +206,14 @@ class GeneralizedGamma(Family):
     q : tensor_like of float
         Shape; any real number. Above 0 it skews the log time to the left, and below 0 to the right.
 
+    References
+    ----------
+    Prentice (1974). A log gamma model and its maximum likelihood estimation. Biometrika 61.
+
     Notes
     -----
     In the parameters of Prentice (1974). Special cases: LogNormal at q = 0, through which the law
     is smooth, Weibull at q = 1, InverseWeibull at q = -1, and Gamma at q = sigma.
-
-    References
-    ----------
-    Prentice (1974). A log gamma model and its maximum likelihood estimation. Biometrika 61.
     """
 
     parameters = ("mu", "sigma", "q")
@@ -204,6 +241,15 @@ class GeneralizedF(Family):
 
     I is the regularised incomplete beta function, and B is the beta function.
 
+    In plain text:
+
+    ::
+
+        F = I(1 / (1 + exp(-d w) s2 / s1); s1, s2)
+
+    where w = (log x - mu) / sigma, d = sqrt(q^2 + 2 p), s1 = 2 / (d^2 + q d), s2 = 2 / (d^2 - q d),
+    and I is the regularised incomplete beta function.
+
     Parameters
     ----------
     mu : tensor_like of float
@@ -215,14 +261,14 @@ class GeneralizedF(Family):
     p : tensor_like of float
         Shape; positive. The larger it is, the heavier are both tails of the log time.
 
+    References
+    ----------
+    Prentice (1975). Discrimination among some parametric models. Biometrika 62.
+
     Notes
     -----
     In the parameters of Prentice (1975). It is LogLogistic at q = 0 and p = 1, and tends to
     GeneralizedGamma as p goes to 0.
-
-    References
-    ----------
-    Prentice (1975). Discrimination among some parametric models. Biometrika 62.
     """
 
     parameters = ("mu", "sigma", "q", "p")
@@ -245,6 +291,12 @@ class Gompertz(Family):
 
         H &= \frac{\mathrm{rate} \, (e^{\mathrm{shape} \, x} - 1)}{\mathrm{shape}}
 
+    In plain text:
+
+    ::
+
+        S = exp(-rate (exp(shape x) - 1) / shape)
+
     Parameters
     ----------
     shape : tensor_like of float
@@ -252,15 +304,15 @@ class Gompertz(Family):
     rate : tensor_like of float
         Rate; positive. The hazard at 0.
 
+    References
+    ----------
+    SciPy's reference guide, ``scipy.stats.gompertz``.
+
     Notes
     -----
     It is Exponential at shape = 0, through which the law is smooth. Below 0, a share exp(rate /
     shape) never fails. In PyMC, the keyword shape is this parameter: give the shape of the variable
     as size or dims. For shape > 0 it is ``scipy.stats.gompertz(rate / shape, scale=1 / shape)``.
-
-    References
-    ----------
-    SciPy's reference guide, ``scipy.stats.gompertz``.
     """
 
     parameters = ("shape", "rate")
@@ -285,6 +337,14 @@ class InverseGaussian(Family):
 
     :math:`\Phi` and :math:`\phi` are the standard normal CDF and density.
 
+    In plain text:
+
+    ::
+
+        F = Phi(r (x / mu - 1)) + exp(2 lam / mu) Phi(-r (x / mu + 1))
+
+    where r = sqrt(lam / x), and Phi is the standard normal CDF.
+
     Parameters
     ----------
     mu : tensor_like of float
@@ -292,13 +352,13 @@ class InverseGaussian(Family):
     lam : tensor_like of float
         Shape; positive. The variance is mu^3 / lam. Though called a shape, it has the unit of time.
 
-    Notes
-    -----
-    The parameters are those of pm.Wald. It is ``scipy.stats.invgauss(mu / lam, scale=lam)``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.invgauss``.
+
+    Notes
+    -----
+    The parameters are those of pm.Wald. It is ``scipy.stats.invgauss(mu / lam, scale=lam)``.
     """
 
     parameters = ("mu", "lam")
@@ -324,6 +384,14 @@ class BirnbaumSaunders(Family):
 
     :math:`\Phi` and :math:`\phi` are the standard normal CDF and density.
 
+    In plain text:
+
+    ::
+
+        F = Phi((sqrt(x / beta) - sqrt(beta / x)) / alpha)
+
+    where Phi is the standard normal CDF.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -331,13 +399,13 @@ class BirnbaumSaunders(Family):
     beta : tensor_like of float
         Scale; positive. The median.
 
-    Notes
-    -----
-    It is ``scipy.stats.fatiguelife(alpha, scale=beta)``.
-
     References
     ----------
     SciPy's reference guide, ``scipy.stats.fatiguelife``.
+
+    Notes
+    -----
+    It is ``scipy.stats.fatiguelife(alpha, scale=beta)``.
     """
 
     parameters = ("alpha", "beta")

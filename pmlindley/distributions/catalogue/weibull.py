@@ -17,6 +17,12 @@ class Weibull(Family):
         F(x) &= 1 - e^{-(x / \beta)^\alpha} \\
         f(x) &= \frac{\alpha (x / \beta)^{\alpha - 1} e^{-(x / \beta)^\alpha}}{\beta}
 
+    In plain text:
+
+    ::
+
+        S = exp(-(x / beta)^alpha)
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -24,15 +30,15 @@ class Weibull(Family):
     beta : tensor_like of float
         Scale; positive. The characteristic life, by which 63.2% have failed.
 
+    References
+    ----------
+    Murthy, Xie and Jiang (2004). Weibull Models. Cited in Moradi and Shokooh Ghazani (2023).
+
     Notes
     -----
     A rival in Al-Babtain et al. (2021) and Al Sobhi (2022). Special cases: Exponential at alpha =
     1. It is ``scipy.stats.weibull_min(alpha, scale=beta)``. Many reliability tools swap the two
     letters, and call the shape beta.
-
-    References
-    ----------
-    Murthy, Xie and Jiang (2004). Weibull Models. Cited in Moradi and Shokooh Ghazani (2023).
     """
 
     parameters = ("alpha", "beta")
@@ -59,6 +65,12 @@ class ExponentiatedWeibull(Family):
 
     G and g are the CDF and the density of a Weibull law.
 
+    In plain text:
+
+    ::
+
+        F = (1 - exp(-alpha x^beta))^a
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -69,14 +81,14 @@ class ExponentiatedWeibull(Family):
         Shape; positive. The power of G. A whole number gives the last failure among that many
         units, so above 1 lives are longer.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: Weibull at a = 1.
-
     References
     ----------
     Mudholkar and Srivastava (1993). Exponentiated Weibull family for analyzing bathtub failure-rate
     data. Cited in Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: Weibull at a = 1.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -103,6 +115,14 @@ class AlphaLogTransformedWeibull(Family):
 
     G and g are the CDF and the density of a Weibull law.
 
+    In plain text:
+
+    ::
+
+        F = -log(1 - (1 - 1 / alpha) G) / log(alpha)
+
+    where G = 1 - exp(-a x^beta).
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -113,14 +133,14 @@ class AlphaLogTransformedWeibull(Family):
     a : tensor_like of float
         Rate of x^beta; positive. The larger it is, the shorter are lives.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: Weibull at alpha = 1.
-
     References
     ----------
     Nassar et al. (2018). A new extension of Weibull distribution: properties and different methods
     of estimation. Cited in Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: Weibull at alpha = 1.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -147,6 +167,14 @@ class ComplementaryWeibullGeometric(Family):
 
     G and g are the CDF and the density of a Weibull law.
 
+    In plain text:
+
+    ::
+
+        F = alpha G / (alpha G + 1 - G)
+
+    where G = 1 - exp(-(a x)^beta).
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -157,15 +185,15 @@ class ComplementaryWeibullGeometric(Family):
     a : tensor_like of float
         Rate; positive. Every quantile is inversely proportional to it.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: Weibull as alpha goes to 1. It is
-    MarshallOlkin(Weibull) with p > 1.
-
     References
     ----------
     Tojeiro et al. (2014). The complementary Weibull geometric distribution. Cited in Afify et al.
     (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: Weibull as alpha goes to 1. It is
+    MarshallOlkin(Weibull) with p > 1.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -195,6 +223,14 @@ class WeibullPoisson(Family):
 
     G and g are the CDF and the density of a Weibull law.
 
+    In plain text:
+
+    ::
+
+        F = (1 - exp(-a G)) / (1 - exp(-a))
+
+    where G = 1 - exp(-beta x^alpha).
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -205,14 +241,14 @@ class WeibullPoisson(Family):
         Shape; positive. A unit fails at the first of its flaws, each with the law G. Their number
         is Poisson with this mean, given that it is not 0.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: Weibull as a goes to 0, and again as it grows.
-
     References
     ----------
     Lu and Shi (2012). A new compounding life distribution: the Weibull-Poisson distribution. Cited
     in Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: Weibull as a goes to 0, and again as it grows.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -239,6 +275,14 @@ class TransmutedWeibull(Family):
 
     G and g are the CDF and the density of Weibull(alpha, beta).
 
+    In plain text:
+
+    ::
+
+        F = G (1 + lam (1 - G))
+
+    where G is the Weibull(alpha, beta) CDF.
+
     Parameters
     ----------
     lam : tensor_like of float
@@ -249,14 +293,14 @@ class TransmutedWeibull(Family):
     beta : tensor_like of float
         Scale; positive. Every quantile is proportional to it.
 
+    References
+    ----------
+    Aryal and Tsokos (2011). Transmuted Weibull distribution. Cited in Al Sobhi (2022).
+
     Notes
     -----
     A rival in Al Sobhi (2022). Special cases: Weibull at lam = 0 and, with another scale, at lam =
     1.
-
-    References
-    ----------
-    Aryal and Tsokos (2011). Transmuted Weibull distribution. Cited in Al Sobhi (2022).
     """
 
     parameters = ("lam", "alpha", "beta")
@@ -274,6 +318,12 @@ class ModifiedWeibull(Family):
         F(x) &= 1 - e^{-\lambda x - \beta x^k} \\
         f(x) &= (\lambda + \beta k x^{k - 1}) e^{-\lambda x - \beta x^k}
 
+    In plain text:
+
+    ::
+
+        S = exp(-lam x - beta x^k)
+
     Parameters
     ----------
     lam : tensor_like of float
@@ -283,15 +333,15 @@ class ModifiedWeibull(Family):
     k : tensor_like of float
         Shape; positive. That part falls with age if this is below 1, and rises if it is above.
 
-    Notes
-    -----
-    A rival in Al Sobhi (2022). Special cases: Weibull at lam = 0. At k = 1 only lam + beta is
-    identified. The likelihood is unbounded through a hazard spike at the largest observation.
-
     References
     ----------
     Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
     skewed data. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A rival in Al Sobhi (2022). Special cases: Weibull at lam = 0. At k = 1 only lam + beta is
+    identified. The likelihood is unbounded through a hazard spike at the largest observation.
     """
 
     parameters = ("lam", "beta", "k")
@@ -318,6 +368,14 @@ class TransmutedExponentialWeibull(Family):
 
     G and g are the CDF and the density of ModifiedWeibull(lam, beta, k).
 
+    In plain text:
+
+    ::
+
+        F = G (1 + a (1 - G))
+
+    where G is the ModifiedWeibull(lam, beta, k) CDF.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -330,16 +388,16 @@ class TransmutedExponentialWeibull(Family):
     k : tensor_like of float
         Shape; positive. That part falls with age if this is below 1, and rises if it is above.
 
+    References
+    ----------
+    Saboor, Kamal and Ahmad (2015). The transmuted exponential-Weibull distribution with
+    applications. Cited in Al Sobhi (2022).
+
     Notes
     -----
     A rival in Al Sobhi (2022). Special cases: ModifiedWeibull at a = 0, and TransmutedWeibull at
     lam = 0. At k = 1 only lam + beta is identified. The likelihood is unbounded through a hazard
     spike at the largest observation.
-
-    References
-    ----------
-    Saboor, Kamal and Ahmad (2015). The transmuted exponential-Weibull distribution with
-    applications. Cited in Al Sobhi (2022).
     """
 
     parameters = ("a", "lam", "beta", "k")
@@ -368,6 +426,14 @@ class GammaWeibull(Family):
 
     Q is the regularised upper incomplete gamma function.
 
+    In plain text:
+
+    ::
+
+        S = Q(1 + xi / k, theta x^k)
+
+    where Q is the regularised upper incomplete gamma function.
+
     Parameters
     ----------
     theta : tensor_like of float
@@ -377,13 +443,13 @@ class GammaWeibull(Family):
     xi : tensor_like of float
         Shape; with xi > -k. The larger it is, the rarer are early failures.
 
-    Notes
-    -----
-    A rival in Al Sobhi (2022). Special cases: Weibull at xi = 0, and Gamma at k = 1.
-
     References
     ----------
     Provost, Saboor and Ahmad (2011). The gamma-Weibull distribution. Cited in Al Sobhi (2022).
+
+    Notes
+    -----
+    A rival in Al Sobhi (2022). Special cases: Weibull at xi = 0, and Gamma at k = 1.
     """
 
     parameters = ("theta", "k", "xi")
@@ -413,6 +479,14 @@ class BetaGeneralizedWeibull(Family):
     G and g are the CDF and the density of a Weibull law. I is the regularised incomplete beta
     function, and B is the beta function.
 
+    In plain text:
+
+    ::
+
+        F = I_G(a, b)
+
+    where G = (1 - exp(-(lam x)^beta))^alpha, and I is the regularised incomplete beta function.
+
     Parameters
     ----------
     a : tensor_like of float
@@ -427,15 +501,15 @@ class BetaGeneralizedWeibull(Family):
     beta : tensor_like of float
         Shape; positive. The hazard of G falls with age if it is below 1, and rises if it is above.
 
-    Notes
-    -----
-    A rival in Moradi and Shokooh Ghazani (2023). Special cases: ExponentiatedWeibull at b = 1,
-    where only a alpha is identified.
-
     References
     ----------
     Singla, Jain and Sharma (2012). The beta generalized Weibull distribution: properties and
     applications. Cited in Moradi and Shokooh Ghazani (2023).
+
+    Notes
+    -----
+    A rival in Moradi and Shokooh Ghazani (2023). Special cases: ExponentiatedWeibull at b = 1,
+    where only a alpha is identified.
     """
 
     parameters = ("a", "b", "alpha", "lam", "beta")
@@ -453,6 +527,12 @@ class InverseWeibull(Family):
         F(x) &= e^{-(\beta / x)^\alpha} \\
         f(x) &= \frac{\alpha (\beta / x)^\alpha e^{-(\beta / x)^\alpha}}{x}
 
+    In plain text:
+
+    ::
+
+        F = exp(-(beta / x)^alpha)
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -461,15 +541,15 @@ class InverseWeibull(Family):
     beta : tensor_like of float
         Scale; positive. Every quantile is proportional to it.
 
-    Notes
-    -----
-    A special case or building block in Afify et al. (2020) and Al Sobhi (2022). It is
-    ``scipy.stats.invweibull(alpha, scale=beta)``.
-
     References
     ----------
     Afify et al. (2020). The Weibull Marshall-Olkin Lindley distribution: properties and estimation.
     Journal of Taibah University for Science 14, 192-204.
+
+    Notes
+    -----
+    A special case or building block in Afify et al. (2020) and Al Sobhi (2022). It is
+    ``scipy.stats.invweibull(alpha, scale=beta)``.
     """
 
     parameters = ("alpha", "beta")
@@ -492,6 +572,12 @@ class FrechetWeibull(Family):
 
         y &= \beta^\alpha (\lambda / x)^{\alpha k}
 
+    In plain text:
+
+    ::
+
+        F = exp(-beta^alpha (lam / x)^(alpha k))
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -503,15 +589,15 @@ class FrechetWeibull(Family):
     k : tensor_like of float
         Shape; positive. Only the moments of an order below alpha k are finite.
 
-    Notes
-    -----
-    A rival in Al Sobhi (2022). It is InverseWeibull(alpha k, lam beta^(1 / k)). Four parameters
-    describe a two-parameter law, so no data can identify them.
-
     References
     ----------
     Teamah, Elbanna and Gemeay (2020). Fréchet-Weibull distribution with applications to earthquakes
     data sets. Cited in Al Sobhi (2022).
+
+    Notes
+    -----
+    A rival in Al Sobhi (2022). It is InverseWeibull(alpha k, lam beta^(1 / k)). Four parameters
+    describe a two-parameter law, so no data can identify them.
     """
 
     parameters = ("alpha", "beta", "lam", "k")
@@ -538,6 +624,14 @@ class AlphaPowerInverseWeibull(Family):
 
     G and g are the CDF and the density of an inverse Weibull law.
 
+    In plain text:
+
+    ::
+
+        F = (alpha^G - 1) / (alpha - 1)
+
+    where G = exp(-a x^-beta).
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -548,14 +642,14 @@ class AlphaPowerInverseWeibull(Family):
     a : tensor_like of float
         Scale of x^beta; positive. The larger it is, the longer are lives.
 
-    Notes
-    -----
-    A rival in Afify et al. (2020). Special cases: InverseWeibull at alpha = 1.
-
     References
     ----------
     Basheer (2019). Alpha power inverse Weibull distribution with reliability application. Cited in
     Afify et al. (2020).
+
+    Notes
+    -----
+    A rival in Afify et al. (2020). Special cases: InverseWeibull at alpha = 1.
     """
 
     parameters = ("alpha", "beta", "a")
@@ -585,6 +679,14 @@ class OLLLExponential(Family):
 
     G and g are the CDF and the density of Exponential(lam).
 
+    In plain text:
+
+    ::
+
+        F = G^alpha / (G^alpha + (1 - G)^alpha)
+
+    where G is the Lindley(theta) CDF at exp(lam x) - 1.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -596,14 +698,14 @@ class OLLLExponential(Family):
     lam : tensor_like of float
         Rate; positive. Every quantile is inversely proportional to it.
 
-    Notes
-    -----
-    A special case or building block in Al Sobhi (2022). It is OLLLWeibull at beta = 1.
-
     References
     ----------
     Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
     skewed data. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A special case or building block in Al Sobhi (2022). It is OLLLWeibull at beta = 1.
     """
 
     parameters = ("alpha", "theta", "lam")
@@ -632,6 +734,14 @@ class OLLLRayleigh(Family):
 
     G and g are the CDF and the density of a Weibull law.
 
+    In plain text:
+
+    ::
+
+        F = G^alpha / (G^alpha + (1 - G)^alpha)
+
+    where G is the Lindley(theta) CDF at exp((lam x)^2) - 1.
+
     Parameters
     ----------
     alpha : tensor_like of float
@@ -643,14 +753,14 @@ class OLLLRayleigh(Family):
     lam : tensor_like of float
         Rate; positive. Every quantile is inversely proportional to it.
 
-    Notes
-    -----
-    A special case or building block in Al Sobhi (2022). It is OLLLWeibull at beta = 2.
-
     References
     ----------
     Al Sobhi (2022). The extended Weibull distribution with its properties, estimation and modeling
     skewed data. Journal of King Saud University - Science.
+
+    Notes
+    -----
+    A special case or building block in Al Sobhi (2022). It is OLLLWeibull at beta = 2.
     """
 
     parameters = ("alpha", "theta", "lam")
