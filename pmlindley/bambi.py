@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
-from pmlindley.distributions.lookup import resolve
+from pmlindley.distributions.lookup import FamilyLike, resolve
+
+if TYPE_CHECKING:
+    import bambi
 
 __all__ = ["family"]
 
 
-def family(name: Any) -> Any:
+def family(name: FamilyLike) -> bambi.Family:
     """Return a family for `bambi.Model`, whose formula then gives the log of the median.
 
     Parameters
@@ -23,6 +26,16 @@ def family(name: Any) -> Any:
         Its parent parameter is ``median``. Each shape has the default prior of `sample`, and may
         have a formula of its own. ``compute_log_likelihood`` takes censored and truncated
         responses, so LOO works.
+
+    Examples
+    --------
+    >>> import bambi
+    >>> import pandas as pd
+    >>> import pmlindley as pml
+    >>> simulated = pd.DataFrame({"hours": [9.1, 7.4, 4.2, 3.3], "load": [1, 2, 3, 4]})
+    >>> model = bambi.Model("hours ~ load", simulated, family=pml.bambi.family("Weibull"))
+    >>> model.family.likelihood.parent
+    'median'
     """
     try:
         from pmlindley.bayes.for_bambi import bambi_family

@@ -2,7 +2,9 @@
 
 Examples
 --------
+>>> import pymc as pm
 >>> import pymc.dims as pmd
+>>> import pmlindley as pml
 >>> with pm.Model(coords={"batch": ["a", "b"]}):
 ...     life = pml.dims.Lindley("life", theta=pmd.LogNormal("theta", 0, 1, dims="batch"))
 """
@@ -17,7 +19,7 @@ from pytensor.xtensor.random import as_xrv
 
 from pmlindley.distributions.catalogue.index import families
 from pmlindley.distributions.family import Family, bind
-from pmlindley.distributions.lookup import resolve
+from pmlindley.distributions.lookup import FamilyLike, resolve
 from pmlindley.distributions.signatures import MODEL_OPTIONS, name_parameters
 
 __all__ = ["family", *families]
@@ -54,12 +56,22 @@ def _of(law: type[Family]) -> type[_DimFamily]:
     return made
 
 
-def family(name: Any) -> type:
+def family(name: FamilyLike) -> type:
     """Return any family, a composition or your own too, as a distribution for `pymc.dims`.
 
     Parameters
     ----------
     name : type of Family, or str
+        The family, or its name.
+
+    Examples
+    --------
+    >>> import pymc as pm
+    >>> import pmlindley as pml
+    >>> with pm.Model(coords={"unit": range(3)}):
+    ...     life = pml.dims.family("MO(Lindley)")("life", p=2.0, theta=0.5, dims="unit")
+    >>> life.dims
+    ('unit',)
     """
     return _of(resolve(name))
 

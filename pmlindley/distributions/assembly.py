@@ -47,7 +47,7 @@ def _new_family(name: str, law: Law, order: list[str], recipe: tuple[Any, ...]) 
 
 
 @cache
-def compose(step: Any, inner: type[Family] | None = None, /) -> type[Family]:
+def compose(step: type, inner: type[Family] | None = None, /) -> type[Family]:
     """Return the family of a baseline alone, or of a generator applied to `inner`."""
     check_definition(step)
     if inner is None:

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from pmlindley.distributions import assembly
 from pmlindley.distributions.family import Family
-from pmlindley.distributions.lookup import resolve, resolve_generator
+from pmlindley.distributions.lookup import FamilyLike, resolve, resolve_generator
+from pmlindley.distributions.named_law import NamedLaw
 from pmlindley.distributions.properties.arguments import numbers
 from pmlindley.laws.steps import Generator, is_step
 
 
-def compose(*parts: Any) -> type[Family]:
+def compose(*parts: type[Generator] | type[NamedLaw] | FamilyLike) -> type[Family]:
     """Apply generators to a family, and get a family like any other.
 
     Parameters
@@ -30,6 +29,7 @@ def compose(*parts: Any) -> type[Family]:
 
     Examples
     --------
+    >>> import pmlindley as pml
     >>> pml.compose(pml.generators.MarshallOlkin, pml.Weibull).parameters
     ('p', 'alpha', 'beta')
     """
@@ -41,7 +41,7 @@ def compose(*parts: Any) -> type[Family]:
     return family
 
 
-def series(*families: Any) -> type[Family]:
+def series(*families: FamilyLike) -> type[Family]:
     """Return the family of the first failure among independent causes, whose hazards add.
 
     Parameters
@@ -53,11 +53,18 @@ def series(*families: Any) -> type[Family]:
     -------
     type of Family
         Where names clash, the first keeps the name and the next gets ``_2``, then ``_3``.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> both = pml.series(pml.Weibull, pml.Exponential)
+    >>> print(both.freeze(alpha=2, beta=10, lam=0.05).hazard([0, 5]).round(3))
+    [0.05 0.15]
     """
     return assembly.series(*map(resolve, families))
 
 
-def mixture(first: Any, second: Any) -> type[Family]:
+def mixture(first: FamilyLike, second: FamilyLike) -> type[Family]:
     """Return the family in which a share ``w`` of the units has one law, and the rest another.
 
     Parameters
@@ -73,6 +80,7 @@ def mixture(first: Any, second: Any) -> type[Family]:
 
     Examples
     --------
+    >>> import pmlindley as pml
     >>> pml.mixture(pml.Weibull, pml.LogNormal).parameters
     ('w', 'alpha', 'beta', 'mu', 'sigma')
     """
@@ -97,6 +105,12 @@ def spline(knots: ArrayLike, scale: str = "hazard") -> type[Family]:
     type of Family
         Its parameters are ``gamma0``, ``gamma1``, and one more for each inner knot. They must
         give a spline that increases everywhere. Its attribute ``knots`` has the knots.
+
+    Examples
+    --------
+    >>> import pmlindley as pml
+    >>> pml.spline([1, 5, 20]).parameters
+    ('gamma0', 'gamma1', 'gamma2')
     """
     if not isinstance(scale, str) or scale not in assembly.SPLINE_SCALES:
         raise ValueError(f"the scale of a spline is 'hazard' or 'odds', not {scale!r}")

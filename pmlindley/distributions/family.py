@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import copyreg
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pymc.distributions.continuous import PositiveContinuous
 from pymc.distributions.distribution import DistributionMeta
 from pymc.distributions.truncated import _truncated
+from pytensor.tensor import TensorLike
 
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_family import FrozenFamily
@@ -20,9 +21,12 @@ from pmlindley.distributions.random_variable import FamilyRV, random_variable
 from pmlindley.distributions.roles import roles_of
 from pmlindley.distributions.signatures import MODEL_OPTIONS, name_parameters, signature_of
 from pmlindley.distributions.truncated import truncate
+from pmlindley.hints import Flags
 from pmlindley.laws.domains import Domain
 from pmlindley.laws.law import Law
 from pmlindley.laws.splines import Spline
+from pmlindley.laws.stable import Tensor
+from pmlindley.native.kernel import Floats
 
 _SIZES = dict.fromkeys(("shape", "size"))
 _OPTIONS = {"__new__": {**_SIZES, **MODEL_OPTIONS}, "dist": _SIZES | {"rng": None}, "freeze": {}}
@@ -78,7 +82,7 @@ class Family(PositiveContinuous, metaclass=_FamilyType):
         return super().__new__(cls, name, *args, **kwargs)
 
     @classmethod
-    def dist(cls, *args: Any, **kwargs: Any) -> Any:
+    def dist(cls, *args: TensorLike, **kwargs: Any) -> Tensor:
         """Create an unnamed random variable, for `pm.logp`, `pm.draw` or `pm.Censored`.
 
         Parameters
@@ -142,7 +146,9 @@ def bind(family: type[Family], args: Sequence[Any], kwargs: Mapping[str, Any]) -
         raise ParameterError(f"{family.__name__}{signature}: {error}") from None
 
 
-def require_known(owner: str, known: Collection[str], names: Any, option: str = "") -> None:
+def require_known(
+    owner: str, known: Collection[str], names: Iterable[str], option: str = ""
+) -> None:
     """Refuse names that are not among `known`; `option` says where they were given."""
     if unknown := [repr(name) for name in names if name not in known]:
         raise ParameterError(
@@ -151,7 +157,7 @@ def require_known(owner: str, known: Collection[str], names: Any, option: str = 
         )
 
 
-def validated(family: type[Family], values: Mapping[str, Any]) -> dict[str, NDArray[np.float64]]:
+def validated(family: type[Family], values: Mapping[str, object]) -> dict[str, Floats]:
     """Copy some or all of a family's parameters into arrays, refusing invalid ones."""
     arrays = {}
     for name, value in values.items():
@@ -179,7 +185,7 @@ def validated(family: type[Family], values: Mapping[str, Any]) -> dict[str, NDAr
     return arrays
 
 
-def _require(family: type[Family], name: str, values: Any, valid: Any, domain: str) -> None:
+def _require(family: type[Family], name: str, values: Floats, valid: Flags, domain: str) -> None:
     if not np.all(valid):
         value = np.broadcast_to(values, np.shape(valid))[~valid].flat[0]
         raise ValueError(

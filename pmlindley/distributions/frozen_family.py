@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pytensor.tensor as pt
+from numpy.typing import ArrayLike
 
 from pmlindley.distributions.frozen import FrozenDistribution
 from pmlindley.distributions.frozen_line import OnRealLine
@@ -22,11 +23,12 @@ from pmlindley.laws.law import (
     with_shapes,
 )
 from pmlindley.laws.scales import Point
+from pmlindley.laws.stable import Tensor
 from pmlindley.native.building import building_quickly
 from pmlindley.native.kernel import Floats, Kernel, elementwise
 
 
-def _inputs(family: type[NamedLaw]) -> tuple[Any, dict[str, Any]]:
+def _inputs(family: type[NamedLaw]) -> tuple[Tensor, dict[str, Tensor]]:
     return pt.dvector(), {name: pt.dvector(name) for name in family.parameters}
 
 
@@ -48,7 +50,7 @@ def _reversed_kernel(family: type[NamedLaw], evaluate: Callable[..., Point]) -> 
 
 @cache
 @building_quickly()
-def _quantile_kernel(family: type[NamedLaw], invert: Callable[..., Any]) -> Kernel:
+def _quantile_kernel(family: type[NamedLaw], invert: Callable[..., Tensor]) -> Kernel:
     log_odds, values = _inputs(family)
     return Kernel([], [log_odds, *values.values()], [invert(family._law, log_odds, values)])
 
@@ -76,7 +78,7 @@ class FrozenFamily(FrozenDistribution):
 
     _evaluate, _invert = staticmethod(evaluate), staticmethod(log_quantile)
 
-    def __init__(self, family: type[NamedLaw], params: Mapping[str, Any]) -> None:
+    def __init__(self, family: type[NamedLaw], params: Mapping[str, ArrayLike]) -> None:
         self.family = family
         self.params = {
             name: np.asarray(params[name], dtype=float)[()] for name in family.parameters
@@ -87,13 +89,13 @@ class FrozenFamily(FrozenDistribution):
         return np.broadcast_shapes(*(value.shape for value in self.params.values()))
 
     @property
-    def _ceiling(self) -> Any:
+    def _ceiling(self) -> Floats | float:
         if self.family._law.is_proper:
             return np.inf
         return elementwise(_ceiling_kernel(self.family), *self.params.values())[0]
 
     @property
-    def _floor(self) -> Any:
+    def _floor(self) -> Floats | float:
         if not self.family._law.is_on_real_line:
             return -np.inf
         at = self._on_axis()._at(np.zeros(()))
@@ -114,11 +116,11 @@ class FrozenFamily(FrozenDistribution):
         return _FamilyOnLine(self._on_axis()) if self.family._law.is_on_real_line else self
 
     @property
-    def _lower_end(self) -> Any:
+    def _lower_end(self) -> Floats:
         if name := self.family._law.threshold:
             return self.params[name]
         kernel = _start_kernel(self.family)
-        return 0.0 if kernel is None else elementwise(kernel, *self.params.values())[0]
+        return np.zeros(()) if kernel is None else elementwise(kernel, *self.params.values())[0]
 
     def _at(self, log_x: Floats) -> LogValues:
         return LogValues(
@@ -139,7 +141,7 @@ class FrozenFamily(FrozenDistribution):
         )
         return hazard, total
 
-    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+    def _mapped(self, function: Callable[[Floats], Floats]) -> Self:
         return type(self)(self.family, {name: function(x) for name, x in self.params.items()})
 
     def __repr__(self) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import binom
 
 from pmlindley.distributions.frozen import HIGHEST_ORDER, FrozenDistribution
@@ -29,7 +29,7 @@ class _Side(Beyond, FrozenDistribution):
     """The distance from a point, given on which side of it the value lies."""
 
 
-def _weighted(share: Floats, value: Any) -> Any:
+def _weighted(share: Floats, value: Floats) -> Floats:
     return np.where(share == 0, 0.0, share * value)
 
 
@@ -44,14 +44,14 @@ class OnRealLine(FrozenDistribution):
         return self._exponential._shape
 
     @property
-    def _ceiling(self) -> Any:
+    def _ceiling(self) -> Floats | float:
         return self._exponential._ceiling
 
     @property
-    def _lower_end(self) -> Any:
+    def _lower_end(self) -> float:
         return -np.inf
 
-    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+    def _mapped(self, function: Callable[[Floats], Floats]) -> Self:
         return type(self)(self._exponential._mapped(function))
 
     @quietly
@@ -63,17 +63,17 @@ class OnRealLine(FrozenDistribution):
     def _log_quantile(self, log_odds: Floats) -> Floats:
         return np.log(np.maximum(self._exponential._log_quantile(log_odds), 0.0))
 
-    def _on_support(self, x: ArrayLike, field: str, below: float, above: Any) -> Any:
+    def _on_support(self, x: ArrayLike, field: str, below: float, above: Floats | float) -> Floats:
         x = np.asarray(x, dtype=float)
         result = getattr(self._exponential._at(np.where(np.isinf(x), 0.0, x)), field)
         return np.where(x == -np.inf, below, np.where(x == np.inf, above, result))[()]
 
-    def _quantile(self, log_odds: Floats) -> Any:
+    def _quantile(self, log_odds: Floats) -> Floats:
         finite = np.isfinite(log_odds)
         found = self._exponential._log_quantile(np.where(finite, log_odds, 0.0))
         return np.where(finite, found, log_odds)[()]
 
-    def _side(self, t: Any, side: int) -> FrozenDistribution:
+    def _side(self, t: Floats | float, side: int) -> FrozenDistribution:
         return _Side(self._exponential, np.where(np.isfinite(t), t, np.nan), side)
 
     def _after(self, t: Floats) -> FrozenDistribution:
@@ -86,19 +86,19 @@ class OnRealLine(FrozenDistribution):
         return self._exponential._log_landmark(np.array(log_odds))
 
     @quietly
-    def _about(self, t: Any, function: Callable[[FrozenDistribution, int], Any]) -> Any:
+    def _about(self, t: Floats | float, function: Callable[[FrozenDistribution, int], Any]) -> Any:
         """Average a function of the law on each side of t, and of that side's sign."""
         below, above = (function(self._side(t, side), side) for side in (-1, 1))
         return (_weighted(self.cdf(t), below) + _weighted(self.sf(t), above))[()]
 
-    def _moment_about(self, t: Any, order: Any) -> Any:
+    def _moment_about(self, t: Floats | float, order: Floats | float) -> Floats:
         return self._about(t, lambda law, side: float(side) ** order * law.moment(order))
 
-    def mean(self) -> Any:
+    def mean(self) -> Floats:
         """Return the mean."""
         return (middle := self._middle()) + self._moment_about(middle, 1)
 
-    def moment(self, order: ArrayLike) -> Any:
+    def moment(self, order: ArrayLike) -> Floats:
         """Return E[X^order] for a whole order."""
         return self._moment_about(0.0, whole_numbers("order", order, 0, HIGHEST_ORDER))
 
@@ -110,24 +110,24 @@ class OnRealLine(FrozenDistribution):
         log_sd = np.where(exists[2], np.log(central[2]) / 2, np.inf)
         return moments.Standardised(log_sd, central / central[2] ** (order / 2), exists)
 
-    def cumulant(self, order: ArrayLike) -> Any:
+    def cumulant(self, order: ArrayLike) -> Floats:
         """Return the cumulant of a whole order from 1."""
         return np.where(np.equal(order, 1), self.mean(), super().cumulant(order))[()]
 
     @quietly
-    def incomplete_moment(self, order: ArrayLike, t: ArrayLike) -> Any:
+    def incomplete_moment(self, order: ArrayLike, t: ArrayLike) -> Floats:
         """Return the integral of x^order times the density over (0, t]."""
         return _weighted(self.sf(0.0), self._side(0.0, 1).incomplete_moment(order, t))[()]
 
     @quietly
-    def conditional_moment(self, order: ArrayLike, t: ArrayLike) -> Any:
+    def conditional_moment(self, order: ArrayLike, t: ArrayLike) -> Floats:
         """Return E[X^order | X > t] for a whole order."""
         order, t = whole_numbers("order", order, 0, HIGHEST_ORDER), numbers("t", t)
         powers, after = range(int(order.max(initial=0)) + 1), self._side(t, 1)
         terms = (_weighted(binom(order, j), t ** (order - j) * after.moment(j)) for j in powers)
         return np.where(self.cdf(t) < 1e-20, self.moment(order), sum(terms))[()]
 
-    def mean_deviation(self, about: str = "mean") -> Any:
+    def mean_deviation(self, about: str = "mean") -> Floats:
         """Return the mean absolute deviation about the "mean" or the "median"."""
         if not isinstance(about, str) or about not in ("mean", "median"):
             raise ValueError(f"about must be 'mean' or 'median', not {about!r}")
@@ -136,43 +136,43 @@ class OnRealLine(FrozenDistribution):
         return np.where(centre == np.inf, np.inf, found)[()]
 
     @quietly
-    def mgf(self, t: ArrayLike) -> Any:
+    def mgf(self, t: ArrayLike) -> Floats:
         """Return the moment generating function E[exp(t X)], or inf where it diverges."""
         t, middle = numbers("t", t), self._middle()
         return np.exp(t * middle + np.log(self._about(middle, lambda law, side: law.mgf(side * t))))
 
     @quietly
-    def cf(self, t: ArrayLike) -> Any:
+    def cf(self, t: ArrayLike) -> NDArray[np.complex128]:
         """Return the characteristic function, E[exp(i t X)]."""
         t, middle = numbers("t", t), self._middle()
         return np.exp(1j * t * middle) * self._about(middle, lambda law, side: law.cf(side * t))
 
-    def mean_residual_life(self, t: ArrayLike) -> Any:
+    def mean_residual_life(self, t: ArrayLike) -> Floats:
         """Return E[X - t | X > t]."""
         t = numbers("t", t)
         return np.where(t == -np.inf, np.inf, self._side(t, 1).mean())[()]
 
-    def mean_inactivity_time(self, t: ArrayLike) -> Any:
+    def mean_inactivity_time(self, t: ArrayLike) -> Floats:
         """Return E[t - X | X <= t]."""
         t = numbers("t", t)
         return np.where(t == np.inf, np.inf, self._side(t, -1).mean())[()]
 
     @quietly
-    def restricted_mean(self, t: ArrayLike) -> Any:
+    def restricted_mean(self, t: ArrayLike) -> Floats:
         """Return E[min(X, t)]."""
         pivot = np.minimum(t := numbers("t", t), self._middle())
         below = _weighted(self.cdf(pivot), self.mean_inactivity_time(pivot))
         above = self.sf(pivot) * self._side(pivot, 1).restricted_mean(t - pivot)
         return np.where(t == -np.inf, t, pivot - below + above)[()]
 
-    def lorenz(self, p: ArrayLike) -> Any:
+    def lorenz(self, p: ArrayLike) -> Floats:
         """Refuse, since shares of a total need values that are not negative."""
         raise ValueError("the Lorenz and Bonferroni curves are not defined on the whole real line")
 
     bonferroni = lorenz
 
     @quietly
-    def renyi_entropy(self, order: ArrayLike) -> Any:
+    def renyi_entropy(self, order: ArrayLike) -> Floats:
         """Return Rényi's entropy in nats, for a positive order."""
         gap = 1 - numbers("order", order, finite=True, positive=True)
         below, above = (self._side(self._middle(), side).renyi_entropy(order) for side in (-1, 1))
@@ -182,20 +182,20 @@ class OnRealLine(FrozenDistribution):
     def _from_the_left(self) -> tuple[Floats, FrozenDistribution]:
         return (start := self._middle(_FAR_LEFT)), self._side(start, 1)
 
-    def mode(self) -> Any:
+    def mode(self) -> Floats:
         """Return the value at which the density is highest."""
         start, law = self._from_the_left()
         return start + law.mode()
 
-    def bowley_skewness(self) -> Any:
+    def bowley_skewness(self) -> Floats:
         """Return (Q3 - 2 Q2 + Q1) / (Q3 - Q1) of the quartiles."""
         return self._from_the_left()[1].bowley_skewness()
 
-    def moors_kurtosis(self) -> Any:
+    def moors_kurtosis(self) -> Floats:
         """Return (E7 - E5 + E3 - E1) / (E6 - E2) of the octiles."""
         return self._from_the_left()[1].moors_kurtosis()
 
-    def hazard_shape(self) -> Any:
+    def hazard_shape(self) -> HazardShape | NDArray[np.object_]:
         """Name the shape of the hazard, as `FrozenDistribution.hazard_shape` does."""
         start, law = self._from_the_left()
         shapes: Any = np.empty(law._shape, dtype=object)

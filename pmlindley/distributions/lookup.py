@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Callable, Iterable
-from typing import Any, NoReturn
+from typing import NoReturn, TypeAlias
 
 from pmlindley import generators
 from pmlindley.distributions.assembly import MAX_DEPTH, compose, mixture, series, spline
@@ -25,6 +25,8 @@ _COMBINATIONS = {"series": series, "mixture": mixture}
 _SPLINE = re.compile(r"(odds)?spline([0-9]{1,2})", re.IGNORECASE)
 _TOKEN = re.compile(r"\w[\w-]*|\S")
 
+#: What `resolve` takes: a family, a baseline, or a name.
+FamilyLike: TypeAlias = type[Family] | type[Baseline] | str
 #: Places a spline's knots in some data, given the number of inner ones.
 Knots = Callable[[int], tuple[float, ...]] | None
 
@@ -57,7 +59,7 @@ def _named(name: str, knots: Knots) -> type[Family]:
     raise ValueError(f"unknown family {name!r}; the nearest are {nearest(name, families)}")
 
 
-def resolve_generator(generator: Any) -> Any:
+def resolve_generator(generator: object) -> type:
     """Return the generator that a class or a name stands for."""
     if is_step(generator, Generator):
         return generator
@@ -115,7 +117,7 @@ class _Parser:
             self.fail(str(error), place)
 
 
-def resolve(family: Any, knots: Knots = None) -> type[Family]:
+def resolve(family: object, knots: Knots = None) -> type[Family]:
     """Return the class that `family` stands for."""
     if isinstance(family, type) and family is not Family and Family in family.__mro__:
         return family

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -40,18 +40,18 @@ class FamilyRV(SymbolicRandomVariable):
     name = "lifetime"
     family: type[NamedLaw]
 
-    def rv_op(self, *params: Any, size: Any = None, rng: Any = None) -> Tensor:
+    def rv_op(self, *params: pt.TensorLike, size: Any = None, rng: Any = None) -> Tensor:
         """Rebuild the variable, as PyMC does to resize it."""
         return random_variable(self.family, *params, size=size, rng=rng)
 
 
-def by_name(family: type[NamedLaw], params: Sequence[Any]) -> dict[str, Tensor]:
+def by_name(family: type[NamedLaw], params: Sequence[pt.TensorLike]) -> dict[str, Tensor]:
     """Name a family's parameters, given in its order."""
     return dict(zip(family.parameters, map(real, params), strict=True))
 
 
 def checked(
-    family: type[NamedLaw], result: Tensor, values: dict[str, Tensor], check: Any
+    family: type[NamedLaw], result: Tensor, values: dict[str, Tensor], check: Callable[..., Tensor]
 ) -> Tensor:
     """Guard `result` with one of PyMC's parameter checks."""
     rules = [f"{name} in {domain}" for name, domain in family._law.domains.items()]
@@ -60,14 +60,14 @@ def checked(
     return check(result, *conditions(family._law, values), msg=message)
 
 
-def quantile(family: type[NamedLaw], log_odds: Tensor, params: Sequence[Any]) -> Tensor:
+def quantile(family: type[NamedLaw], log_odds: Tensor, params: Sequence[pt.TensorLike]) -> Tensor:
     """Return the time at which the CDF has these finite log-odds."""
     values = by_name(family, params)
     times = from_axis(family._law, quantile_on_axis(family._law, log_odds, values))
     return checked(family, times, values, check_icdf_parameters)
 
 
-def lowest(family: type[NamedLaw], params: Sequence[Any]) -> Tensor:
+def lowest(family: type[NamedLaw], params: Sequence[pt.TensorLike]) -> Tensor:
     """Return the lower end of the support."""
     law = family._law
     start = law._log_start(with_shapes(law, by_name(family, params)))
@@ -79,21 +79,23 @@ def standard_logistic(rng: Any, size: Any) -> tuple[Any, Tensor]:
     return draw_with_next_rng(pt.random.logistic, real(0.0), real(1.0), size=size, rng=rng)
 
 
-def random_variable(family: type[NamedLaw], *params: Any, size: Any = None, rng: Any = None) -> Any:
+def random_variable(
+    family: type[NamedLaw], *params: pt.TensorLike, size: Any = None, rng: Any = None
+) -> Tensor:
     """Build a variable of `family`, with PyMC's conventions for `size` and `rng`."""
-    params = tuple(map(real, params))
+    tensors = tuple(map(real, params))
     rng, size = normalize_rng_param(rng), normalize_size_param(size)
     if rv_size_is_none(size):
-        size = implicit_size_from_params(*params, ndims_params=[0] * len(params))
+        size = implicit_size_from_params(*tensors, ndims_params=[0] * len(params))
     # Fresh inputs, since one variable may serve as two parameters.
-    inner = [x.type() for x in (rng, size, *params)]
+    inner = [x.type() for x in (rng, size, *tensors)]
     next_rng, log_odds = standard_logistic(inner[0], inner[1])
     draws = pt.specify_shape(quantile(family, log_odds, inner[2:]), static_shape(size))
     signature = f"[rng],[size]{',()' * len(params)}->[rng],()"
     op = FamilyRV(inputs=inner, outputs=[next_rng, draws], extended_signature=signature)
     op.family = family
     op._print_name = (family.__name__, f"\\operatorname{{{family.__name__}}}")
-    return op(rng, size, *params)
+    return op(rng, size, *tensors)
 
 
 def static_shape(size: Tensor) -> tuple[int | None, ...]:
@@ -134,22 +136,22 @@ def _log(op: FamilyRV, which: int, value: Tensor, inputs: Sequence[Tensor]) -> T
 
 
 @_logprob.register(FamilyRV)
-def _family_logp(op: FamilyRV, values: Sequence[Tensor], *inputs: Tensor, **_: Any) -> Tensor:
+def _family_logp(op: FamilyRV, values: Sequence[Tensor], *inputs: Tensor, **_: object) -> Tensor:
     return _log(op, 0, values[0], inputs)
 
 
 @_logcdf.register(FamilyRV)
-def _family_logcdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+def _family_logcdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: object) -> Tensor:
     return _log(op, 1, value, inputs)
 
 
 @_logccdf.register(FamilyRV)
-def _family_logccdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+def _family_logccdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: object) -> Tensor:
     return _log(op, 2, value, inputs)
 
 
 @_icdf.register(FamilyRV)
-def _family_icdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+def _family_icdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: object) -> Tensor:
     value = real(value)
     inside = (value > 0) & (value < 1)
     p = pt.switch(inside, value, 0.5)
@@ -161,7 +163,7 @@ def _family_icdf(op: FamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tens
 
 
 @_support_point.register(FamilyRV)
-def _family_median(op: FamilyRV, rv: Tensor, rng: Any, size: Tensor, *params: Tensor) -> Tensor:
+def _family_median(op: FamilyRV, rv: Tensor, rng: object, size: Tensor, *params: Tensor) -> Tensor:
     law = op.family._law
     return pt.full(size, from_axis(law, middle_on_axis(law, by_name(op.family, params))))
 
@@ -174,5 +176,7 @@ def _family_transform(op: FamilyRV, rv: Tensor) -> Any:
     return None if law.is_on_real_line else log
 
 
-def _support(family: type[NamedLaw], rng: Any, size: Any, *params: Tensor) -> tuple[Tensor, None]:
+def _support(
+    family: type[NamedLaw], rng: object, size: Tensor, *params: Tensor
+) -> tuple[Tensor, None]:
     return lowest(family, params), None

@@ -82,7 +82,13 @@ def _between(op: FamilyRV, share: Tensor, inputs: Sequence[Tensor]) -> Tensor:
     return pt.clip(quantile(op.family, log_odds, params), lower, upper)
 
 
-def truncate(op: FamilyRV, lower: Any, upper: Any, size: Any, *inputs: Tensor) -> Tensor:
+def truncate(
+    op: FamilyRV,
+    lower: pt.TensorLike | None,
+    upper: pt.TensorLike | None,
+    size: Any,
+    *inputs: Tensor,
+) -> Tensor:
     """Build the variable of `op` between two bounds, either of which may be None."""
     bounds = [real(-np.inf if lower is None else lower), real(np.inf if upper is None else upper)]
     if rv_size_is_none(normalize_size_param(size)):
@@ -112,7 +118,7 @@ def _checked(op: TruncatedFamilyRV, result: Tensor, inputs: Sequence[Tensor]) ->
 
 @_logprob.register(TruncatedFamilyRV)
 def _truncated_logp(
-    op: TruncatedFamilyRV, values: Sequence[Tensor], *inputs: Tensor, **_: Any
+    op: TruncatedFamilyRV, values: Sequence[Tensor], *inputs: Tensor, **_: object
 ) -> Tensor:
     (value,), (lower, upper) = values, inputs[-2:]
     log_mass = _log_mass(_end(op, lower, inputs), _end(op, upper, inputs))
@@ -131,17 +137,19 @@ def _log_tail(op: TruncatedFamilyRV, value: Tensor, inputs: Sequence[Tensor], si
 
 
 @_logcdf.register(TruncatedFamilyRV)
-def _truncated_logcdf(op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+def _truncated_logcdf(op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **_: object) -> Tensor:
     return _log_tail(op, value, inputs, 1)
 
 
 @_logccdf.register(TruncatedFamilyRV)
-def _truncated_logccdf(op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+def _truncated_logccdf(
+    op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **_: object
+) -> Tensor:
     return _log_tail(op, value, inputs, -1)
 
 
 @_icdf.register(TruncatedFamilyRV)
-def _truncated_icdf(op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **_: Any) -> Tensor:
+def _truncated_icdf(op: TruncatedFamilyRV, value: Tensor, *inputs: Tensor, **_: object) -> Tensor:
     value, upper = real(value), inputs[-1]
     inside = (value > 0) & (value < 1)
     p = pt.switch(inside, value, 0.5)
@@ -162,7 +170,7 @@ def _truncated_median(op: TruncatedFamilyRV, rv: Tensor, *inputs: Tensor) -> Ten
     return pt.full(inputs[1], _between(op.base_rv_op, share, inputs))
 
 
-def _bounds(op: TruncatedFamilyRV, *inputs: Tensor) -> tuple[Any, Any]:
+def _bounds(op: TruncatedFamilyRV, *inputs: Tensor) -> tuple[Tensor, Tensor | None]:
     lower, upper = inputs[-2:]
     lower = at_least(lower, lowest(op.base_rv_op.family, inputs[2:-2]))
     return lower, None if _is_always_open(upper, _bottom(op)) else upper

@@ -6,7 +6,7 @@ The numerics are in `incomplete_series`, which is imported, with Numba, only on 
 
 import hashlib
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -96,11 +96,18 @@ class IncompleteOp(ScalarOp):
         """Evaluate at one point."""
         return _series().c_function(self.name).ctypes(*inputs)
 
-    def c_support_code(self, **kwargs: Any) -> str:
+    def c_support_code(self, **kwargs: object) -> str:
         """Return C that asks for an entry point's address, which differs in every process."""
         return _C_LOOKUP
 
-    def c_code(self, node: Any, name: str, inputs: Any, outputs: Any, sub: Any) -> str:
+    def c_code(
+        self,
+        node: Apply,
+        name: str,
+        inputs: Sequence[str],
+        outputs: Sequence[str],
+        sub: Mapping[str, str],
+    ) -> str:
         """Call the entry point from C."""
         if config.openmp:  # its threads cannot call into Python for the address
             raise NotImplementedError
@@ -132,7 +139,7 @@ def _register_with_numba() -> None:
     from pytensor.link.numba.dispatch.basic import numba_njit, register_funcify_and_cache_key
 
     @register_funcify_and_cache_key(IncompleteOp)
-    def funcify(op: IncompleteOp, node: Apply | None = None, **kwargs: Any) -> tuple[Any, str]:
+    def funcify(op: IncompleteOp, node: Apply | None = None, **kwargs: object) -> tuple[Any, str]:
         # PyTensor caches machine code under this key, so it must change with the numerics.
         key = hashlib.sha256((op.name + inspect.getsource(_series())).encode()).hexdigest()
         return numba_njit(getattr(_series(), op.name)), key
@@ -143,7 +150,7 @@ def _refuse_jax() -> None:
     from pytensor.link.jax.dispatch import jax_funcify
 
     @jax_funcify.register(IncompleteOp)
-    def funcify(op: IncompleteOp, **kwargs: Any) -> None:
+    def funcify(op: IncompleteOp, **kwargs: object) -> None:
         raise NotImplementedError(
             f"pmlindley's incomplete {op.name.split('_')[0]} function has no JAX form; "
             'use nuts_sampler="nutpie" or "pymc", on the Numba or the C backend'

@@ -48,7 +48,9 @@ class Held(ScalarOp):
         """Return x."""
         return x
 
-    def c_code(self, node: Any, name: str, inputs: Any, outputs: Any, sub: Any) -> str:
+    def c_code(
+        self, node: Apply, name: str, inputs: Sequence[str], outputs: Sequence[str], sub: object
+    ) -> str:
         """Return x, in C."""
         return f"{outputs[0]} = {inputs[0]};"
 
@@ -56,7 +58,7 @@ class Held(ScalarOp):
         """Let PyTensor cache the C code."""
         return (1,)
 
-    def connection_pattern(self, node: Any) -> list[list[bool]]:
+    def connection_pattern(self, node: Apply) -> list[list[bool]]:
         """Declare the output independent of the input."""
         return [[False]]
 
@@ -108,11 +110,11 @@ def _register_with_jax() -> None:
     from pytensor.link.jax.dispatch import jax_funcify
 
     @jax_funcify.register(Held)
-    def held(op: Held, **kwargs: Any) -> Any:
+    def held(op: Held, **kwargs: object) -> Any:
         return jax.lax.stop_gradient
 
     @jax_funcify.register(_Loop)
-    def loop(op: _Loop, **kwargs: Any) -> Any:
+    def loop(op: _Loop, **kwargs: object) -> Any:
         body, size = jax_funcify(op.fgraph), len(op.fgraph.outputs) - 1
 
         def run(limit: Any, *inputs: Any) -> Any:

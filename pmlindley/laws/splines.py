@@ -11,24 +11,25 @@ from typing import Any, ClassVar
 
 import numpy as np
 import pytensor.tensor as pt
+from numpy.typing import NDArray
 
 from pmlindley.laws.domains import REAL, Domain
 from pmlindley.laws.law import Values
 from pmlindley.laws.scales import Point, Scale
-from pmlindley.laws.stable import Tensor, at_least, at_most, real
+from pmlindley.laws.stable import Numeric, Tensor, at_least, at_most, real
 from pmlindley.laws.steps import Baseline
 
 
-def _combined(matrix: Any, values: Sequence[Any]) -> list[Any]:
+def _combined(matrix: NDArray[np.floating], values: Sequence[Any]) -> list[Any]:
     """Multiply numbers or tensors by a matrix, elementwise."""
     return [sum(y * x for x, y in zip(row, values, strict=True) if x) for row in matrix]
 
 
-def _negative_part(x: Any) -> Any:
+def _negative_part(x: Numeric) -> Numeric:
     return x * (x < 0)
 
 
-def _least_end(start: Any, control: Any) -> Any:
+def _least_end(start: Numeric, control: Numeric) -> Numeric:
     """Return the value that a quadratic's end must exceed, for all of it to be positive."""
     return _negative_part(control) ** 2 / start
 
@@ -42,7 +43,7 @@ class Spline(Baseline):
     """
 
     level = "gamma0"
-    log_knots: ClassVar[Any]
+    log_knots: ClassVar[NDArray[np.float64]]
 
     @property
     def coefficients(self) -> list[str]:
@@ -60,11 +61,11 @@ class Spline(Baseline):
         return f"{', '.join(self.coefficients)} give a spline that increases"
 
     @property
-    def units(self) -> Any:
+    def units(self) -> NDArray[np.float64]:
         """Return how much of each coefficient changes the slope by about 1."""
         return 1 / np.abs(self._to_controls()).max(axis=0)
 
-    def _to_controls(self) -> Any:
+    def _to_controls(self) -> NDArray[np.float64]:
         """Return the matrix from the coefficients to each piece's control value."""
         knots = self.log_knots
         starts, ends, inner = knots[:-1, None], knots[1:, None], knots[1:-1]
@@ -72,7 +73,7 @@ class Spline(Baseline):
         own = np.maximum(starts - inner, 0) * (ends - inner)
         return np.c_[np.ones(len(starts)), 3 * (own - from_first)]
 
-    def _shares(self) -> Any:
+    def _shares(self) -> NDArray[np.float64]:
         """Return the weight of the later control value in the slope at each inner knot."""
         widths = np.diff(self.log_knots)
         return widths[:-1] / (widths[:-1] + widths[1:])
@@ -87,7 +88,7 @@ class Spline(Baseline):
             controls[-1],
         ], controls
 
-    def _least_last(self, start: Any, control: Any) -> Any:
+    def _least_last(self, start: Numeric, control: Numeric) -> Numeric:
         """Return what the final slope must exceed, given the piece before the last."""
         share = self._shares()[-1]
         return -_negative_part((control * (1 - share) - _least_end(start, control)) / share)
@@ -135,7 +136,7 @@ class Spline(Baseline):
         return [slope > 0 for slope in self.to_slopes(values)]
 
 
-def spline_baseline(name: str, log_knots: Any, scale: Scale) -> type[Spline]:
+def spline_baseline(name: str, log_knots: NDArray[np.float64], scale: Scale) -> type[Spline]:
     """Make the baseline with these knots, the outer two included."""
     parameters = {"gamma0": REAL} | {f"gamma{j}": Domain() for j in range(1, len(log_knots))}
     roles = dict.fromkeys(parameters, "spline coefficient") | {"gamma0": "spline intercept"}

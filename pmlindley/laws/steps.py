@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self, get_args
+from typing import Any, ClassVar, Self, TypeGuard, TypeVar, get_args
 
 import numpy as np
 import pytensor
@@ -24,6 +24,8 @@ from pmlindley.laws.rewriting import restated
 from pmlindley.laws.roots import solve
 from pmlindley.laws.scales import Point, Scale
 from pmlindley.laws.stable import Tensor, real
+
+_Kind = TypeVar("_Kind")
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,7 @@ class _Step:
             raise ValueError(f"{cls.__name__}.parameters must map each name to a Domain")
 
     def __init__(self, **bindings: str | float | Via) -> None:
-        self._bindings: dict[str, Any] = {}
+        self._bindings: dict[str, float | Via] = {}
         for argument, domain in self.parameters.items():
             bound = bindings.pop(argument, argument)
             self._bindings[argument] = Via(bound, domain) if isinstance(bound, str) else bound
@@ -70,7 +72,7 @@ class _Step:
 
     def _arguments(self, values: Values, without: str | None = None) -> dict[str, Tensor]:
         return {
-            key: bound.function(values[bound.name]) if key in self._free else real(bound)
+            key: bound.function(values[bound.name]) if isinstance(bound, Via) else real(bound)
             for key, bound in self._bindings.items()
             if key != without
         }
@@ -106,7 +108,7 @@ class _Step:
         name = type(self).__name__
         if runaway is None:
             listed = [
-                bound.text.format(bound.name) if key in self._free else f"{bound:g}"
+                bound.text.format(bound.name) if isinstance(bound, Via) else f"{bound:g}"
                 for key, bound in self._bindings.items()
             ]
             return f"{name}[{', '.join(listed)}]"
@@ -139,6 +141,21 @@ class Baseline(_Step, Law):
         The log of the derivative of `forward`. By default it comes from autodiff.
     inverse : method of value and the parameters, optional
         The log x at which `forward` has that value. By default it is found numerically.
+
+    Examples
+    --------
+    Rayleigh's law has the cumulative hazard (x / width)^2.
+
+    >>> import pytensor.tensor as pt
+    >>> import pmlindley as pml
+    >>> class Rayleigh(pml.Baseline):
+    ...     parameters = {"width": pml.Domain(0)}
+    ...     level, scale = "width", "log_cumulative_hazard"
+    ...
+    ...     def forward(self, log_x, width):
+    ...         return 2 * (log_x - pt.log(width))
+    >>> print(pml.compose(Rayleigh).freeze(width=3).sf(3).round(4))
+    0.3679
     """
 
     level: ClassVar[str | None] = None
@@ -222,6 +239,21 @@ class Generator(_Step):
         The log of the derivative of `forward`. By default it comes from autodiff.
     inverse : method of value and the parameters, optional
         The inverse of `forward`. By default it is found numerically.
+
+    Examples
+    --------
+    This one multiplies the odds of failure by c.
+
+    >>> import pytensor.tensor as pt
+    >>> import pmlindley as pml
+    >>> class Tilted(pml.Generator):
+    ...     parameters = {"c": pml.Domain(0)}
+    ...
+    ...     def forward(self, value, c):
+    ...         return value + pt.log(c)
+    >>> life = pml.compose(Tilted, pml.LogLogistic).freeze(c=3, alpha=10, beta=2)
+    >>> print(life.cdf(10).round(4))
+    0.75
     """
 
     def _apply_by_hooks(self, point: Point, **arguments: Tensor) -> Point:
@@ -295,6 +327,6 @@ def chain(*steps: Any) -> Law:
     return law
 
 
-def is_step(candidate: Any, kind: type) -> bool:
+def is_step(candidate: object, kind: type[_Kind]) -> TypeGuard[type[_Kind]]:
     """Tell whether `candidate` is a subclass of `kind`, and not `kind` itself."""
     return inspect.isclass(candidate) and issubclass(candidate, kind) and candidate is not kind

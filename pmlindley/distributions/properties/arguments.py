@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pmlindley.hints import Flags
 from pmlindley.native.kernel import Floats
 
 
-def require(name: str, values: Floats, valid: Any, expected: str) -> None:
+def require(name: str, values: Floats, valid: Flags, expected: str) -> None:
     """Refuse an argument unless all its values are valid."""
     if not np.all(valid):
         value = np.broadcast_to(values, np.shape(valid))[~valid].flat[0]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from copy import copy
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
@@ -62,7 +62,7 @@ class _Conditional(LogLaw):
         """Return t as the base takes it."""
         return np.log(self._t)
 
-    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+    def _mapped(self, function: Callable[[Floats], Floats]) -> Self:
         law = copy(self)
         law._base = self._base._mapped(function)
         law._t, law._hazard_at_t, law._spent = map(
@@ -102,7 +102,7 @@ class _Gap(_Conditional):
 
     @property
     @quietly
-    def _ceiling(self) -> Any:
+    def _ceiling(self) -> Floats | float:
         if self._side < 0 or not np.any((whole := self._base._ceiling) < np.inf):
             return np.inf
         return _log_odds(np.log(np.maximum(np.logaddexp(0.0, whole) - np.exp(self._spent), 1e-300)))
@@ -142,11 +142,11 @@ class TimeLeft(_Gap):
     _side = 1
 
     @property
-    def _lower_end(self) -> Any:
+    def _lower_end(self) -> Floats | float:
         return np.maximum(self._base._lower_end - self._t, 0.0)
 
     @property
-    def _upper_end(self) -> Any:
+    def _upper_end(self) -> Floats | float:
         return self._base._upper_end - self._t
 
     @quietly
@@ -165,7 +165,7 @@ class FailedBy(_Conditional):
     _side = -1
 
     @property
-    def _upper_end(self) -> Any:
+    def _upper_end(self) -> Floats | float:
         return self._t
 
     @quietly
@@ -187,7 +187,7 @@ class TimeSince(_Gap):
     _side = -1
 
     @property
-    def _upper_end(self) -> Any:
+    def _upper_end(self) -> Floats | float:
         return self._t
 
     @quietly

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import log_expit
 
 from pmlindley.distributions.properties.quadrature import quietly
+from pmlindley.hints import Flags
 from pmlindley.laws.law import HAZARD_SCALE
 from pmlindley.laws.scales import Point
 from pmlindley.laws.stable import Tensor
@@ -25,7 +27,7 @@ class LogValues(NamedTuple):
     hazard: Floats
     cumulative_hazard: Floats
 
-    def ended(self, beyond: Any) -> LogValues:
+    def ended(self, beyond: Flags) -> LogValues:
         """Overwrite the values `beyond` the end of a bounded support."""
         if not np.any(beyond):
             return self
@@ -56,31 +58,31 @@ class LogLaw(ABC):
         """Return the log time at which the CDF has these finite log-odds."""
 
     @abstractmethod
-    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+    def _mapped(self, function: Callable[[Floats], Floats]) -> Self:
         """Return the law with a function, such as an indexing, applied to each parameter."""
 
     @property
-    def _lower_end(self) -> Any:
+    def _lower_end(self) -> Floats | float:
         """Return the lower end of the support."""
         return 0.0
 
     @property
-    def _upper_end(self) -> Any:
+    def _upper_end(self) -> Floats | float:
         """Return the upper end of the support."""
         return np.inf
 
     @property
-    def _ceiling(self) -> Any:
+    def _ceiling(self) -> Floats | float:
         """Return the log-odds of failing at any time."""
         return np.inf
 
     @property
-    def _floor(self) -> Any:
+    def _floor(self) -> Floats | float:
         """Return the log-odds of failing at 0."""
         return -np.inf
 
     @quietly
-    def _log_landmark(self, log_odds: Any) -> Floats:
+    def _log_landmark(self, log_odds: ArrayLike) -> Floats:
         """Return the log quantiles of the units that fail between 0 and inf, which are finite."""
         log_odds, floor, ceiling = np.asarray(log_odds), self._floor, self._ceiling
         if not (np.any(ceiling < np.inf) or np.any(floor > -np.inf)):
@@ -104,13 +106,13 @@ class LogLaw(ABC):
             return at.hazard, at.cumulative_hazard
         return at.density - at.cdf, np.where(at.sf < -37, at.sf, np.log(-at.cdf))
 
-    def _log_limit(self, field: str, side: int) -> Any:
+    def _log_limit(self, field: str, side: int) -> Floats:
         """Return the limit of the log density or hazard as x goes to 0 (-1) or infinity (1)."""
         near, far = (getattr(self._at(np.array(u)), field) - u for u in (side * 2e3, side * 4e3))
         with np.errstate(invalid="ignore"):
             return np.where(np.abs(far - near) < 1e-8, near, np.where(far > near, np.inf, -np.inf))
 
 
-def describe(value: Any) -> str:
+def describe(value: Floats) -> str:
     """Spell a parameter for a repr."""
     return f"{value:.6g}" if value.ndim == 0 else f"<array {value.shape}>"

@@ -5,7 +5,7 @@ Integration by parts leaves positive integrands, with a step where the density h
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from scipy.special import binom
 from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.quadrature import log_integral, quietly, spread
 from pmlindley.distributions.properties.tails import log_improper_integral, power_growth
+from pmlindley.hints import Flags
 from pmlindley.native.kernel import Floats
 
 
@@ -54,9 +55,9 @@ def log_moment(
     law: LogLaw,
     order: ArrayLike,
     *,
-    log_shift: Any = -np.inf,
-    log_end: Any = np.inf,
-    where: Any = True,
+    log_shift: Floats | float = -np.inf,
+    log_end: Floats | float = np.inf,
+    where: Flags | bool = True,
 ) -> Floats:
     """Return log E[(shift + X)^order; X <= end], given at most one of a shift and an end."""
     order = np.asarray(order, dtype=float)
@@ -101,7 +102,7 @@ def _log_deviation(u: Floats, law: LogLaw, order: Floats, centre: Floats, side: 
     return np.log(order) + log_weight + np.where(side > 0, at.sf, at.cdf)
 
 
-def _log_deviations(law: LogLaw, order: Any, centre: Floats) -> Floats:
+def _log_deviations(law: LogLaw, order: Floats | float, centre: Floats) -> Floats:
     """Return log E[|X / c - 1|^order] below and above c = exp(centre), on the first axis."""
     law, order, centre = spread(law, order, centre)
     side = np.reshape([-1.0, 1.0], (2,) + (1,) * centre.ndim)
@@ -132,7 +133,7 @@ class Standardised(NamedTuple):
 
     log_sd: Floats
     moments: Floats
-    exists: Any
+    exists: Flags
 
 
 @quietly

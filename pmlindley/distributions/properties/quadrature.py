@@ -15,6 +15,7 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 from scipy.special import roots_jacobi
 
+from pmlindley.hints import Flags, Indices
 from pmlindley.native.kernel import Floats
 
 #: Infinities and NaN are ordinary values in log space.
@@ -43,7 +44,7 @@ _LADDER = 4.0 ** np.arange(40)
 _NEAR_BOUND = np.array([0.0, 3.0, 12.0, 40.0])
 
 
-def _is_law(arg: Any) -> bool:
+def _is_law(arg: object) -> bool:
     return hasattr(arg, "_mapped")
 
 
@@ -63,7 +64,9 @@ def spread(*args: Any) -> list[Any]:
     return [mapped(lambda array: np.broadcast_to(array, shape), arg) for arg in args]
 
 
-def by_rows(function: Callable[..., Any], *args: Any, where: Any = True, fill: Any = np.nan) -> Any:
+def by_rows(
+    function: Callable[..., Any], *args: Any, where: Flags | bool = True, fill: ArrayLike = np.nan
+) -> Any:
     """Broadcast arrays and laws, and call a function on columns of a bounded length.
 
     The function returns one value for each row. Rows outside `where` get `fill`.
@@ -91,7 +94,7 @@ def interpolate(log_values: Any) -> tuple[Floats, Any, Floats]:
     return top[:, 0], coefficients, np.abs(coefficients[:, -3:]).sum(axis=1)
 
 
-def refine(rule: Rule, edges: Floats, wanted: Any, *args: Any) -> Any:
+def refine(rule: Rule, edges: Floats, wanted: Flags | bool, *args: Any) -> Any:
     """Sum the `wanted` panels between each row's edges, halving them until they are accurate."""
     count = len(edges)
     row, column = np.nonzero(wanted & (edges[:, 1:] > edges[:, :-1]))
@@ -115,7 +118,7 @@ def refine(rule: Rule, edges: Floats, wanted: Any, *args: Any) -> Any:
     return _log_sums(value, row, count)
 
 
-def _log_sums(log_terms: Any, row: Any, count: int) -> Any:
+def _log_sums(log_terms: Any, row: Indices, count: int) -> Any:
     top, total = np.full(count, -np.inf), np.zeros(count, dtype=log_terms.dtype)
     np.maximum.at(top, row, log_terms.real)
     np.add.at(total, row, np.exp(log_terms - top[row]))
@@ -128,7 +131,7 @@ def _lobatto(integrand: LogIntegrand, low: Floats, high: Floats, *args: Any) -> 
     return scale + np.log(coefficients[:, 0]), scale + np.log(error)
 
 
-def _worth_integrating(edges: Floats, heights: Floats) -> Any:
+def _worth_integrating(edges: Floats, heights: Floats) -> Flags:
     """Tell which panels may matter, from the log integrand at their edges."""
     log_width = np.log(np.diff(edges))
     left, right = heights[:, :-1], heights[:, 1:]
@@ -168,8 +171,8 @@ def log_integral(
     *args: Any,
     lower: ArrayLike = -np.inf,
     upper: ArrayLike = np.inf,
-    where: Any = True,
-    fill: Any = np.nan,
+    where: Flags | bool = True,
+    fill: ArrayLike = np.nan,
 ) -> Any:
     """Return the log of the integral of ``exp(integrand(u, law, *args))`` over log time u.
 

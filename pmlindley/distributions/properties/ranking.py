@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pytensor.tensor as pt
@@ -43,22 +43,22 @@ class Ranked(LogLaw):
         return np.broadcast_shapes(self._base._shape, self._i.shape, self._n.shape)
 
     @property
-    def _lower_end(self) -> Any:
+    def _lower_end(self) -> Floats | float:
         return self._base._lower_end
 
     @property
-    def _upper_end(self) -> Any:
+    def _upper_end(self) -> Floats | float:
         return self._base._upper_end
 
     @property
-    def _ceiling(self) -> Any:
+    def _ceiling(self) -> Floats | float:
         if not np.any(lasts := (whole := self._base._ceiling) < np.inf):
             return np.inf
         value = np.log(np.logaddexp(0.0, np.where(lasts, whole, 0.0)))
         _, cdf, sf, *_ = elementwise(_values_kernel(), value, value, self._i, self._n - self._i + 1)
         return np.where(lasts, cdf - sf, np.inf)
 
-    def _mapped(self, function: Callable[[Any], Any]) -> Self:
+    def _mapped(self, function: Callable[[Floats], Floats]) -> Self:
         return type(self)(self._base._mapped(function), function(self._i), function(self._n))
 
     def _ranked(self, log_x: Floats, side: int) -> LogValues:

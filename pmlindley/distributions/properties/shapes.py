@@ -134,7 +134,7 @@ def _mode(law: LogLaw) -> float:
 
 
 @quietly
-def mode(law: LogLaw) -> Any:
+def mode(law: LogLaw) -> Floats:
     """Return the time at which each law's density is highest."""
     return _each(_mode, law, float)
 

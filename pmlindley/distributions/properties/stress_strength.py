@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy.special import log_expit
 
@@ -36,7 +34,7 @@ def _log_reliability(strength: FrozenDistribution, stress: FrozenDistribution) -
 
 
 @quietly
-def stress_strength(strength: FrozenDistribution, stress: FrozenDistribution) -> Any:
+def stress_strength(strength: FrozenDistribution, stress: FrozenDistribution) -> Floats:
     """Return the reliability P(strength > stress) of two independent variables.
 
     Parameters
@@ -52,8 +50,10 @@ def stress_strength(strength: FrozenDistribution, stress: FrozenDistribution) ->
 
     Examples
     --------
-    >>> round(pml.stress_strength(pml.Exponential.freeze(1), pml.Exponential.freeze(3)), 6)
-    np.float64(0.75)
+    >>> import pmlindley as pml
+    >>> strength, stress = pml.Exponential.freeze(lam=1), pml.Exponential.freeze(lam=3)
+    >>> print(pml.stress_strength(strength, stress).round(6))
+    0.75
     """
     for name, law in (("strength", strength), ("stress", stress)):
         if not isinstance(law, FrozenDistribution):

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from pmlindley.distributions.properties.log_law import LogLaw
 from pmlindley.distributions.properties.quadrature import LogIntegrand, by_rows, log_integral
+from pmlindley.hints import Flags
 from pmlindley.native.kernel import Floats
 
 #: How a weight's growth compares with a tail's decay. `CUT_SHORT` is slower, in a tail that the
@@ -68,7 +69,7 @@ def _against_exponential(law: LogLaw, t: Floats) -> Floats:
     return _compare(np.log(t), law._at(log_x).hazard - log_x, 1e-13 + 4e-15 * np.abs(log_x))
 
 
-def power_growth(law: LogLaw, order: Floats, where: Any = True) -> Floats:
+def power_growth(law: LogLaw, order: Floats, where: Flags | bool = True) -> Floats:
     """Compare x^order with the tail in which it grows."""
     grows = where & ((order < 0) | ((order > 0) & (law._upper_end == np.inf)))
     lasts = grows & (order > 0) & (law._ceiling < np.inf)
@@ -141,7 +142,7 @@ def log_improper_integral(
     side: Floats,
     lower: ArrayLike = -np.inf,
     upper: ArrayLike = np.inf,
-    where: Any = True,
+    where: Flags | bool = True,
 ) -> Floats:
     """Return `log_integral`, or inf where the `growth` on the given side makes it diverge."""
     slower, unbounded = where & (growth == SLOWER), np.where(growth == FASTER, np.inf, np.nan)
