@@ -8,7 +8,7 @@ PIP_OPTIONS ?=
 .PHONY: run test test-fallback lint docs notebooks figure benchmark
 
 run: $(VENV)/with-core
-	$(BIN)/pmlindley compare $(DATA)
+	$(BIN)/pmlindley compare $(DATA) --seed 1
 
 test: $(VENV)/with-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile
@@ -32,6 +32,7 @@ notebooks: $(VENV)/with-notebooks
 
 figure: $(VENV)/with-core
 	$(BIN)/python docs/figure.py
+	$(BIN)/python docs/readme_table.py
 
 benchmark: $(VENV)/with-peers
 	$(BIN)/python benchmarks/peers.py

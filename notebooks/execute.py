@@ -1,8 +1,6 @@
-"""Re-executes every notebook in place.
+"""Executes the tutorials, and stores their outputs for the manual to show."""
 
-With --check it runs them shortened, and saves nothing.
-"""
-
+import argparse
 import os
 import sys
 import time
@@ -11,19 +9,65 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+FOLDER = Path(__file__).parent
+# Python's own format would store the path of a file on this machine with each warning.
+PLAIN_WARNINGS = (
+    "import warnings; "
+    "warnings.formatwarning = lambda text, kind, *_: f'{kind.__name__}: {text}\\n'"
+)
+# What --check replaces, to run every cell on less work. The tutorials themselves know nothing of it.
+SHORTCUTS = {
+    "1_first_comparison": {"compare(fibres,": 'compare(fibres, "WMOPowerLindley,Weibull,LogNormal",'},
+    "2_field_data": {'"Gamma", "LogNormal", "LogLogistic", "GeneralizedGamma"': '"LogLogistic"'},
+    "3_trial_with_cure": {
+        '"Weibull", "LogNormal", "LogLogistic"': '"Weibull", "LogLogistic"',
+        "seed=1,": "seed=1, draws=100, tune=200, chains=2,",
+    },
+    "4_your_own_model": {
+        'pml.sample(arrhenius(pml.LogNormal, "sigma", 0.5), seed=1, progressbar=False)': "posterior"
+    },
+    "5_a_new_family": {
+        '"LogNormal", "LogLogistic", "GeneralizedGamma", "OLLLWeibull"': '"LogLogistic"',
+        "replicates=200": "replicates=4",
+    },
+}
 
-def main(check):
-    if check:
-        os.environ["PMLINDLEY_SHORT_NOTEBOOKS"] = "1"
+
+def shorten(notebook, shortcuts):
+    for full, short in shortcuts.items():
+        cells = [x for x in notebook.cells if x.cell_type == "code" and full in x.source]
+        if len(cells) != 1:
+            raise ValueError(f"SHORTCUTS expects {full!r} in one cell, but it is in {len(cells)}.")
+        cells[0].source = cells[0].source.replace(full, short)
+
+
+def execute(notebook):
+    NotebookClient(
+        notebook,
+        timeout=900,
+        record_timing=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": FOLDER}},
+        extra_arguments=[f"--IPKernelApp.code_to_run={PLAIN_WARNINGS}"],
+    ).execute()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*", type=Path, help="by default, all of them")
+    parser.add_argument("--check", action="store_true", help="shorten them, and store nothing")
+    options = parser.parse_args()
     # The kernel is started as `python`, which must be this environment's.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for path in sorted(Path(__file__).parent.glob("*.ipynb")):
+    for path in options.notebooks or sorted(FOLDER.glob("*.ipynb")):
         start, notebook = time.monotonic(), nbformat.read(path, as_version=4)
-        NotebookClient(notebook, timeout=900, record_timing=False).execute()
-        if not check:
+        if options.check:
+            shorten(notebook, SHORTCUTS.get(path.stem, {}))
+        execute(notebook)
+        if not options.check:
             nbformat.write(notebook, path)
         print(f"{path.name}: {time.monotonic() - start:.0f} s", flush=True)
 
 
 if __name__ == "__main__":
-    main("--check" in sys.argv[1:])
+    main()
