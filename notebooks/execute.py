@@ -33,12 +33,18 @@ SHORTCUTS = {
 }
 
 
-def shorten(notebook, shortcuts):
-    for full, short in shortcuts.items():
-        cells = [x for x in notebook.cells if x.cell_type == "code" and full in x.source]
-        if len(cells) != 1:
-            raise ValueError(f"SHORTCUTS expects {full!r} in one cell, but it is in {len(cells)}.")
-        cells[0].source = cells[0].source.replace(full, short)
+def shortened(paths):
+    """Join the tutorials into one, so that PyMC is imported and each family compiled only once."""
+    joined = nbformat.v4.new_notebook()
+    for path in paths:
+        code = [x for x in nbformat.read(path, as_version=4).cells if x.cell_type == "code"]
+        for full, short in SHORTCUTS.get(path.stem, {}).items():
+            cells = [x for x in code if full in x.source]
+            if len(cells) != 1:
+                raise ValueError(f"SHORTCUTS expects {full!r} in one cell of {path.name}.")
+            cells[0].source = cells[0].source.replace(full, short)
+        joined.cells += [nbformat.v4.new_code_cell("%reset -f"), *code]
+    return joined
 
 
 def execute(notebook):
@@ -59,13 +65,15 @@ def main():
     options = parser.parse_args()
     # The kernel is started as `python`, which must be this environment's.
     os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for path in options.notebooks or sorted(FOLDER.glob("*.ipynb")):
+    paths = options.notebooks or sorted(FOLDER.glob("*.ipynb"))
+    if options.check:
+        execute(shortened(paths))
+        print("The shortened tutorials ran.")
+        return
+    for path in paths:
         start, notebook = time.monotonic(), nbformat.read(path, as_version=4)
-        if options.check:
-            shorten(notebook, SHORTCUTS.get(path.stem, {}))
         execute(notebook)
-        if not options.check:
-            nbformat.write(notebook, path)
+        nbformat.write(notebook, path)
         print(f"{path.name}: {time.monotonic() - start:.0f} s", flush=True)
 
 
