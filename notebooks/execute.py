@@ -12,12 +12,13 @@ from nbclient import NotebookClient
 FOLDER = Path(__file__).parent
 # Python's own format would store the path of a file on this machine with each warning.
 PLAIN_WARNINGS = (
-    "import warnings; "
-    "warnings.formatwarning = lambda text, kind, *_: f'{kind.__name__}: {text}\\n'"
+    "import warnings; warnings.formatwarning = lambda text, kind, *_: f'{kind.__name__}: {text}\\n'"
 )
-# What --check replaces, to run every cell on less work. The tutorials themselves know nothing of it.
+# What --check replaces, to run every cell on less work. The tutorials know nothing of it.
 SHORTCUTS = {
-    "1_first_comparison": {"compare(fibres,": 'compare(fibres, "WMOPowerLindley,Weibull,LogNormal",'},
+    "1_first_comparison": {
+        "compare(fibres,": 'compare(fibres, "WMOPowerLindley,Weibull,LogNormal",'
+    },
     "2_field_data": {'"Gamma", "LogNormal", "LogLogistic", "GeneralizedGamma"': '"LogLogistic"'},
     "3_trial_with_cure": {
         '"Weibull", "LogNormal", "LogLogistic"': '"Weibull", "LogLogistic"',

@@ -1,4 +1,4 @@
-"""Writes pumps.csv, the simulated fleet of the second tutorial, as a spreadsheet would export it."""
+"""Writes pumps.csv, the second tutorial's simulated fleet, as a spreadsheet would export it."""
 
 from datetime import date, timedelta
 from pathlib import Path
