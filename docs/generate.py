@@ -44,20 +44,42 @@ def _heading(text: str, rule: str) -> str:
     return f"{text}\n{rule * len(text)}\n\n"
 
 
-def _draw(family: type[pml.Family], path: Path) -> None:
-    """Plot the density and the hazard, varying the first shape that is not jointly constrained."""
-    law, point = family._law, ordinary_point(family, {})
+def _examples(family: type[pml.Family]) -> tuple[dict[str, float], str, np.ndarray]:
+    """Give round parameters to hold, and the one to vary, with its values: a shape if possible."""
+    law = family._law
+    # Rounding up avoids 1, at which many a family is a simpler one.
+    held = {
+        name: round(x, 1) if abs(x) < 1 else np.ceil(2 * x) / 2
+        for name, x in ordinary_point(family, {}).items()
+    }
     tied = {name for each in law.reparameterised for name in (each.name, each.other)}
-    shapes = [name for name in family.parameters if name not in (*law.scale_parameters, *tied)]
-    if shapes:
-        domain = family.domains[shapes[0]]
-        point[shapes[0]] = domain._constrain(np.array([-0.7, 0.3, 1.3]))
-    frozen = family.freeze(**{name: np.round(value, 2) for name, value in point.items()})
-    figure = Figure(figsize=(8, 2.8))
-    figure.subplots_adjust(0.08, 0.17, 0.98, 0.9, wspace=0.25)
+    free = [name for name in family.parameters if name not in tied] or list(family.parameters)
+    varied = min(free, key=lambda name: name in law.scale_parameters)
+    if varied in tied:  # its domain depends on another parameter
+        return held, varied, abs(held.pop(varied)) * np.array([1, 1.5, 3])
+    del held[varied]
+    return held, varied, family.domains[varied]._constrain(np.log([0.8, 1.5, 3])).round(1)
+
+
+def _draw(family: type[pml.Family], path: Path) -> None:
+    """Plot the density and the hazard over the bulk of three of the family's laws."""
+    held, varied, values = _examples(family)
+    laws = family.freeze(**held, **{varied: values})
+    reached = laws.cdf(np.inf)
+    low, middle, high = (laws.ppf(share * reached) for share in (0.01, 0.5, 0.98))
+    if low.min() < 0:
+        times = np.linspace(low.min(), high.max(), 300)
+    else:
+        times = np.linspace(0, min(np.median(high), 4 * middle.max()), 301)[1:]
+    figure = Figure(figsize=(8, 2.9))
+    figure.subplots_adjust(0.08, 0.16, 0.98, 0.8, wspace=0.25)
     for ax, kind in zip(figure.subplots(1, 2), ("pdf", "hazard"), strict=True):
-        frozen.plot(kind, ax=ax)
-    figure.savefig(path, dpi=80)
+        laws.plot(kind, ax=ax, at=times).set_title("")
+        ax.get_legend().remove()
+    title = ", ".join(f"{name} = {x:g}" for name, x in held.items())
+    labels = [f"{varied} = {x:g}" for x in values]
+    figure.legend(ax.lines, labels, title=title, loc="upper center", ncols=3, frameon=False)
+    figure.savefig(path, dpi=100)
 
 
 def _catalogue(folder: Path) -> str:
@@ -135,3 +157,5 @@ def write_pages(folder: Path) -> None:
     for notebook in NOTEBOOKS.glob("*.ipynb"):
         text = notebook.read_text("utf-8").replace("](../docs/", "](../")
         (folder / notebook.name).write_text(text, encoding="utf-8")
+    for table in NOTEBOOKS.glob("*.csv"):  # for the tutorials to offer as downloads
+        shutil.copy(table, folder)
