@@ -6,8 +6,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import pmlindley as pml
-from pmlindley.estimation.objectives.summands import summands_of
-from pmlindley.model.specification import specify
+from pmlindley.estimation.objectives import summands
 
 UNITS = 3000
 
@@ -18,21 +17,8 @@ def trial():
     arm = rng.choice(3, UNITS, p=[0.6, 0.39, 0.01])
     cured = rng.random(UNITS) < np.array([0.2, 0.5, 0.4])[arm]
     life, end = np.where(cured, np.inf, 2 * rng.weibull(1.5, UNITS)), rng.uniform(0, 12, UNITS)
-    covariates = pd.DataFrame({"arm": np.array(list("abc"))[arm], "age": rng.normal(size=UNITS)})
+    covariates = pd.DataFrame({"arm": np.array(list("abc"))[arm]})
     return pml.Lifetimes(np.minimum(life, end), life <= end, covariates=covariates), arm
-
-
-def thinned(data, formula):
-    return summands_of(specify("Weibull", data, formula).records(data), "mle").thinned()
-
-
-def test_each_arm_keeps_its_failures_and_its_survivors(trial):
-    data, arm = trial
-    few = thinned(data, "arm")
-    own_arm = (few.matrix > 0) @ [1, 2]
-    kept = pd.Series(few.columns["weight"]).groupby([own_arm, few.columns["kind"]]).sum()
-    assert kept.tolist() == pd.crosstab(arm, data.is_right).stack().tolist()
-    assert len(few) < len(thinned(data, "arm + age")) < UNITS
 
 
 def test_the_fit_is_that_of_every_row(trial):
@@ -45,3 +31,15 @@ def test_the_fit_is_that_of_every_row(trial):
 
     fit = pml.fit(data, "Cure(Weibull)", formula="cure ~ arm")
     assert fit.loglik == pytest.approx(-optimize.minimize(loss, np.zeros(5)).fun, abs=1e-5)
+
+
+def test_a_trial_of_many_arms_keeps_the_optimum_that_every_row_gives(monkeypatch):
+    """On 256 rows in all, some 30 an arm, the search misses it by 21."""
+    rng = np.random.default_rng(4)
+    rng.choice(3, size=2)
+    arm = rng.integers(8, size=1500)
+    life, end = 10 * rng.weibull(1.5, 1500) * np.exp(0.15 * arm), rng.uniform(0, 50, 1500)
+    data = pml.Lifetimes(np.minimum(life, end), life <= end, covariates={"arm": arm})
+    found = pml.fit(data, "WMOPowerLindley", formula="C(arm)").loglik
+    monkeypatch.setattr(summands.Summands, "thinned", lambda self: self)
+    assert found > pml.fit(data, "WMOPowerLindley", formula="C(arm)").loglik - 1e-3

@@ -31,8 +31,6 @@ DISTANCE_COLUMNS = ("log_time", "w", "p", "a", "b", "c", "d", "weight")
 
 _MAX_RANKED_UNITS = 10_000_000
 _ROWS_WHEN_THINNED = 256
-# A design with so few distinct rows, as a trial's arms have, is thinned within each of them.
-_FEW_CELLS = 8
 
 
 @dataclass(frozen=True)
@@ -50,25 +48,13 @@ class Summands:
     def __len__(self) -> int:
         return len(self.columns["weight"])
 
-    def _cells(self) -> Any:
-        """Number the design's distinct rows, or return None if there are many."""
-        if self.matrix is None:
-            return np.zeros(len(self), dtype=int)
-        mixed = self.matrix @ np.exp(np.linspace(0, 1, self.matrix.shape[1]))
-        distinct, cells = np.unique(mixed, return_inverse=True)
-        return cells if len(distinct) <= _FEW_CELLS else None
-
     def thinned(self) -> Summands:
         """Stand a few hundred weighted rows in for a large sample, keeping its extremes."""
-        budget = _ROWS_WHEN_THINNED
-        cells = self._cells() if len(self) > 2 * budget else 0
-        if cells is None and self.matrix is not None:
-            # A bin's row then stands for other covariates too, which takes more bins.
-            budget, cells = budget * (1 + self.matrix.shape[1]), 0
+        budget = _ROWS_WHEN_THINNED * (1 if self.matrix is None else 1 + self.matrix.shape[1])
         if len(self) <= 2 * budget:
             return self
         weights = self.columns["weight"]
-        kind = cells + _FEW_CELLS * (self.columns["kind"] + 4 * self.columns.get("cause", 0))
+        kind = self.columns["kind"] + 4 * self.columns.get("cause", 0)
         order = np.argsort(kind, kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(kind[order])) + 1)
         rows, totals = [], []
