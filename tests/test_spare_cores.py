@@ -1,5 +1,6 @@
 """A command's helper processes change no result, and cost nothing but their own work if lost."""
 
+import gc
 import json
 import os
 import subprocess
@@ -11,7 +12,7 @@ from functools import partial
 import psutil
 import pytest
 
-from pmlindley.cli import spare_cores
+from pmlindley.cli import main, spare_cores
 from pmlindley.workers import run_tasks
 
 HERE = os.getpid()
@@ -66,3 +67,18 @@ def test_the_command_gives_the_same_numbers_with_its_spare_cores():
     )
     assert shared == alone
     assert all(model["elpd_loo"] < 0 for model in shared["models"])
+
+
+def test_helpers_import_nothing_from_the_current_folder(tmp_path):
+    (tmp_path / "random.py").write_text("open('imported', 'w').close()")
+    # -P gives the search path of the installed command.
+    command = [sys.executable, "-P", "-m", "pmlindley", "compare", "kevlar49", "--no-bayes"]
+    command += ["--families", "Weibull,Gamma"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    assert not (tmp_path / "imported").exists()
+
+
+def test_a_program_that_calls_the_command_keeps_its_garbage_collector():
+    before = gc.get_threshold(), gc.get_freeze_count()
+    main(["compare", "kevlar49", "--no-bayes", "--families", "Weibull"], standalone_mode=False)
+    assert (gc.get_threshold(), gc.get_freeze_count()) == before

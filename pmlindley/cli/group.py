@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 import warnings
 from typing import Any, NoReturn
@@ -74,6 +75,10 @@ class _Commands(click.Group):
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         """Run as a process of its own, which may set its streams and signals."""
+        if not kwargs.get("standalone_mode", True):  # the caller's program goes on afterwards
+            return self.main(*args, **kwargs)
+        # Workers start by `python -m`, which would import a user's random.py from this folder.
+        os.environ["PYTHONSAFEPATH"] = "1"
         interruption.install()
         garbage.collect_rarely()
         for stream in (sys.stdout, sys.stderr):
