@@ -155,6 +155,11 @@ def sample(
     beta       1.6     1.6
     """
     options = dict(sample_kwargs)
+    if misplaced := sorted(options.keys() & {"fixed", "bounds"}):
+        raise TypeError(
+            f"{misplaced[0]} is an argument of fit. A posterior holds or confines a parameter by "
+            'its prior, as in priors={"alpha": 2.0}'
+        )
     if seed is not None and "random_seed" in options:
         raise ValueError("give seed or random_seed, not both")
     seed = whole_seed(options.pop("random_seed", seed))

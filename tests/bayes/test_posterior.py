@@ -224,3 +224,8 @@ def test_parameters_from_median(family, shapes):
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         pml.sample(GLASS, "Weibull", **options)
+
+
+def test_a_fixed_parameter_is_sent_to_the_priors():
+    with pytest.raises(TypeError, match=r"fixed is an argument of fit.*priors="):
+        pml.sample(GLASS, "Weibull", fixed={"alpha": 2})
