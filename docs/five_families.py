@@ -77,7 +77,7 @@ def _parameters_figure(name: str) -> Figure:
 
 
 def _turning_figure() -> Figure:
-    figure = Figure(figsize=(8, 5), layout="constrained")
+    figure = Figure(figsize=(8, 5.6), layout="constrained")
     for ax, (name, shapes) in zip(figure.subplots(2, 3).flat, _TURNING, strict=True):
         hazard = _with_median_one(name, shapes).hazard(_TIMES)
         ax.plot(_TIMES, hazard, color=COLOURS[0])
