@@ -16,6 +16,8 @@ PACKAGE = Path(pml.__file__).parent
 # In numpydoc's sections, a line at the margin names one argument or several.
 SECTION = re.compile(r"^(?:Other )?Parameters\n-+\n(.*?)(?=^\w[\w ]*\n-+$|\Z)", re.S | re.M)
 ENTRY = re.compile(r"^([*\w][*\w,\s]*?)(?: :|$)", re.M)
+# The library calls these, and `Generator` documents them for those who write their own.
+HOOKS = ("forward", "log_slope")
 
 
 def examples():
@@ -48,7 +50,7 @@ def public_methods():
                 method = getattr(owner, name, None)
                 refuses = getattr(method, "__annotations__", {}).get("return") == "NoReturn"
                 is_method = inspect.isroutine(method) and callable(method)
-                if is_method and not name.startswith("_") and not refuses:
+                if is_method and not name.startswith("_") and not refuses and name not in HOOKS:
                     yield f"{owner.__name__}.{name}", method
 
 

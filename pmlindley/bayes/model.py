@@ -115,7 +115,7 @@ class PriorModel:
         structure, sources = model.structure, median_names(model, priors)
         sources |= {each.name: each.shape for each in law.reparameterised}
         splines, units = free_splines(law, priors), dict[str, float]()
-        for spline in law.parts(Spline):
+        for spline in law._parts(Spline):
             if spline in splines:
                 sources |= zip(spline.coefficients, spline.slope_names, strict=True)
             else:

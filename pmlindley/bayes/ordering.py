@@ -59,8 +59,8 @@ def component_order(
     chain crosses to, so they keep the MLE's order. A parameter with a prior `given` is left alone.
     """
     law, order = model.baseline._law, {}
-    alike = exchangeable(model, {*given} - {x.weight for x in law.parts(Mixture)})
-    for mixture in law.parts(Mixture):
+    alike = exchangeable(model, {*given} - {x.weight for x in law._parts(Mixture)})
+    for mixture in law._parts(Mixture):
         first, second = (_leading(x, law) for x in mixture.inputs)
         if first is None or second is None or first in given or second in given:
             continue

@@ -35,7 +35,7 @@ def _first(fits: Fits) -> Fit:
 
 def structure_of(fit: Fit) -> dict[str, Any]:
     """Return the ``causes`` and the ``knots`` of a JSON result, for a fit that has any."""
-    knots = [np.exp(x.log_knots).tolist() for x in fit.family._law.parts(Spline)]
+    knots = [np.exp(x.log_knots).tolist() for x in fit.family._law._parts(Spline)]
     causes = cause_rows(fit._model, fit.data, fit._values[None])
     found = {"causes": causes, "knots": knots[0] if len(knots) == 1 else knots}
     return {name: value for name, value in found.items() if value}

@@ -177,7 +177,7 @@ def validated(family: type[Family], values: Mapping[str, object]) -> dict[str, F
             with np.errstate(divide="ignore"):
                 shape = link.to_shape(arrays[link.name], arrays[link.other])
             _require(family, link.name, arrays[link.name], shape > 0, str(link))
-    for spline in family._law.parts(Spline):
+    for spline in family._law._parts(Spline):
         if arrays.keys() >= set(spline.coefficients):
             with np.errstate(all="ignore"):
                 if not all((slope > 0).all() for slope in spline.to_slopes(arrays)):

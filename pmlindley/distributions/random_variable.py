@@ -55,7 +55,7 @@ def checked(
 ) -> Tensor:
     """Guard `result` with one of PyMC's parameter checks."""
     rules = [f"{name} in {domain}" for name, domain in family._law.domains.items()]
-    rules += [spline.constraint for spline in family._law.parts(Spline)]
+    rules += [spline.constraint for spline in family._law._parts(Spline)]
     message = ", ".join(rules + [str(link) for link in family._law.reparameterised])
     return check(result, *conditions(family._law, values), msg=message)
 
@@ -171,7 +171,7 @@ def _family_median(op: FamilyRV, rv: Tensor, rng: object, size: Tensor, *params:
 @_default_transform.register(FamilyRV)
 def _family_transform(op: FamilyRV, rv: Tensor) -> Any:
     law = op.family._law
-    if any(part.threshold for part in law.parts(Law)):  # type: ignore[type-abstract]
+    if any(part.threshold for part in law._parts(Law)):  # type: ignore[type-abstract]
         return Interval(bounds_fn=partial(_support, op.family))
     return None if law.is_on_real_line else log
 

@@ -172,5 +172,5 @@ def require_nested(null: Fit, alternative: Fit) -> bool:
         if not all(_means_the_same(name, elsewhere, twin) for name in names):
             raise ValueError(lacking)
     # Only a law that spans the knots determines a spline's coefficients.
-    copy = near if any(alternative.family._law.parts(Spline)) else copy
+    copy = near if any(alternative.family._law._parts(Spline)) else copy
     return copy.status != "converged" or _free_deviations(alternative) > _free_deviations(null)

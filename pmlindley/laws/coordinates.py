@@ -11,7 +11,7 @@ from pmlindley.laws.stable import Operand, Tensor, real
 
 def free_splines(law: Law, direct: Collection[str]) -> list[Spline]:
     """List the splines that are described by slopes, since no coefficient is in `direct`."""
-    return [x for x in law.parts(Spline) if not any(name in direct for name in x.coefficients)]
+    return [x for x in law._parts(Spline) if not any(name in direct for name in x.coefficients)]
 
 
 def complete(

@@ -117,12 +117,12 @@ class Law(ABC):
         """Return where the law's input is evaluated."""
         return log_x
 
-    def parts(self, kind: type[_Part]) -> Iterator[_Part]:
+    def _parts(self, kind: type[_Part]) -> Iterator[_Part]:
         """List the laws of one kind within this one, itself included."""
         if isinstance(self, kind):
             yield self
         for law in self.inputs:
-            yield from law.parts(kind)
+            yield from law._parts(kind)
 
     def _ceiling(self, values: Values) -> Tensor:
         """Return the log-odds of failing at any time."""
@@ -256,7 +256,7 @@ def conditions(law: Law, parameters: Values) -> list[Tensor]:
     """List what must hold of valid parameters."""
     shapes = with_shapes(law, parameters)
     inside = [domain._contains(parameters[name]) for name, domain in law.domains.items()]
-    inside += [each for part in law.parts(Law) for each in part._conditions(shapes)]  # type: ignore[type-abstract]
+    inside += [each for part in law._parts(Law) for each in part._conditions(shapes)]  # type: ignore[type-abstract]
     return inside + [shapes[each.name] > 0 for each in law.reparameterised if not each.is_kept]
 
 

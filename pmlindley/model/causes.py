@@ -74,7 +74,7 @@ def cause_index(
 
 def cause_parameters(family: type[NamedLaw]) -> list[list[str]]:
     """Name the parameters of each input of the series that takes the causes."""
-    return [[*law.domains] for law in next(family._law.parts(Competing)).inputs]
+    return [[*law.domains] for law in next(family._law._parts(Competing)).inputs]
 
 
 def _alone(family: type[NamedLaw], index: int, params: dict[str, Floats]) -> FrozenFamily:

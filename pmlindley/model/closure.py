@@ -37,7 +37,7 @@ def _nearby_points(family: type[Family]) -> dict[str, Floats]:
     for each in family._law.reparameterised:
         shapes = rng.uniform(0.5, 0.9, (count, 1))
         points[each.name] = each.from_shape(shapes, points[each.other])
-    for spline in family._law.parts(Spline):
+    for spline in family._law._parts(Spline):
         points |= spline.from_slopes([*rng.uniform(1, 1.3, (len(spline.coefficients), count, 1))])
         points[next(iter(spline.domains))] = rng.uniform(0.5, 0.9, (count, 1))
     return points

@@ -15,7 +15,7 @@ def exchangeable(model: Model, singled_out: Collection[str]) -> list[Mixture]:
     """
     law, regressed = model.baseline._law, set(model.structure.targets)
     found = []
-    for mixture in law.parts(Mixture):
+    for mixture in law._parts(Mixture):
         own = {*mixture.domains}
         for each, block in zip(model.regressions, model.blocks, strict=True):
             if each.target == mixture.weight:

@@ -71,7 +71,7 @@ class Model(Parameters):
         domains |= {name: NON_NEGATIVE for each in regressions for name in each.groups}
         super().__init__(family.__name__, domains)
         self.joint_constraints = {x.name: str(x) for x in self.baseline._law.reparameterised}
-        for spline in self.baseline._law.parts(Spline):
+        for spline in self.baseline._law._parts(Spline):
             self.joint_constraints |= dict.fromkeys(
                 spline.coefficients, "the range in which the spline increases"
             )

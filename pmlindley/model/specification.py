@@ -58,7 +58,7 @@ def specify(family: FamilyLike, data: Lifetimes, formula: Formulas = None) -> Mo
     if formula is None:
         return Model(family)
     regressions, uncentred = learn(family, data, formula), list[str]()
-    is_tied_down = any(family._law.parts(Spline)) or family._law.is_on_real_line
+    is_tied_down = any(family._law._parts(Spline)) or family._law.is_on_real_line
     if is_tied_down and any(x.target == "time" for x in regressions):
         # An intercept would only move the knots, or repeat what a location and a spread can do.
         uncentred.append("time")

@@ -103,7 +103,7 @@ class Structure:
         tied = [(x.name, x.other) for x in law.reparameterised if not x.is_kept]
         return any(
             name in self.targets
-            for names in (*tied, *(x.coefficients for x in law.parts(Spline)))
+            for names in (*tied, *(x.coefficients for x in law._parts(Spline)))
             for name in names
         )
 

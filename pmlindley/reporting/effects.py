@@ -70,7 +70,7 @@ def meanings(model: Model) -> list[str]:
     ]
     lines += [
         f"The spline's knots are at {listed(f'{x:.6g}' for x in np.exp(spline.log_knots))}."
-        for spline in model.family._law.parts(Spline)
+        for spline in model.family._law._parts(Spline)
     ]
     return lines + [
         f"{model.names[term.sd]} is the standard deviation of the effects of the "

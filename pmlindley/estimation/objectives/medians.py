@@ -106,7 +106,7 @@ class MedianCoordinates(Coordinates):
         for i, (name, domain) in enumerate(model.domains.items()):
             if i not in (*self.scale_parameters, self.threshold) and name not in tied:
                 offset[i], self.basis[i, i] = placement(domain, rough)
-        plain = [x for x in law.parts(Spline) if x not in self._splines]
+        plain = [x for x in law._parts(Spline) if x not in self._splines]
         for spline in plain:
             at = [names.index(name) for name in spline.coefficients]
             offset[at[0]], self.basis[at, at] = 1 / rough.spread, spline.units / rough.spread

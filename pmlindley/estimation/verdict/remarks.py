@@ -92,7 +92,7 @@ def short_follow_up(model: Model, values: Floats, records: Records) -> str:
             most = model.frozen(values, records.covariates).sf(np.inf).argmax()
             law = model.frozen(values, records.covariates[[most]])
         cured, waiting = law.sf(np.inf)[0], -np.expm1(law.logcdf(last) - law.logcdf(np.inf))[0]
-    if not (any(model.family._law.parts(Cured)) or cured > _STILL_TO_FAIL):
+    if not (any(model.family._law._parts(Cured)) or cured > _STILL_TO_FAIL):
         return ""
     if waiting > _STILL_TO_FAIL:
         reason = f"by this fit, {waiting:.0%} of the failures come after the last time seen"

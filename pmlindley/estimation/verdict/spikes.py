@@ -140,7 +140,7 @@ class SpikeTest:
     def _has_chance_cluster(self, values: Floats, samples: Any) -> Any:
         """Mark the rows in which a mixture spends a component on a few close values."""
         names, found = self._model.law_names, np.zeros(len(values), dtype=bool)
-        for mixture in self._model.baseline._law.parts(Mixture):
+        for mixture in self._model.baseline._law._parts(Mixture):
             out = _components_kernel(mixture, names)(values[:, : len(names)])
             shares, densities, beneath, log_odds = out.T.reshape(4, 2, -1)
             units = shares * (n := np.array([x.n for x in self._samples])[samples])
