@@ -53,7 +53,7 @@ def is_abrupt(fitted: FrozenFamily) -> bool:
     """Tell whether the density has all but a corner or a hard end, which defeats curvature."""
     law = fitted.family._law
     # The trough between two modes bends sharply beside their distance, yet it is smooth.
-    if any(law._parts(Mixture)) or any(law.parts(Spline)):
+    if any(law._parts(Mixture)) or any(law._parts(Spline)):
         return any(is_abrupt(fitted._input(index)) for index in range(len(law.inputs)))
     # Points that are even in the log-odds find a corner however long the tail beyond it is.
     log_x = fitted._log_landmark(np.linspace(-9, 7, 801))
