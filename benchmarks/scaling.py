@@ -34,7 +34,7 @@ def main():
             data = pml.Lifetimes(np.minimum(failure, limit), failure <= limit)
             measure(f"rows, {family}", rows, lambda d=data, f=family: pml.fit(d, f))
     glass, names = pml.datasets.load("glass_fibres"), rng.permutation(list(pml.families)).tolist()
-    for count in (8, 24, 67):
+    for count in (8, 24, len(names)):
         some = names[:count]
         measure(
             "families", count, lambda x=some: pml.compare(glass, x, bayes=False, progress=False)
