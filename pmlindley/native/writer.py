@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 #: Observations advanced together: a few machine vectors, so that their latencies overlap. Twice as
-#: many spill from the registers, run no faster, and take twice as long to compile.
+#: many take twice as long to compile, and run up to a fifth faster only with AVX-512.
 LANES = 16
 
 Value = str | float | int
