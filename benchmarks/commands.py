@@ -78,11 +78,13 @@ def write_sample(path, units, failures, seed):
 
 
 def describe(found):
-    models = pd.DataFrame(json.loads(found.output)["models"])
+    result = json.loads(found.output)
+    models = pd.DataFrame(result["models"])
+    misses = [note for note in result["notes"] if note.startswith("poor sampling")]
     return (
         f"{found.seconds:.1f} s, {found.megabytes:.0f} MB, {len(models)} families, "
         f"{models.divergences.sum():.0f} divergences, R-hat up to {models.max_rhat.max():.3f}, "
-        f"ESS from {models.min_ess.min():.0f}"
+        f"ESS from {models.min_ess.min():.0f}, {misses[0] if misses else 'all healthy'}"
     )
 
 
