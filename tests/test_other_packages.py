@@ -5,6 +5,7 @@ import pymc as pm
 import pytest
 from scipy import stats
 
+import pmlindley as pml
 from tests.other_packages import SHARES, called, conversions, ours
 
 
@@ -18,9 +19,9 @@ def test_scipy_has_the_same_law(own, peer):
 
 @pytest.mark.parametrize(("own", "peer"), conversions("SciPy and PyMC", 2))
 def test_pymc_has_the_same_law(own, peer):
+    """By the density, since PyMC 5's logcdf inverts Wald's lam and rounds the normal's root 2."""
     values, quantiles = ours(own)
     name, args, named = called(peer, values)
-    log_shares = pm.logcdf(getattr(pm, name).dist(*args, **named), quantiles)
-    np.testing.assert_allclose(
-        np.exp(log_shares.eval(mode="FAST_COMPILE")), SHARES, rtol=0, atol=1e-9
-    )
+    theirs = pm.logp(getattr(pm, name).dist(*args, **named), quantiles).eval(mode="FAST_COMPILE")
+    law = pml.compose(own.partition("(")[0]).freeze(**values)
+    np.testing.assert_allclose(law.logpdf(quantiles), theirs, rtol=0, atol=1e-9)
