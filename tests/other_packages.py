@@ -34,12 +34,18 @@ def conversions(title, column):
     return [(code(row[0]), code(row[column])) for row in rows(title) if row[column]]
 
 
-def ours(call):
-    """Return values for the parameters of a call such as `Lomax(lam, sigma)`, and its quantiles."""
+def our_law(call):
+    """Return values for the parameters of a call such as `Lomax(lam, sigma)`, and its law."""
     family, _, names = call.removesuffix(")").rpartition("(")
     values = dict(zip(names.split(", "), _VALUES, strict=False))
     assert tuple(values) == pml.compose(family).parameters
-    return values, pml.compose(family).freeze(**values).ppf(SHARES)
+    return values, pml.compose(family).freeze(**values)
+
+
+def ours(call):
+    """Return the same values, and the law's quantiles at `SHARES`."""
+    values, law = our_law(call)
+    return values, law.ppf(SHARES)
 
 
 def called(call, values):

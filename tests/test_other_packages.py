@@ -5,8 +5,7 @@ import pymc as pm
 import pytest
 from scipy import stats
 
-import pmlindley as pml
-from tests.other_packages import SHARES, called, conversions, ours
+from tests.other_packages import SHARES, called, conversions, our_law, ours
 
 
 @pytest.mark.parametrize(("own", "peer"), conversions("SciPy and PyMC", 1))
@@ -20,8 +19,8 @@ def test_scipy_has_the_same_law(own, peer):
 @pytest.mark.parametrize(("own", "peer"), conversions("SciPy and PyMC", 2))
 def test_pymc_has_the_same_law(own, peer):
     """By the density, since PyMC 5's logcdf inverts Wald's lam and rounds the normal's root 2."""
-    values, quantiles = ours(own)
+    values, law = our_law(own)
+    quantiles = law.ppf(SHARES)
     name, args, named = called(peer, values)
     theirs = pm.logp(getattr(pm, name).dist(*args, **named), quantiles).eval(mode="FAST_COMPILE")
-    law = pml.compose(own.partition("(")[0]).freeze(**values)
     np.testing.assert_allclose(law.logpdf(quantiles), theirs, rtol=0, atol=1e-9)
